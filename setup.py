@@ -1,0 +1,62 @@
+"""Builds the compiled core. Everything else about the package is in pyproject.toml."""
+
+import os
+import sys
+import tempfile
+from glob import glob
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, LinkError
+
+# Hidden symbols keep the kernel's pointers to FLINT's functions apart from the functions.
+FLAGS = ["-std=gnu11", "-O3", "-fvisibility=hidden", "-fno-fast-math", "-ffp-contract=fast"]
+
+# (compile, link) for GCC and Clang, then for Apple's Clang.
+OPENMP_FLAGS = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
+OPENMP_PROBE = (
+    "#include <omp.h>\nint main(void) { return omp_pause_resource_all(omp_pause_soft); }\n"
+)
+
+
+class BuildWithOpenMP(build_ext):
+    def links(self, compile_flags: list[str], link_flags: list[str]) -> bool:
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "probe.c")
+            source.write_text(OPENMP_PROBE)
+            try:
+                objects = self.compiler.compile([str(source)], folder, extra_postargs=compile_flags)
+                self.compiler.link_executable(objects, "probe", folder, extra_postargs=link_flags)
+            except (CompileError, LinkError):
+                return False
+        return True
+
+    def build_extension(self, extension: Extension) -> None:
+        candidates = [] if os.environ.get("PARADJ_NO_OPENMP") else OPENMP_FLAGS
+        for compile_flags, link_flags in candidates:
+            if self.links(compile_flags, link_flags):
+                extension.extra_compile_args += compile_flags
+                extension.extra_link_args += link_flags
+                break
+        else:
+            print(
+                "warning: building paradj without OpenMP; it will use one thread", file=sys.stderr
+            )
+        super().build_extension(extension)
+
+
+core = Extension(
+    "paradj._core",
+    ["src/paradj/_core.pyx", *sorted(glob("src/paradj/kernel/*.c"))],
+    depends=sorted(glob("src/paradj/**/*.h", recursive=True) + glob("src/paradj/kernel/*.inc")),
+    include_dirs=["src/paradj"],
+    libraries=["m", "dl"] if sys.platform == "linux" else [],
+    extra_compile_args=FLAGS,
+)
+
+setup(
+    ext_modules=cythonize([core], include_path=["src"], build_dir="build"),
+    cmdclass={"build_ext": BuildWithOpenMP},
+)
