@@ -1,0 +1,191 @@
+/* Everything the kernel knows about FLINT's and GMP's binary interface.
+ *
+ * python-flint ships both libraries without headers, so the types are restated here and the
+ * functions are looked up, under their own names, in the copy that python-flint has loaded.
+ */
+#ifndef PARADJ_BINDING_H
+#define PARADJ_BINDING_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if !defined(__LP64__) || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "paradj's kernel needs a 64-bit little-endian platform"
+#endif
+
+typedef long slong;
+typedef unsigned long ulong;
+
+typedef struct {
+    int alloc;
+    int size; /* negative for a negative number */
+    ulong *limbs;
+} mpz_struct;
+
+/* A value of at most 62 bits, or a tagged pointer to an mpz_struct. */
+typedef slong fmpz;
+typedef fmpz fmpz_t[1];
+#define FMPZ_SMALL_BITS 62
+
+typedef struct {
+    fmpz *entries;
+    slong r, c, stride;
+} fmpz_mat;
+
+typedef struct {
+    ulong *entries;
+    slong r, c, stride;
+    ulong modulus, inverse, norm;
+} nmod_mat;
+
+/* clang-format off */
+#define PA_FLINT_FUNCTIONS(F)                                                                      \
+    F(void, flint_cleanup, void)                                                                   \
+    F(int, n_is_prime, ulong)                                                                      \
+    F(ulong, n_invmod, ulong, ulong)                                                               \
+    F(mpz_struct *, _fmpz_promote, fmpz *)                                                         \
+    F(void, _fmpz_clear_mpz, fmpz)                                                                 \
+    F(void, fmpz_set, fmpz *, const fmpz *)                                                        \
+    F(void, fmpz_set_si, fmpz *, slong)                                                            \
+    F(void, fmpz_neg, fmpz *, const fmpz *)                                                        \
+    F(int, fmpz_equal, const fmpz *, const fmpz *)                                                 \
+    F(double, fmpz_get_d_2exp, slong *, const fmpz *)                                              \
+    F(void, fmpz_add, fmpz *, const fmpz *, const fmpz *)                                          \
+    F(void, fmpz_add_si, fmpz *, const fmpz *, slong)                                              \
+    F(void, fmpz_mul, fmpz *, const fmpz *, const fmpz *)                                          \
+    F(void, fmpz_mul_ui, fmpz *, const fmpz *, ulong)                                              \
+    F(void, fmpz_mul_si, fmpz *, const fmpz *, slong)                                              \
+    F(void, fmpz_mul_2exp, fmpz *, const fmpz *, ulong)                                            \
+    F(void, fmpz_addmul, fmpz *, const fmpz *, const fmpz *)                                       \
+    F(void, fmpz_submul, fmpz *, const fmpz *, const fmpz *)                                       \
+    F(void, fmpz_pow_ui, fmpz *, const fmpz *, ulong)                                              \
+    F(void, fmpz_divexact, fmpz *, const fmpz *, const fmpz *)                                     \
+    F(void, fmpz_divexact_ui, fmpz *, const fmpz *, ulong)                                         \
+    F(ulong, fmpz_fdiv_ui, const fmpz *, ulong)                                                    \
+    F(void, fmpz_mod, fmpz *, const fmpz *, const fmpz *)                                          \
+    F(void, fmpz_smod, fmpz *, const fmpz *, const fmpz *)                                         \
+    F(void, fmpz_gcd, fmpz *, const fmpz *, const fmpz *)                                          \
+    F(int, fmpz_invmod, fmpz *, const fmpz *, const fmpz *)                                        \
+    F(int, _fmpq_reconstruct_fmpz_2, fmpz *, fmpz *, const fmpz *, const fmpz *, const fmpz *,     \
+      const fmpz *)                                                                                \
+    F(void, fmpz_mat_mul, fmpz_mat *, const fmpz_mat *, const fmpz_mat *)                          \
+    F(slong, nmod_mat_lu, slong *, nmod_mat *, int)                                                \
+    F(slong, nmod_mat_nullspace, nmod_mat *, const nmod_mat *)                                     \
+    F(void, nmod_mat_solve_tril, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
+    F(void, nmod_mat_solve_triu, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
+    F(ulong, flint_mpn_mul, ulong *, const ulong *, slong, const ulong *, slong)                   \
+    F(void, __gmpz_clear, mpz_struct *)                                                            \
+    F(void, __gmpz_init2, mpz_struct *, ulong)                                                     \
+    F(ulong, __gmpn_divrem_1, ulong *, slong, const ulong *, slong, ulong)
+
+#define PA_DECLARE(result, name, ...)                                                              \
+    extern __attribute__((visibility("hidden"))) result (*name)(__VA_ARGS__);
+PA_FLINT_FUNCTIONS(PA_DECLARE)
+#undef PA_DECLARE
+/* clang-format on */
+
+/* Looks the functions up through `path`, a loaded extension module of python-flint.
+ * Returns NULL, or the reason why the kernel cannot be used. */
+const char *pa_bind(const char *path);
+const char *pa_flint_version(void);
+
+/* python-flint keeps the FLINT value at the end of its object, which takes `size` bytes. */
+static inline void *pa_payload(void *object, size_t size, size_t payload_size)
+{
+    return (char *)object + size - payload_size;
+}
+
+/* Whether the payloads of fmpz_mat([[1, 2, 3], [4, 5, -2**64]]), of nmod_mat([[1, 2, 3],
+ * [4, 5, 6]], 7) and of fmpz(-5) read as such through the types above. */
+bool pa_layout_matches(const fmpz_mat *integers, const nmod_mat *residues, const fmpz *scalar);
+
+static inline bool fmpz_is_small(const fmpz *x)
+{
+    return *x >> FMPZ_SMALL_BITS != 1;
+}
+
+static inline mpz_struct *fmpz_mpz(const fmpz *x)
+{
+    return (mpz_struct *)((ulong)*x << 2);
+}
+
+/* Frees x and leaves it zero. */
+static inline void fmpz_zero(fmpz *x)
+{
+    if (!fmpz_is_small(x))
+        _fmpz_clear_mpz(*x);
+    *x = 0;
+}
+
+static inline bool fmpz_is_zero(const fmpz *x)
+{
+    return *x == 0;
+}
+
+static inline bool fmpz_is_one(const fmpz *x)
+{
+    return *x == 1;
+}
+
+static inline bool fmpz_is_pm1(const fmpz *x)
+{
+    return *x == 1 || *x == -1;
+}
+
+static inline void fmpz_swap(fmpz *x, fmpz *y)
+{
+    fmpz held = *x;
+    *x = *y;
+    *y = held;
+}
+
+/* The magnitude of an integer as limbs, with no leading zero limb, and its sign. */
+typedef struct {
+    const ulong *limbs;
+    slong size;
+    bool negative;
+} pa_limbs;
+
+/* A small x has no limbs of its own, so its magnitude is put in *word. */
+static inline pa_limbs pa_limbs_of(const fmpz *x, ulong *word)
+{
+    if (fmpz_is_small(x)) {
+        *word = *x < 0 ? -*x : *x;
+        return (pa_limbs){word, *x != 0, *x < 0};
+    }
+    const mpz_struct *z = fmpz_mpz(x);
+    return (pa_limbs){z->limbs, z->size < 0 ? -z->size : z->size, z->size < 0};
+}
+
+/* Makes room in x for a value of more than FMPZ_SMALL_BITS bits and exactly `size` limbs,
+ * which the caller then writes. If x has that room already, its limbs are kept. */
+static inline ulong *pa_limbs_for(fmpz *x, slong size, bool negative)
+{
+    mpz_struct *z = _fmpz_promote(x);
+    if (z->alloc < size) { /* quicker than realloc, which would copy the old limbs */
+        __gmpz_clear(z);
+        __gmpz_init2(z, 64 * (ulong)size);
+    }
+    z->size = (int)(negative ? -size : size);
+    return z->limbs;
+}
+
+static inline slong fmpz_bits(const fmpz *x)
+{
+    ulong word;
+    pa_limbs view = pa_limbs_of(x, &word);
+    return view.size ? 64 * view.size - __builtin_clzl(view.limbs[view.size - 1]) : 0;
+}
+
+static inline fmpz *fmpz_mat_entry(const fmpz_mat *A, slong i, slong j)
+{
+    return A->entries + i * A->stride + j;
+}
+
+static inline ulong *nmod_mat_entry(const nmod_mat *A, slong i, slong j)
+{
+    return A->entries + i * A->stride + j;
+}
+
+#endif

@@ -1,0 +1,88 @@
+/* The product kernel, on which inversion, reduction and reconstruction all run, and its
+ * matrix-vector sibling for p-adic lifting. */
+
+INLINE void add_outer_product(vec sum[TILE][PER_ROW], const double *a, const double *b, int rows)
+{
+    UNROLL
+    for (int i = 0; i < rows; i++) {
+        UNROLL
+        for (int v = 0; v < PER_ROW; v++)
+            sum[i][v] += a[i * PA_LANES] * ((const vec *)b)[v];
+    }
+}
+
+/* `rows` is a constant in each call, so the whole tile lives in registers. */
+INLINE void product_tile(const pa_product *job, slong first, int rows)
+{
+    const double *a = job->a + first * PA_LANES, *b = job->b;
+    const slong a_step = job->a_step, c_step = job->c_step;
+    double *c = job->c + first * c_step;
+
+    vec sum[TILE][PER_ROW];
+    UNROLL
+    for (int i = 0; i < rows; i++) {
+        UNROLL
+        for (int v = 0; v < PER_ROW; v++)
+            sum[i][v] = job->accumulate ? ((vec *)(c + i * c_step))[v] : (vec){0};
+    }
+
+    for (slong left = job->depth; left > 0; left -= PA_LANES, a += a_step) {
+        const double *end = a + (left < PA_LANES ? left : PA_LANES);
+        for (const double *column = a; column < end; column++, b += PA_LANES)
+            add_outer_product(sum, column, b, rows);
+    }
+
+    const pa_modulus *modulus = job->modulus;
+    const slong modulus_step = job->modulus_step;
+    UNROLL
+    for (int i = 0; i < rows; i++) {
+        const pa_modulus m = modulus ? modulus[(first + i) * modulus_step] : (pa_modulus){0, 0};
+        UNROLL
+        for (int v = 0; v < PER_ROW; v++)
+            ((vec *)(c + i * c_step))[v] = modulus ? vec_reduce(sum[i][v], m) : sum[i][v];
+    }
+}
+
+VECTOR void shallow_product(const pa_product *job)
+{
+    slong first = 0;
+    for (; first + TILE <= job->rows; first += TILE)
+        product_tile(job, first, TILE);
+    UNROLL
+    for (int rows = 1; rows < TILE; rows++)
+        if (job->rows - first == rows)
+            product_tile(job, first, rows);
+}
+
+VECTOR void product(const pa_product *job)
+{
+    if (job->depth <= PA_MAX_DEPTH) {
+        shallow_product(job);
+        return;
+    }
+    pa_product part = *job;
+    for (slong left = job->depth; left > 0; left -= PA_MAX_DEPTH) {
+        part.depth = left < PA_MAX_DEPTH ? left : PA_MAX_DEPTH;
+        part.a = job->a + (job->depth - left) / PA_LANES * job->a_step;
+        part.b = job->b + (job->depth - left) * PA_LANES;
+        shallow_product(&part);
+        part.accumulate = true;
+    }
+}
+
+VECTOR void apply(slong *y, const double *x, const float *B, slong depth)
+{
+    /* The sums go to 64-bit integers every PA_MAX_DEPTH terms; 2^16 terms make at most 2^62. */
+    for (slong first = 0; first < depth; first += PA_MAX_DEPTH) {
+        slong last = first + PA_MAX_DEPTH < depth ? first + PA_MAX_DEPTH : depth;
+        vec sum[PA_STRIP / WIDTH] = {0};
+        for (slong k = first; k < last; k++) {
+            UNROLL
+            for (int v = 0; v < PA_STRIP / WIDTH; v++)
+                sum[v] += x[k] * vec_from_floats(B + k * PA_STRIP + v * WIDTH);
+        }
+        UNROLL
+        for (int j = 0; j < PA_STRIP; j++)
+            y[j] += (slong)sum[j / WIDTH][j % WIDTH];
+    }
+}
