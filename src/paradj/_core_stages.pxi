@@ -1,0 +1,211 @@
+# The stages of the outer-product method, one task each, with Python values between them.
+
+
+cdef pa_modulus *moduli_of(pa_job *job, list primes) except? NULL:
+    cdef pa_modulus *moduli = <pa_modulus *>pa_alloc(job, len(primes), sizeof(pa_modulus))
+    for k in range(len(primes) if moduli else 0):
+        moduli[k] = pa_modulus_of(primes[k])
+    return moduli
+
+
+cdef class ProjectionTask(Task):
+    cdef pa_projection projection
+
+    def __dealloc__(self):
+        pa_projection_clear(&self.projection)
+
+    cdef int start_projection(self, slong n, threads) except -1:
+        self.start(threads)
+        self.projection = pa_projection_new(&self.job, n)
+        return self.check()
+
+    cdef tuple take_vectors(self):
+        cdef slong n = self.projection.n
+        return take_ints(self.projection.x, n), take_ints(self.projection.y, n)
+
+
+cdef class LiftTask(ProjectionTask):
+    """Gives (x, y, (modulus, numerator, divisor)), or (u, v, None) if the adjugate is u·vᵀ."""
+
+    cdef object source
+    cdef fmpz_mat *A
+    cdef bint singular
+
+    def __init__(self, matrix, threads):
+        self.source, self.A = matrix, square_of(matrix)
+        self.start_projection(self.A.r, threads)
+        self.cycles = pa_adjugate_cycles(self.A.r, pa_mat_max_bits(self.A), PA_OUTER_PRODUCT)
+
+    cdef void compute(self) noexcept nogil:
+        self.singular = pa_stage_lift(&self.job, &self.projection, self.A)
+
+    def result(self):
+        cdef pa_projection *s = &self.projection
+        fraction = take_int(s.modulus), take_int(s.numerator), take_int(s.divisor)
+        return *self.take_vectors(), None if self.singular else fraction
+
+
+cdef class FactorsTask(ProjectionTask):
+    """From a LiftTask's result and the determinant, gives (u, v, m, w, guessed bits)."""
+
+    cdef fmpz det, m, w
+    cdef slong guess
+
+    def __init__(self, list x, list y, tuple fraction, det, threads):
+        self.start_projection(len(x), threads)
+        cdef pa_projection *s = &self.projection
+        load_ints(s.x, x, s.n)
+        load_ints(s.y, y, s.n)
+        modulus, numerator, divisor = fraction
+        load_ints(s.modulus, [modulus], 1)
+        load_ints(s.numerator, [numerator], 1)
+        load_ints(s.divisor, [divisor], 1)
+        load_ints(&self.det, [det], 1)
+        self.cycles = 6.0 * s.n * pa_multiplication_cycles(modulus.bit_length())
+
+    def __dealloc__(self):
+        fmpz_zero(&self.det)
+        fmpz_zero(&self.m)
+        fmpz_zero(&self.w)
+
+    cdef void compute(self) noexcept nogil:
+        cdef fmpz two = 2
+        self.guess = pa_projection_factors(
+            &self.job, &self.projection, &self.m, &self.w, &self.det, &two
+        )
+
+    def result(self):
+        return *self.take_vectors(), take_int(&self.m), take_int(&self.w), self.guess
+
+
+cdef class ImagesTask(Task):
+    """Fills `dets` and, unless it is None, `images` modulo each prime."""
+
+    cdef object source
+    cdef fmpz_mat *A
+    cdef pa_modulus *moduli
+    cdef double[::1] dets
+    cdef float[:, :, ::1] images
+    cdef float *first_image
+
+    def __init__(self, matrix, list primes, double[::1] dets, float[:, :, ::1] images, threads):
+        self.start(threads)
+        self.source, self.A, self.dets, self.images = matrix, square_of(matrix), dets, images
+        cdef slong n = self.A.r, count = len(primes)
+        if dets.shape[0] != count or images is not None and images.size != count * n * padded(n):
+            raise ValueError("the arrays do not fit the primes")
+        self.first_image = NULL if images is None else &images[0, 0, 0]
+        self.moduli = moduli_of(&self.job, primes)
+        self.cycles = count * pa_image_cycles(n, pa_mat_max_bits(self.A), images is not None)
+
+    def __dealloc__(self):
+        pa_free(self.moduli)
+
+    cdef void compute(self) noexcept nogil:
+        pa_stage_images(
+            &self.job, &self.dets[0], self.first_image, self.A, self.moduli, self.dets.shape[0]
+        )
+
+
+cdef class RankOneTask(MatrixTask):
+    """Gives the rows of u·vᵀ."""
+
+    cdef fmpz_mat values
+    cdef pa_rank_one congruence
+
+    def __init__(self, list u, list v, threads, m=0, w=1):
+        self.start(threads)
+        cdef slong rows = len(u), columns = len(v)
+        self.values = pa_mat_new(&self.job, 1, 2 + rows + columns)
+        self.check()
+        cdef fmpz *values = self.values.entries
+        load_ints(values, [m, w, *u, *v], self.values.c)
+        self.congruence = pa_rank_one(values, values + 1, values + 2, values + 2 + rows)
+        cdef slong bits = pa_mat_max_bits(&self.values)
+        self.cycles = <double>rows * columns * pa_reconstruction_cycles(bits)
+        self.set_shape(rows, columns, True)
+
+    def __dealloc__(self):
+        pa_mat_clear(&self.values)
+
+    cdef void compute(self) noexcept nogil:
+        pa_multiply_factors(&self.job, &self.X, self.congruence.u, self.congruence.v)
+
+    def result(self):
+        return self.take_rows()
+
+
+cdef class RowsTask(RankOneTask):
+    """Gives the rows with those images and with w·X ≡ u·vᵀ (mod m)."""
+
+    cdef pa_modulus *moduli
+    cdef float[:, :, ::1] images
+    cdef readonly slong longest  # entry, in bits
+
+    def __init__(self, list primes, float[:, :, ::1] images, list u, list v, m, w, threads):
+        RankOneTask.__init__(self, u, v, threads, m, w)
+        if images.size != len(primes) * len(u) * padded(len(v)):
+            raise ValueError("the images do not fit the primes")
+        self.images = images
+        self.moduli = moduli_of(&self.job, primes)
+
+    def __dealloc__(self):
+        pa_free(self.moduli)
+
+    cdef void compute(self) noexcept nogil:
+        self.longest = pa_stage_rows(
+            &self.job,
+            &self.output,
+            self.moduli,
+            &self.images[0, 0, 0],
+            self.images.shape[0],
+            NULL if self.congruence.m[0] == 1 else &self.congruence,
+        )
+
+
+cpdef slong padded(slong columns):
+    """The length of a row in an image."""
+    return (columns + PA_LANES - 1) // PA_LANES * PA_LANES
+
+
+def bounds_of(matrix):
+    """Hadamard's bounds, as the functions below take them."""
+    cdef pa_job job
+    pa_job_init(&job, 1)
+    return pa_bounds_of(&job, square_of(matrix))
+
+
+def bits_to_prove(pa_bounds bounds, det, slong entry_bits):
+    d = flint_fmpz(det)
+    return pa_bits_to_prove(&bounds, integer_of(d), entry_bits)
+
+
+def primes_covering(slong bits, avoided):
+    """The first working primes that do not divide `avoided`, with a product of at least 2^bits."""
+    skipped, product, primes = flint_fmpz(avoided), flint_fmpz(1), []
+    cdef ulong p = PA_PRIME_LIMIT
+    while product.bit_length() <= bits:
+        p = pa_next_prime(p, integer_of(skipped))
+        product *= p
+        primes.append(p)
+    return primes
+
+
+def determinant_bits(pa_bounds bounds, divisor):
+    """The bits of primes that prove a determinant with this divisor."""
+    cdef pa_crt nothing
+    nothing.value[0], nothing.modulus[0] = 0, 1
+    known = flint_fmpz(divisor)
+    return pa_cofactor_shortfall(&nothing, integer_of(known), &bounds)
+
+
+def determinant_from(divisor, list primes, const double[::1] dets):
+    cdef pa_crt cofactor
+    cofactor.value[0], cofactor.modulus[0] = 0, 1
+    known = flint_fmpz(divisor)
+    try:
+        for p, residue in zip(primes, dets, strict=True):
+            pa_crt_add(&cofactor, residue, integer_of(known), pa_modulus_of(p))
+        return take_int(cofactor.value) * divisor
+    finally:
+        pa_crt_clear(&cofactor)
