@@ -1,0 +1,149 @@
+"""The pure-Python algorithms, on plain integers."""
+
+import itertools
+import random
+import sys
+
+import oracle
+import pytest
+
+from paradj._pure import division_free, elimination, minors, recursion
+from paradj._pure.padding import pad
+
+
+class Integers:
+    """Fails on a division that is not exact, and counts the others."""
+
+    zero, one = 0, 1
+    divisions = 0
+
+    def is_zero(self, a):
+        return a == 0
+
+    def exact_div(self, a, b):
+        quotient, remainder = divmod(a, b)
+        assert remainder == 0
+        self.divisions += 1
+        return quotient
+
+
+ALGORITHMS = {
+    "recursion": lambda rows, *progress: recursion.adj_det(rows, Integers(), *progress),
+    "elimination": lambda rows, *progress: elimination.adj_det(rows, Integers(), *progress),
+    "minors": lambda rows, *progress: minors.adj_det(rows, Integers(), *progress),
+    "division-free": lambda rows, *progress: division_free.adj_det(rows, 0, 1, *progress),
+}
+every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS.values(), ids=ALGORITHMS)
+
+
+def random_matrix(rng, n):
+    """Draw a rank and a density, so that zero pivots turn up at every level."""
+    rank = rng.choice([n, n, n, max(n - 1, 0), rng.randint(0, n)])
+    density = rng.choice([0.2, 0.5, 1])
+    rows = [[rng.randint(-4, 4) * (rng.random() < density) for _ in range(n)] for _ in range(rank)]
+    for _ in range(n - rank):
+        weights = [rng.randint(-1, 1) for _ in rows]
+        rows.append(
+            [sum(w * row[j] for w, row in zip(weights, rows, strict=True)) for j in range(n)]
+        )
+    rng.shuffle(rows)
+    return rows
+
+
+def test_example_of_the_paper_with_its_intermediate_values():
+    rows = [[0, 2, -2, 2], [1, -3, 1, -2], [3, 0, -3, 0], [-1, 3, -1, 1]]
+    step = {}
+
+    def record(frame, event, _):
+        if event == "return" and frame.f_code is recursion.par_adj_d.__code__:
+            step.update({name: getattr(x, "rows", x) for name, x in frame.f_locals.items()})
+
+    sys.setprofile(record)
+    try:
+        adj, det = recursion.adj_det(rows, Integers())
+    finally:
+        sys.setprofile(None)
+
+    # The paper misprints B* and M; its other values follow from these.
+    expected = {
+        "α": -2,
+        "A_": [[-3, -2], [-1, 0]],
+        "β": 9,
+        "B_": [[3, 0], [1, 3]],
+        "N": [[-9, 0], [-6, 3]],
+        "M": [[4, -2], [2, -2]],
+        "F": [[-18, 18], [-6, 12]],
+        "φ": 6,
+        "F_": [[12, -18], [6, -18]],
+        "φ1": 6,
+        "H": [[9, 12], [0, 6]],
+        "L": [[2, -6], [0, -6]],
+        "H1": [[-9, -12], [-6, -6]],
+        "L1": [[4, -6], [2, 0]],
+    }
+    assert {name: step[name] for name in expected} == expected
+    assert adj == [[-9, -12, 4, -6], [-6, -6, 2, 0], [-9, -12, 2, -6], [0, -6, 0, -6]]
+    assert det == 6
+
+
+@every_algorithm
+def test_all_binary_matrices_of_order_three(algorithm):
+    for bits in itertools.product((0, 1), repeat=9):
+        rows = [list(bits[i : i + 3]) for i in (0, 3, 6)]
+        assert algorithm(rows) == oracle.adj_det(rows)
+
+
+@every_algorithm
+@pytest.mark.parametrize("n", range(10))
+def test_against_cofactor_expansion(algorithm, n):
+    rng = random.Random(n)
+    for _ in range(25 if n < 9 else 5):
+        rows = random_matrix(rng, n)
+        before = [list(row) for row in rows]
+        assert algorithm(rows) == oracle.adj_det(rows)
+        assert rows == before
+
+
+@pytest.mark.parametrize("n", [15, 16, 17])
+def test_deep_recursion_agrees_with_the_division_free_algorithm(n):
+    rng = random.Random(n)
+    for _ in range(12):
+        rows = random_matrix(rng, n)
+        assert recursion.adj_det(rows, Integers()) == division_free.adj_det(rows, 0, 1)
+
+
+@pytest.mark.parametrize("n", [16, 32, 64])
+def test_pivoting_keeps_the_cost_cubic(n):
+    rng = random.Random(n)
+    for order in (list(reversed(range(n))), rng.sample(range(n), n)):
+        rows = [[int(j == k) for j in range(n)] for k in order]
+        ring = Integers()
+        adj, det = recursion.adj_det(rows, ring)
+        assert det in (1, -1)
+        assert adj == [[det * row[i] for row in rows] for i in range(n)]
+        assert ring.divisions < 2 * n**3
+
+
+@every_algorithm
+def test_progress_rises_to_a_fixed_total(algorithm):
+    rng = random.Random(0)
+    for n in [*range(9)] * 4:
+        reports = []
+        algorithm(random_matrix(rng, n), lambda *report, log=reports: log.append(report))
+        done, totals = zip(*reports, strict=True)
+        assert list(done) == sorted(set(done))
+        assert set(totals) == {done[-1]}
+
+
+@pytest.mark.parametrize(("n", "size"), [(0, 2), (1, 2), (2, 2), (3, 4), (4, 4), (5, 8)])
+def test_padding_borders_with_the_identity(n, size):
+    padded = pad([[7] * n for _ in range(n)], 0, 1)
+    assert padded == [
+        [7 if max(i, j) < n else int(i == j) for j in range(size)] for i in range(size)
+    ]
+
+
+def test_minors_are_counted_from_the_zero_pattern():
+    tridiagonal = [[int(abs(i - j) < 2) for j in range(40)] for i in range(40)]
+    assert minors.count_is_within(2000, tridiagonal)
+    assert not minors.count_is_within(2000, [[1] * 40] * 40)
