@@ -1,0 +1,103 @@
+"""How much memory a job may take. FLINT and GMP abort when an allocation fails, so the kernel
+books its needs against this figure first."""
+
+import os
+import re
+import resource
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+OVERRIDE = "PARADJ_MEMORY_LIMIT"
+
+# Address space, not memory: a stack, and the 128 MiB that glibc maps to align a thread's heap.
+THREAD_ADDRESS_SPACE = 144 << 20
+
+_PROC = Path("/proc")
+_CGROUPS = Path("/sys/fs/cgroup")
+
+
+class Limit(NamedTuple):
+    available: int
+    source: str
+    counts_address_space: bool = False
+
+    def exceeded_by(self, needed: float) -> MemoryError:
+        return MemoryError(
+            f"this adjugate needs about {_format(needed)} or more, but only "
+            f"{_format(self.available)} is available ({self.source}); "
+            f"set {OVERRIDE} to override the limit"
+        )
+
+
+def _format(amount: float) -> str:
+    for unit in ("bytes", "KiB", "MiB", "GiB"):
+        if amount < 1024:
+            return f"{max(amount, 0):.4g} {unit}"
+        amount /= 1024
+    return f"{amount:.4g} TiB"
+
+
+def _parse_override(text: str) -> int:
+    if text.strip().lower() == "none":
+        return sys.maxsize
+    match = re.fullmatch(r"\s*(\d{1,19}(?:\.\d+)?)\s*(?:([KMGT])i?)?B?\s*", text, re.IGNORECASE)
+    if not match:
+        raise ValueError(f"{OVERRIDE} must be a size such as 512M or 8G, or none; it is {text!r}")
+    shift = 10 * " KMGT".index((match[2] or " ").upper())
+    return min(int(float(match[1]) * 2**shift), sys.maxsize)
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(errors="replace")
+    except OSError:
+        return ""
+
+
+def _field(text: str, name: str) -> int | None:
+    match = re.search(rf"^{name}:?\s+(\d+)( kB)?", text, re.MULTILINE)
+    return int(match[1]) * (1024 if match[2] else 1) if match else None
+
+
+def _physical_limit() -> Limit:
+    available = _field(_read(_PROC / "meminfo"), "MemAvailable")
+    if available is None:
+        available = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return Limit(available, "physical memory")
+
+
+def _cgroup_limits() -> Iterator[Limit]:
+    for line in _read(_PROC / "self/cgroup").splitlines():
+        _, controllers, name = line.split(":", 2)
+        if not controllers:
+            root, files = _CGROUPS, ("memory.max", "memory.current", "inactive_file")
+        elif "memory" in controllers.split(","):
+            root = _CGROUPS / "memory"
+            files = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
+        else:
+            continue
+        group = Path(name.lstrip("/"))
+        for folder in (root / part for part in (group, *group.parents)):
+            limit = _read(folder / files[0]).strip()
+            if limit.isdigit() and int(limit) < 2**62:
+                used = int(_read(folder / files[1]) or 0)
+                reclaimable = _field(_read(folder / "memory.stat"), files[2]) or 0
+                yield Limit(int(limit) - used + reclaimable, "the cgroup's memory limit")
+
+
+def _resource_limits() -> Iterator[Limit]:
+    for name, usage in (("RLIMIT_AS", "VmSize"), ("RLIMIT_DATA", "VmData")):
+        limit, _ = resource.getrlimit(getattr(resource, name))
+        if limit != resource.RLIM_INFINITY:
+            used = _field(_read(_PROC / "self/status"), usage) or 0
+            yield Limit(limit - used, name, counts_address_space=True)
+
+
+def limits(*, thorough: bool) -> list[Limit]:
+    """The limits in force. Unless `thorough`, only those that are free to look up."""
+    if override := os.environ.get(OVERRIDE):
+        return [Limit(_parse_override(override), OVERRIDE)]
+    found = list(_resource_limits())
+    return [*found, _physical_limit(), *_cgroup_limits()] if thorough else found

@@ -1,0 +1,94 @@
+"""Floats and complex floats of Python and NumPy: exact arithmetic, then one rounding."""
+
+from typing import Any
+
+from flint import fmpq
+
+from paradj._options import Options
+from paradj._pure.ring import Rows
+from paradj._rings import integers, polynomials, rationals
+from paradj._rings.entries import read_entries
+from paradj._rings.result import Result
+
+
+def accepts(types: set[type]) -> bool:
+    # SymPy's numbers make the matrix SymPy's.
+    return all(
+        _is_float(kind) or (rationals.is_rational(kind) and integers.library_of(kind) != "sympy")
+        for kind in types
+    )
+
+
+def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
+    """Round to the widest float type among the entries. Exact entries are not rounded first."""
+    import numpy as np
+
+    floats = {kind for kind in types if _is_float(kind)}
+    from_numpy = {kind for kind in floats if issubclass(kind, np.generic)}
+    builtin = {complex if issubclass(kind, complex) else float for kind in floats - from_numpy}
+    dtype = np.result_type(*from_numpy, *builtin)
+    info = np.finfo(dtype)
+    real, precision, least_exponent = info.dtype.type, info.nmant + 1, info.minexp - info.nmant
+
+    def rounded(x: Any) -> Any:
+        mantissa, exponent = round_to_bits(x, precision, least_exponent)
+        # The product is exact unless it overflows, which NumPy then reports in its usual way.
+        value = np.ldexp(real(mantissa), min(exponent, info.maxexp))
+        return value if mantissa or x >= 0 else -value
+
+    def rounded_complex(x: polynomials.Terms) -> Any:
+        parts = [rounded(x.get((k,), 0)) for k in (0, 1)]
+        return np.array(parts, real).view(dtype)[0]
+
+    if dtype.kind == "c":
+        exact = read_entries(to_terms, rows)
+        result = polynomials.adj_det(exact, 1, options, imaginary=True).map(rounded_complex)
+    else:
+        result = rationals.adj_det_of_fmpq(read_entries(_to_fmpq, rows), options).map(rounded)
+    return result if from_numpy else result.map(dtype.type.item)
+
+
+def round_to_bits(x: Any, precision: int, least_exponent: int | None = None) -> tuple[int, int]:
+    """Return (m, e) such that m·2^e is the float nearest to the rational x, ties to even."""
+    p, q = int(x.numerator), int(x.denominator)
+    size = abs(p)
+    exponent = size.bit_length() - q.bit_length()
+    exponent += (size >> exponent if exponent >= 0 else size << -exponent) >= q
+    exponent -= precision  # Now 2^(precision-1) ≤ |x| / 2^exponent < 2^precision.
+    if least_exponent is not None:
+        exponent = max(exponent, least_exponent)
+    size, q = (size, q << exponent) if exponent >= 0 else (size << -exponent, q)
+    mantissa, remainder = divmod(size, q)
+    mantissa += 2 * remainder + (mantissa & 1) > q
+    return (-mantissa if p < 0 else mantissa), exponent
+
+
+def from_mpf(value: tuple[int, Any, int, int]) -> fmpq:
+    """Read mpmath's (sign, mantissa, exponent, bit count), which SymPy's floats also hold."""
+    sign, mantissa, exponent, bits = value
+    if not mantissa and bits:
+        raise ValueError("NaN and infinity have no adjugate")
+    if abs(exponent + bits) > 4 * rationals.MAX_DECIMAL_EXPONENT:
+        raise ValueError(f"the exponent is beyond ±{rationals.MAX_DECIMAL_EXPONENT}")
+    size = int(mantissa) * fmpq(2) ** int(exponent)
+    return -size if sign else size
+
+
+def to_terms(x: Any) -> polynomials.Terms:
+    parts = (x.real, x.imag) if _is_float(type(x)) else (x,)
+    return {(k,): c for k, c in enumerate(map(_to_fmpq, parts)) if c}
+
+
+def _is_float(kind: type) -> bool:
+    return issubclass(kind, (float, complex)) or any(
+        base.__name__ == "inexact" and base.__module__ == "numpy" for base in kind.__mro__
+    )
+
+
+def _to_fmpq(x: Any) -> fmpq:
+    if type(x) is not float and not _is_float(type(x)):
+        return rationals.to_fmpq(x)
+    try:
+        return fmpq(*x.as_integer_ratio())
+    except (OverflowError, ValueError):
+        raise ValueError(f"{x} is not finite") from None

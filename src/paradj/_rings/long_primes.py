@@ -1,0 +1,47 @@
+"""Prime moduli beyond a word, where FLINT's inverse is far faster than a lift to the integers."""
+
+from random import Random
+
+from flint import fmpz, fmpz_mat, fmpz_mod_mat
+
+from paradj._options import Options
+from paradj._pure.meter import Meter
+
+# A longer modulus takes more time to test than most matrices take to lift.
+MAX_BITS = 4096
+# FLINT cannot be interrupted, so it gets less than a second's work: order 322 for two words.
+MAX_WORD_PRODUCTS = 2**27
+
+
+def suits(order: int, modulus: int, options: Options) -> bool:
+    """The test for a prime affects only the route: FLINT inverts every pivot it divides by."""
+    words = -(-modulus.bit_length() // 64)
+    return (
+        options.method == "auto"
+        and 64 < modulus.bit_length() <= MAX_BITS
+        and 0 < order**3 * words**2 <= MAX_WORD_PRODUCTS
+        and bool(fmpz(modulus).is_probable_prime())
+    )
+
+
+def adj_det(matrix: fmpz_mod_mat, options: Options) -> tuple[fmpz_mod_mat, int]:
+    meter = Meter(options.progress, 4)
+    det = matrix.det()
+    meter.advance()
+    adj = matrix.inv() * det if det else _adjugate_of_singular(matrix)
+    meter.finish()
+    return adj, int(det)
+
+
+def _adjugate_of_singular(matrix: fmpz_mod_mat) -> fmpz_mod_mat:
+    """If R has rank one, adj(A + tR) is linear in t, and two regular points on it give t = 0."""
+    n, modulus = matrix.nrows(), int(matrix.modulus())
+    if matrix.rank() < n - 1:
+        return matrix * 0
+    random = Random()
+    while True:
+        u, v = ([random.randrange(modulus) for _ in range(n)] for _ in range(2))
+        update = fmpz_mat(n, 1, u) * fmpz_mat(1, n, v)
+        near = matrix + update
+        if det := near.det():  # Then det(A + 2R) = 2·det(A + R).
+            return (near.inv() - (near + update).inv()) * (2 * det)
