@@ -1,0 +1,8 @@
+"""`python -m paradj`, the same as the `paradj` command."""
+
+import sys
+
+from paradj._cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())
