@@ -1,0 +1,130 @@
+"""The command line: runs the named suites and writes the results of each."""
+
+import argparse
+import os
+import signal
+import sys
+from collections import Counter
+from importlib.util import find_spec
+from pathlib import Path
+from time import perf_counter
+
+from bench import cluster, internals, report, suites
+from bench.contestants import PEERS, on_threads
+from bench.families import FAMILIES
+from bench.race import Referee
+from bench.settings import Settings
+
+SUITES = {
+    "quick": suites.quick,
+    "dense": suites.dense,
+    "families": suites.families,
+    "rings": suites.rings,
+    "methods": suites.methods,
+    "scaling": suites.scaling,
+    "memory": suites.memory,
+    "kernel": internals.kernel,
+    "steps": internals.steps,
+    "cluster": cluster.cluster,
+}
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python -m bench",
+        description="Time paradj and its peers, check every result, and judge the targets.",
+        epilog="suites:\n" + "\n".join(f"  {name:10}{s.__doc__}" for name, s in SUITES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    many = {"nargs": "+", "action": "extend", "default": []}
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count()
+    add("suites", nargs="*", metavar="SUITE", help="default: quick")
+    add("--families", **many, choices=FAMILIES, metavar="NAME", help="from: %(choices)s")
+    add("--orders", **many, type=positive, metavar="N", help="in place of the suite's own")
+    add("--bits", **many, type=positive, metavar="N", help="entry sizes")
+    add("--graph", **many, type=Path, metavar="FILE", help="for families: a Matrix Market graph")
+    add("--methods", **many, choices=("auto", *suites.METHODS), metavar="NAME", help="%(choices)s")
+    add("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="default: all")
+    add("--threads", type=positive, default=cores, help="for us and the peers; default: all cores")
+    add("--repeats", type=positive, default=9, help="the most samples of each; default: 9")
+    add("--time-limit", type=float, default=60, metavar="SECONDS", help="per call; default: 60")
+    add("--output", type=Path, default=Path(__file__).parent / "results", metavar="FOLDER")
+    options = parser.parse_args()
+    options.suites = options.suites or ["families" if options.graph else "quick"]
+    if unknown := [name for name in options.suites if name not in SUITES]:
+        parser.error(f"no suite {unknown[0]!r}; choose from {', '.join(SUITES)}")
+    if absent := [path for path in options.graph if not path.is_file()]:
+        parser.error(f"no file {absent[0]}")
+    if options.graph and "families" not in options.suites:
+        parser.error("--graph belongs to the suite 'families'")
+    if not 0 < options.time_limit < 1e6:
+        parser.error("--time-limit must be a positive number of seconds, below a million")
+    return options
+
+
+def run_suite(name: str, options: argparse.Namespace) -> bool:
+    """Print and write the rows as they come. False if a result was wrong or a call failed."""
+    settings = Settings(
+        Referee(options.repeats, options.time_limit),
+        options.threads,
+        options.peers,
+        options.methods,
+        options.families,
+        options.orders,
+        options.bits,
+        options.graph,
+    )
+    about = report.environment()
+    about |= {key: getattr(options, key) for key in ("threads", "repeats", "time_limit")}
+    title = on_threads(f"Suite {name}", options.threads)
+    path = options.output / f"{name}-{options.threads}t.json"
+    options.output.mkdir(parents=True, exist_ok=True)
+    print(f"{title}: {SUITES[name].__doc__}", flush=True)
+
+    start, rows = perf_counter(), []
+    for row in SUITES[name](settings):
+        rows.append(row)
+        print("{:27} {:72} {:>9} {:7} {}".format(*row.cells()).rstrip(), flush=True)
+        report.write(path, title, about, rows)
+    if not rows:
+        print("No input of this suite fits the options; --orders makes new ones.")
+        return False
+
+    problems = {
+        (t.status, t.name, "" if t.status == "missing" else f" on {row.label}", t.cause): None
+        for row in rows
+        for t in row.timings
+        if t.cause
+    }
+    for problem in problems:
+        print("{}: {}{} ({})".format(*problem))
+    if find_spec("matplotlib"):
+        from bench.plot import draw
+
+        draw(path)
+    else:
+        print("missing: matplotlib, so there is no plot")
+    verdicts = Counter(row.verdict for row in rows if row.verdict)
+    tally = "".join(f"{count} {verdict}, " for verdict, count in verdicts.items())
+    print(f"{tally}{perf_counter() - start:.0f} s; see {path.with_suffix('.md')}\n")
+    return all(status == "missing" for status, *_ in problems)
+
+
+def main() -> int:
+    options = parse()
+    # Leave through the clean-up code, so that no stopped worker is left behind.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    outcomes = [run_suite(name, options) for name in options.suites]
+    return 0 if all(outcomes) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,106 @@
+"""The suites that look inside the compiled kernel, through its private profiling hooks."""
+
+from collections import Counter
+from collections.abc import Iterator
+from time import perf_counter
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from bench import targets
+from bench.check import Case
+from bench.contestants import on_threads
+from bench.report import Row, time_ratio
+from bench.settings import Settings
+from bench.worker import Call, Contestant, MissingError
+from paradj import _native
+
+
+def _kernel() -> ModuleType:
+    if not _native.AVAILABLE:
+        raise MissingError("the compiled kernel is not built")
+    return _native
+
+
+def _profiled(name: str, case: Case, method: str, threads: int, schur: bool = False) -> Contestant:
+    def prepare() -> Call:
+        profile = _kernel().profile
+        return Call(
+            lambda: profile(case.matrix, method, threads, schur),
+            lambda result: (
+                case.is_adjugate(result.adjugate) and result.det % case.prime == case.det
+            ),
+            lambda result: {key: getattr(result, key) for key in ("stages", "primes", "work")},
+        )
+
+    return Contestant(name, prepare)
+
+
+class _SelfTimed(Call):
+    """A call that returns its own time, which leaves out the making of its operands."""
+
+    def sample(self, duration: float) -> tuple[float, Any]:
+        deadline = perf_counter() + duration
+        seconds = [self.run()]
+        while perf_counter() < deadline:
+            seconds.append(self.run())
+        return sum(seconds) / len(seconds), None
+
+
+def _products(order: int) -> list[Contestant]:
+    def dgemm() -> Call:
+        from threadpoolctl import threadpool_limits
+
+        threadpool_limits(1)
+        a, b, out = np.random.default_rng(0).random((3, order, order))
+        return Call(
+            lambda: np.matmul(a, b, out=out),
+            lambda product: np.allclose(product.sum(1), a @ b.sum(1)),
+        )
+
+    def ours() -> Call:
+        product_seconds = _kernel().product_seconds
+        return _SelfTimed(lambda: product_seconds(order), lambda _: True)
+
+    return [Contestant("dgemm", dgemm), Contestant("modular product", ours)]
+
+
+def kernel(settings: Settings) -> Iterator[Row]:
+    """each stage's share of the time, and the product's rate over that of dgemm"""
+    for point in settings.select(targets.STAGES):
+        case = Case(point.build())
+        for method in settings.methods or ["auto"]:
+            (timing,) = settings.referee.race([_profiled(method, case, method, settings.threads)])
+            primes = timing.notes[0]["primes"] if timing.ok else None
+            yield Row(str(point), f"{method}: inversions", primes, timings=[timing], unit="")
+            stages: Counter[str] = Counter()
+            for notes in timing.notes if timing.ok else ():
+                stages.update(notes["stages"])
+            for stage, seconds in (+stages).items():
+                share = 100 * seconds / stages.total()
+                yield Row(str(point), f"{method}: {stage}", share, unit="%")
+
+    # The product routine takes multiples of 8.
+    for order in [-(-order // 8) * 8 for order in settings.orders] or targets.PRODUCT_RATE:
+        pair = settings.referee.race(_products(order))
+        yield time_ratio(f"product {order}, 1 thread", *pair, targets.PRODUCT_RATE.get(order))
+
+
+def steps(settings: Settings) -> Iterator[Row]:
+    """the paper's step over the Schur step, in work and in time on one and two threads"""
+    for point in settings.select(targets.STEPS):
+        case = Case(point.build())
+        timings = settings.referee.race(
+            [
+                _profiled(on_threads(step, threads), case, "paradj", threads, step == "Schur")
+                for threads in (1, 2)
+                for step in ("paper", "Schur")
+            ]
+        )
+        yield time_ratio(point, *timings[:2], None, timings)
+        yield time_ratio(point, *timings[2:], None, timings)
+        if timings[0].ok and timings[1].ok:
+            paper, schur = (timing.notes[0]["work"] for timing in timings[:2])
+            what = f"word products: paper {paper:.3g} / Schur {schur:.3g}"
+            yield Row(str(point), what, paper / schur if schur else None)

@@ -1,0 +1,87 @@
+"""PARI/GP as a peer: a `gp` process that times itself, so that parsing is not counted."""
+
+import os
+import shutil
+import subprocess
+from typing import Any
+
+from flint import fmpz_poly
+
+from bench.check import Case
+from bench.worker import Call, MissingError
+
+# gp's clock counts milliseconds, so its samples are longer than the others.
+STRETCH = 3
+
+# Arguments are evaluated in turn, so the clock is read before the result is copied into X.
+DEFINITIONS = """
+record(start, result, end) = total += end - start; calls++; X = result;
+digest(u, v, x0, p) = lift(u * subst(X * Mod(1, p), 'x, x0) * v~);
+"""
+
+
+def version() -> str | None:
+    if not shutil.which("gp"):
+        return None
+    return subprocess.check_output(["gp", "--version-short"], text=True).strip()
+
+
+def _literal(entry: Any) -> str:
+    if isinstance(entry, list):
+        return f"[{','.join(map(_literal, entry))}]"
+    if isinstance(entry, fmpz_poly):
+        return f"Polrev({_literal(entry.coeffs())})" if entry.degree() > 0 else _literal(entry[0])
+    return hex(int(entry))
+
+
+class PariCall(Call):
+    """Evaluates `expression` in A. Its value times `scale` must be the adjugate."""
+
+    def __init__(self, case: Case, threads: int, expression: str, scale: int = 1) -> None:
+        if not shutil.which("gp"):
+            raise MissingError("gp is not on the PATH")
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        defaults = {
+            "nbthreads": threads,
+            "parisize": memory // 16,
+            "parisizemax": memory // 2,
+            "threadsize": memory // 64 // threads,
+            "threadsizemax": memory // 4 // threads,
+            "debugmem": 0,
+            "recover": 0,  # An error ends gp, rather than leaving us waiting for its answer.
+        }
+        options = [word for key in defaults for word in ("--default", f"{key}={defaults[key]}")]
+        self._gp = subprocess.Popen(
+            ["gp", "-q", "-f", *options],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        self._expression = expression
+        rows = case.matrix if isinstance(case.matrix, list) else case.matrix.tolist()
+        lines = [f"A[{i},] = {_literal(row)};" for i, row in enumerate(rows, 1)]
+        self._ask("\n".join([DEFINITIONS, f"A = matrix({len(rows)});", *lines, "print(0)"]))
+        digest = f"print(digest({case.u}, {case.v}, {case.variables['x']}, {case.prime}))"
+        super().__init__(
+            run=lambda: self.sample(0),
+            is_right=lambda _: case.matches(self._ask(digest)[0], scale),
+            pid=self._gp.pid,
+        )
+
+    def sample(self, duration: float) -> tuple[float, None]:
+        milliseconds, calls = self._ask(
+            f"total = calls = 0; deadline = getwalltime() + {round(1000 * STRETCH * duration)};"
+            "until(getwalltime() >= deadline, X = 0;"
+            f" record(getwalltime(), {self._expression}, getwalltime()));"
+            'print(total, " ", calls)'
+        )
+        return max(milliseconds, 1) / 1000 / calls, None
+
+    def _ask(self, commands: str) -> list[int]:
+        print(commands, file=self._gp.stdin, flush=True)
+        answer = self._gp.stdout.readline()
+        if not answer[:1].isdigit():
+            self._gp.kill()
+            raise RuntimeError(" ".join(f"gp: {answer}{self._gp.stdout.read()}".split()))
+        return [int(word) for word in answer.split()]

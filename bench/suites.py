@@ -1,0 +1,141 @@
+"""The suites that time the public call. A suite takes the settings and yields rows."""
+
+from collections.abc import Iterable, Iterator
+from math import log
+
+from flint import fmpz_mat
+
+from bench import targets
+from bench.check import Case
+from bench.contestants import on_threads, ours, peers
+from bench.families import INTEGER_FAMILIES, Point, read_graph
+from bench.race import fastest
+from bench.report import Row, show_bytes, time_ratio
+from bench.settings import Settings
+from bench.targets import Target
+
+METHODS = ("multimodular", "outer-product", "paradj", "division-free")
+
+
+def quick(settings: Settings) -> Iterator[Row]:
+    """a few small inputs against the peers"""
+    return _against_peers(settings, targets.QUICK)
+
+
+def dense(settings: Settings) -> Iterator[Row]:
+    """dense random integer matrices against the peers"""
+    return _against_peers(settings, targets.DENSE)
+
+
+def families(settings: Settings) -> Iterator[Row]:
+    """structured integer matrices against the peers"""
+    yield from _against_peers(settings, targets.STRUCTURED)
+    graphs = [Point("laplacian", read_graph(path)[0], graph=path) for path in settings.graphs]
+    for point in sorted(graphs):
+        yield from _race_peers(settings, point)
+
+
+def rings(settings: Settings) -> Iterator[Row]:
+    """SymPy matrices, polynomials, residues, rationals and stacks against the peers"""
+    return _against_peers(settings, targets.RINGS)
+
+
+def _against_peers(settings: Settings, grid: Iterable[Point]) -> Iterator[Row]:
+    for point in settings.select(grid):
+        yield from _race_peers(settings, point)
+
+
+def _race_peers(settings: Settings, point: Point) -> Iterator[Row]:
+    try:
+        case = Case(point.build())
+    except ModuleNotFoundError as error:
+        yield Row(str(point), f"{error.name} is missing", None, targets.OVER_PEERS.get(point))
+        return
+    chosen = settings.methods or ["auto"]
+    subjects = [ours(case, method, settings.threads, f"paradj {method}") for method in chosen]
+    rivals = peers(point, case, settings.threads, settings.peers)
+    timings = settings.referee.race(subjects, rivals, (point.family, point.bits), point.order)
+    peer = fastest(timings[len(subjects) :])
+    target = targets.OVER_PEERS.get(point, targets.ANY_FAMILY if point.graph else None)
+    for method, timing in zip(chosen, timings, strict=False):
+        applies = method == "auto" and settings.threads > 1
+        yield time_ratio(point, peer, timing, target if applies else None, timings)
+
+
+def methods(settings: Settings) -> Iterator[Row]:
+    """the automatic choice against the best named method"""
+    named = [method for method in settings.methods or METHODS if method != "auto"]
+    for point in settings.select(targets.METHOD_GRID):
+        case = Case(point.build())
+        subject, *rivals = (ours(case, method, settings.threads) for method in ("auto", *named))
+        timings = settings.referee.race([subject], rivals, (point.family, point.bits), point.order)
+        yield time_ratio(point, timings[0], fastest(timings[1:]), targets.AUTO_OVER_BEST, timings)
+
+
+def scaling(settings: Settings) -> Iterator[Row]:
+    """two threads over one, padding, lists over fmpz_mat, non-singular over singular input"""
+    race, threads = settings.referee.race, settings.threads
+
+    def select(grid: dict[Point, Target]) -> list[tuple[Point, Target | None]]:
+        return [(point, grid.get(point)) for point in settings.select(grid)]
+
+    for point, target in select(targets.TWO_THREADS):
+        case = Case(point.build())
+        for method in settings.methods or ("paradj", "multimodular"):
+            pair = [ours(case, method, count, on_threads(method, count)) for count in (1, 2)]
+            yield time_ratio(point, *race(pair), target)
+
+    for point, target in select(targets.PADDING):
+        pair = [
+            ours(Case(point._replace(order=n).build()), "paradj", threads, f"paradj, order {n}")
+            for n in (point.order + 1, point.order)
+        ]
+        yield time_ratio(point, *race(pair), target)
+
+    for point, target in select(targets.LISTS):
+        if point.family in INTEGER_FAMILIES:
+            matrix = point.build()
+            inputs = {"lists": [list(map(int, row)) for row in matrix.tolist()], "fmpz_mat": matrix}
+            pair = [ours(Case(inputs[name]), "auto", threads, name) for name in inputs]
+            yield time_ratio(point, *race(pair), target)
+
+    for point, target in select(targets.SINGULAR):
+        names = dict.fromkeys((point.family, *targets.SINGULAR_FAMILIES))
+        cases = {name: Case(point._replace(family=name).build()) for name in names}
+        regular, *singular = race([ours(cases[name], "auto", threads, name) for name in names])
+        yield from (time_ratio(point, regular, timing, target) for timing in singular)
+
+
+def _size(result: fmpz_mat) -> dict[str, int]:
+    """The bytes of the entries' digits, in whole words, without headers or pointers."""
+    indices = range(result.nrows())
+    return {
+        "bytes": 8 * sum((result[i, j].bit_length() + 63) // 64 for i in indices for j in indices)
+    }
+
+
+def memory(settings: Settings) -> Iterator[Row]:
+    """peak memory over the result's size, and the growth of time and size with the order"""
+    for method in settings.methods or ["auto"]:
+        series: dict[tuple[str, int], list[tuple[int, float, int]]] = {}
+        for point in settings.select(targets.MEMORY):
+            if point.family not in INTEGER_FAMILIES:
+                continue
+            subject = ours(Case(point.build()), method, settings.threads, notes=_size)
+            (timing,) = settings.referee.race([subject])
+            peak, size = timing.peak_bytes, timing.notes[0]["bytes"] if timing.ok else 0
+            what, ratio = f"{method}: peak over result", None
+            if size:
+                sizes = series.setdefault((point.family, point.bits), [])
+                sizes.append((point.order, timing.seconds, size))
+                if peak is not None:
+                    what = f"{method}: peak {show_bytes(peak)} / result {show_bytes(size)}"
+                    ratio = peak / size
+            yield Row(str(point), what, ratio, targets.MEMORY.get(point), [timing])
+        for (family, bits), measured in series.items():
+            low, high = measured[0], measured[-1]
+            label = f"{family} {low[0]} to {high[0]} × {bits} bits"
+            for index, what in ((1, f"{method}: time"), (2, "size of the result")):
+                if high[0] > low[0]:
+                    exponent = log(high[index] / low[index], high[0] / low[0])
+                    yield Row(label, f"{what}, growth exponent", exponent, unit="")

@@ -1,0 +1,108 @@
+"""Every target, and the inputs of every suite. None marks a figure that has no target."""
+
+from typing import NamedTuple
+
+from bench.families import INTEGER_FAMILIES, Point
+
+
+class Target(NamedTuple):
+    bound: float
+    at_most: bool = False
+
+    def is_met(self, value: float) -> bool:
+        return value <= self.bound if self.at_most else value >= self.bound
+
+    def __str__(self) -> str:
+        return f"{'≤' if self.at_most else '≥'} {self.bound:g}"
+
+
+# The fastest peer's time over that of "auto", on two threads.
+DENSE = {
+    Point("dense", 4): Target(1),
+    Point("dense", 8): Target(1),
+    Point("dense", 16): Target(3),
+    Point("dense", 32): Target(10),
+    Point("dense", 64): Target(15),
+    Point("dense", 128): Target(20),
+    Point("dense", 256): Target(25),
+    Point("dense", 512): Target(35),
+    Point("dense", 128, 64): Target(10),
+    Point("dense", 32, 1024): Target(5),
+    Point("dense", 16, 16384): Target(2),
+    Point("dense", 4, 262144): Target(1),
+}
+ANY_FAMILY = Target(1)
+_ORDERS = {"pascal": 100, "vandermonde": 60, "tridiagonal": 300, "long-entry": 64, "long-row": 64}
+STRUCTURED = {
+    Point(family, _ORDERS.get(family, 128)): ANY_FAMILY
+    for family in INTEGER_FAMILIES
+    if family not in ("dense", "trefethen")
+} | {Point("trefethen", 300): Target(3)}
+RINGS = {
+    **{Point("sympy-integers", order): Target(1) for order in (2, 3, 4)},
+    Point("sympy-integers", 64): Target(100),
+    Point("sympy-hilbert", 32): Target(50),
+    Point("sympy-characteristic", 24): Target(10),
+    Point("sympy-gaussian", 16): Target(5),
+    Point("sympy-linear-forms", 6): Target(2),
+    **{Point("sympy-symbols", order): Target(1) for order in (2, 3, 4)},
+    Point("sympy-symbols", 6): Target(2),
+    Point("sympy-diagonal", 10): Target(1),
+    Point("sympy-block-diagonal", 10): Target(1),
+    Point("poly-characteristic", 48): Target(10),
+    Point("mod-65521", 512): Target(4),
+    Point("mod-2^61-1", 512): Target(1),
+    Point("rational", 64): Target(1),
+    Point("rational-hilbert", 64): Target(1),
+    Point("stack", 4): Target(3),
+}
+OVER_PEERS = DENSE | STRUCTURED | RINGS
+
+QUICK = [
+    *(Point("dense", order) for order in (4, 8, 16, 32, 64, 128)),
+    Point("pascal", 32),
+    Point("laplacian", 32),
+    Point("sympy-gaussian", 16),
+]
+
+# The time of "auto" over that of the best named method. Most of the structured families have a
+# short determinant or many invariant factors, where the outer product does not pay.
+AUTO_OVER_BEST = Target(1.15, at_most=True)
+METHOD_GRID = [
+    *(point for point in DENSE if point.order <= 256),
+    Point("dense", 8, 1024),
+    Point("dense", 8, 16384),
+    Point("dense", 32, 64),
+    *STRUCTURED,
+]
+
+# Our own times against each other.
+TWO_THREADS = {Point("dense", 128): Target(1.6)}
+PADDING = {Point("dense", 64): Target(2, at_most=True)}
+LISTS = {Point("dense", order): Target(1.3, at_most=True) for order in (64, 128, 256)}
+SINGULAR = {Point("dense", order): Target(3) for order in (128, 256)}
+SINGULAR_FAMILIES = ("laplacian", "rank-n-1", "rank-n-2", "rank-half")
+
+# Peak memory over the result's size.
+MEMORY = {
+    Point("dense", 256): None,
+    Point("dense", 512): Target(2.5, at_most=True),
+    Point("dense", 1024): Target(1.5, at_most=True),
+}
+
+STAGES = [Point("dense", 128), Point("dense", 512), Point("dense", 32, 1024)]
+# The rate of the kernel's product over that of dgemm, by order.
+PRODUCT_RATE = {128: None, 256: None, 512: Target(0.8)}
+
+STEPS = [
+    *(Point("dense", order) for order in (16, 64, 128)),
+    Point("dense", 16, 1024),
+    Point("dense", 8, 16384),
+    Point("dense", 4, 262144),
+]
+
+# Two one-thread Dask workers over two local threads, and a streamed result over a worker's memory.
+CLUSTER = {Point("dense", 768): Target(1.5, at_most=True)}
+STREAMED = {Point("dense", 1024): Target(3)}
+WORKER_MEMORY_BYTES = 450 * 10**6
+PROJECTED_ORDER, PROJECTED_WORKERS = 4096, (16, 64)

@@ -1,0 +1,179 @@
+"""The benchmark harness at tiny sizes: it must be honest. Nothing here asserts a speed."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from flint import fmpz_mat
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import paradj
+from bench import families, targets
+from bench.check import Case
+from bench.contestants import PEERS, peers
+from bench.families import FAMILIES, Point
+from bench.race import Referee, Timing, fastest
+from bench.report import time_ratio
+from bench.targets import Target
+from bench.worker import Call, Contestant
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork:DeprecationWarning")
+
+CHECKOUT = Path(__file__).parents[1]
+SINGULAR = fmpz_mat([[1, 2], [2, 4]])
+ADJUGATE = fmpz_mat([[4, -2], [-2, 1]])
+
+
+def contestant(name, run):
+    return Contestant(name, lambda: Call(run, Case(SINGULAR).is_adjugate))
+
+
+def run_bench(folder, *arguments, path=None):
+    command = [sys.executable, "-m", "bench", *arguments, "--repeats=1", "--threads=2"]
+    environment = os.environ | ({"PATH": path} if path else {})
+    finished = subprocess.run(
+        [*command, f"--output={folder}"],
+        cwd=CHECKOUT,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    return {file.stem: json.loads(file.read_bytes()) for file in folder.glob("*.json")}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_check_accepts_the_adjugate_and_refuses_the_input(family, monkeypatch):
+    monkeypatch.setattr(families, "STACK_HEIGHT", 3)
+    case = Case(Point(family, 5).build())
+    assert case.is_adjugate(paradj.adjugate(case.matrix))
+    if family != "mod-65521":  # So small a modulus lets a wrong result through now and then.
+        assert not case.is_adjugate(case.matrix)
+
+
+def test_wrong_results_and_crashes_are_caught():
+    # Zero and twice the adjugate both satisfy A·X = det·I here.
+    timings = Referee(repeats=1, time_limit=60).race(
+        [
+            contestant("right", lambda: ADJUGATE),
+            contestant("zero", lambda: 0 * ADJUGATE),
+            contestant("doubled", lambda: 2 * ADJUGATE),
+            contestant("raises", SINGULAR.inv),
+            contestant("dies", lambda: os._exit(1)),
+        ]
+    )
+    assert [timing.status for timing in timings] == ["ok", "wrong", "wrong", "failed", "failed"]
+    assert time_ratio("input", timings[0], timings[1], Target(1)).verdict == "wrong"
+
+
+def test_a_later_wrong_result_is_caught():
+    answers = iter([ADJUGATE])
+    flaky = contestant("flaky", lambda: next(answers, SINGULAR))
+    assert Referee(repeats=1, time_limit=60).race([flaky])[0].status == "wrong"
+
+
+def test_slow_peer_is_cut_off_and_not_rerun_at_a_larger_order():
+    referee = Referee(repeats=1, time_limit=60)
+    rivals = [contestant("quick", lambda: ADJUGATE), contestant("slow", lambda: time.sleep(600))]
+    assert [t.status for t in referee.race([], rivals, "family", 2)] == ["ok", "cut off"]
+    assert [t.status for t in referee.race([], rivals, "family", 4)] == ["ok", "not rerun"]
+    assert [t.status for t in referee.race([], rivals, "other", 4)] == ["ok", "cut off"]
+
+
+def test_peer_that_gains_on_the_fastest_stays_in():
+    class Scripted(Call):
+        def sample(self, duration):
+            seconds, delay = self.run()
+            time.sleep(delay)
+            return seconds, None
+
+    def scripted(name, seconds, delay=0):
+        return Contestant(name, lambda: Scripted(lambda: (seconds, delay), lambda _: True))
+
+    referee = Referee(repeats=1, time_limit=60)
+    referee.race([], [scripted("first", 0.001), scripted("gaining", 0.1)], "family", 2)
+    rivals = [scripted("first", 0.3), scripted("gaining", 1, delay=1)]
+    assert [t.status for t in referee.race([], rivals, "family", 4)] == ["ok", "ok"]
+
+
+def test_the_only_peer_is_always_run_and_held_to_the_time_limit():
+    referee = Referee(repeats=1, time_limit=0.05)
+    for order in (2, 4):
+        (slow,) = referee.race([], [contestant("slow", lambda: time.sleep(600))], "family", order)
+        assert (slow.status, slow.seconds) == ("cut off", 0.05)
+
+
+@pytest.mark.parametrize(
+    ("status", "target", "verdict"),
+    [
+        ("ok", Target(4), "met"),
+        ("ok", Target(5), "missed"),
+        ("ok", Target(3, at_most=True), "missed"),
+        ("cut off", Target(4), "met"),
+        ("cut off", Target(5), "not measured"),
+        ("cut off", Target(5, at_most=True), "not measured"),
+        ("missing", Target(1), "not measured"),
+    ],
+)
+def test_verdicts(status, target, verdict):
+    peer = fastest([Timing("peer", status, seconds=4)])
+    assert time_ratio("input", peer, Timing("ours", seconds=1), target).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("family", "bits"),
+    [
+        ("dense", 8),
+        ("symmetric", 70),
+        ("laplacian", 8),
+        ("poly-characteristic", 8),
+        ("sympy-gaussian", 8),
+    ],
+)
+def test_installed_peers_pass_the_check(family, bits):
+    point = Point(family, 3, bits)
+    timings = Referee(repeats=1, time_limit=60).race(peers(point, Case(point.build()), 2, PEERS))
+    assert timings
+    assert {timing.status for timing in timings} <= {"ok", "missing"}
+
+
+def test_every_target_names_a_family():
+    assert {point.family for point in targets.OVER_PEERS} == set(FAMILIES)
+
+
+def test_missing_peer_is_reported_and_the_tables_are_written(tmp_path):
+    graph = tmp_path / "path.mtx"
+    graph.write_text("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n1 1\n2 1\n3 2\n")
+    assert Point("laplacian", 3, graph=graph).build().tolist() == [
+        [1, -1, 0],
+        [-1, 2, -1],
+        [0, -1, 1],
+    ]
+    arguments = ["--families=pascal", "--orders=3", f"--graph={graph}", "--peers", "pari", "flint"]
+    results = run_bench(tmp_path, "families", *arguments, path=str(tmp_path))["families-2t"]
+    assert results["about"]["PARI/GP"] == "missing"
+    assert [row["label"] for row in results["rows"]] == ["pascal 3", "path 3"]
+    statuses = {(t["name"].split()[0], t["status"]) for t in results["rows"][0]["timings"]}
+    assert statuses == {("paradj", "ok"), ("PARI", "missing"), ("python-flint,", "ok")}
+    table = (tmp_path / "families-2t.md").read_text(encoding="utf-8")
+    assert "| pascal 3 | PARI matadjoint(A) | missing |" in table
+
+
+def test_plot_is_written(tmp_path):
+    pytest.importorskip("matplotlib")
+    run_bench(tmp_path, "dense", "--orders", "2", "3", "--peers=flint")
+    assert (tmp_path / "dense-2t.png").read_bytes().startswith(b"\x89PNG")
+    assert b"<svg" in (tmp_path / "dense-2t.svg").read_bytes()
+
+
+def test_the_suites_without_peers_run(tmp_path):
+    suites = ["methods", "scaling", "memory", "kernel", "steps"]
+    results = run_bench(tmp_path, *suites, "--families=dense", "--orders=4")
+    assert set(results) == {f"{suite}-2t" for suite in suites}
+    assert all(document["rows"] for document in results.values())
