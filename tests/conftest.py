@@ -11,7 +11,7 @@ def rng(request):
     return random.Random(request.node.name)
 
 
-@pytest.fixture(params=["avx2", "portable"])
+@pytest.fixture(params=["avx512", "avx2", "portable"])
 def instruction_set(request):
     before = _core.instruction_set()
     if not _core.select_instruction_set(request.param):

@@ -2,22 +2,28 @@
 
 #include <string.h>
 
-extern const pa_vector_ops pa_vector_portable, pa_vector_avx2;
+extern const pa_vector_ops pa_vector_portable, pa_vector_avx2, pa_vector_avx512;
 
 const pa_vector_ops *pa_vector = &pa_vector_portable;
 
+static bool select_if_named(const pa_vector_ops *ops, const char *name)
+{
+    if (name && strcmp(name, ops->name) != 0)
+        return false;
+    pa_vector = ops;
+    return true;
+}
+
 bool pa_vector_select(const char *name)
 {
-    const pa_vector_ops *best = &pa_vector_portable;
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        best = &pa_vector_avx2;
+    bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    bool avx512 = avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                  __builtin_cpu_supports("avx512vl");
+    if (avx512 && select_if_named(&pa_vector_avx512, name))
+        return true;
+    if (avx2 && select_if_named(&pa_vector_avx2, name))
+        return true;
 #endif
-    if (!name || strcmp(name, best->name) == 0)
-        pa_vector = best;
-    else if (strcmp(name, pa_vector_portable.name) == 0)
-        pa_vector = &pa_vector_portable;
-    else
-        return false;
-    return true;
+    return select_if_named(&pa_vector_portable, name);
 }

@@ -45,13 +45,17 @@ INLINE void product_tile(const pa_product *job, slong first, int rows)
 
 VECTOR void shallow_product(const pa_product *job)
 {
-    slong first = 0;
-    for (; first + TILE <= job->rows; first += TILE)
+    slong first = 0, left = job->rows;
+    for (; left >= 2 * TILE || left == TILE; first += TILE, left -= TILE)
         product_tile(job, first, TILE);
-    UNROLL
-    for (int rows = 1; rows < TILE; rows++)
-        if (job->rows - first == rows)
-            product_tile(job, first, rows);
+    /* The last two tiles share their rows evenly, as a thin one would wait on its own sums. */
+    for (slong next; left > 0; first += next, left -= next) {
+        next = left > TILE ? left / 2 : left;
+        UNROLL
+        for (int rows = 1; rows <= TILE; rows++)
+            if (next == rows)
+                product_tile(job, first, rows);
+    }
 }
 
 VECTOR void product(const pa_product *job)
