@@ -45,6 +45,16 @@ def heap():
     fields = mallinfo().fields
     return fields[4] + fields[7]
 
+def others_end():
+    others = [thread for thread in threading.enumerate() if thread is not threading.main_thread()]
+    for thread in others:
+        thread.join(60)
+    return threading.active_count() == 1
+
+def await_idle_helpers(count):
+    while len(paradj._helpers._idle) != count:
+        time.sleep(0.01)
+
 def is_still_right():
     rows = dense(rng, *small)
     return paradj.adj_det(rows, method) == expected(rows)
@@ -93,9 +103,7 @@ def test_an_interrupted_call_stops_frees_its_work_and_leaves_no_trace(method, ca
         with pytest.raises(KeyboardInterrupt if {cause == "signal"} else ZeroDivisionError):
             paradj.adjugate(rows, method, progress=None if {cause == "signal"} else fail)
         assert time.monotonic() - sent[0] < 1
-        for thread in threading.enumerate():
-            if thread is not threading.current_thread():
-                thread.join()
+        assert others_end()
         assert heap() - before < 4 << 20
         assert is_still_right()
         """,
@@ -393,6 +401,48 @@ def test_a_call_reuses_the_pool_of_threads():
         for family, n in ("rank n-1", 128), ("laplacian", 520):
             A = fmpz_mat(FAMILIES[family](rng, n))
             assert min(threads_started(A) for _ in range(10)) < 6, family
+        """
+    )
+
+
+def test_long_calls_share_a_helper_that_then_leaves():
+    run(
+        """
+        from paradj import _helpers
+        A, helpers = fmpz_mat(dense(rng, 256)), set()
+        paradj.adjugate(A)
+        assert others_end()
+
+        _helpers._IDLE_SECONDS = 100
+        for _ in range(3):
+            result = paradj.adjugate(A)
+            await_idle_helpers(1)
+            helpers.update(_helpers._idle)
+        assert len(helpers) == 1
+        assert sys.getrefcount(result) == 2  # The helper has let go of it.
+
+        if len(cpus := os.sched_getaffinity(0)) > 1:
+            os.sched_setaffinity(0, [min(cpus)])
+            assert paradj.adjugate(A) == result
+            await_idle_helpers(2)
+        _helpers._dismiss()
+        assert threading.active_count() == 1
+        """
+    )
+
+
+def test_fork_beside_an_idle_helper():
+    run(
+        """
+        from paradj import _helpers
+        _helpers._IDLE_SECONDS = 100
+        A = fmpz_mat(dense(rng, 256))
+        result = paradj.adjugate(A)
+        await_idle_helpers(1)
+        if (child := os.fork()) == 0:
+            os._exit(paradj.adjugate(A) != result)
+        assert threading.active_count() == 1
+        assert os.waitpid(child, 0)[1] == 0
         """
     )
 

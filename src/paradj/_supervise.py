@@ -1,6 +1,6 @@
 """Runs a kernel task within the memory limits, with progress, and open to Ctrl-C.
 
-A long task runs on a thread of its own while the caller waits in Python. Signal handlers and
+A long task runs on a helper thread while the caller waits in Python. Signal handlers and
 progress callbacks therefore run where they always do, never inside a parallel region.
 """
 
@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable
 
 import paradj._core as _core
-from paradj import _memory
+from paradj import _helpers, _memory
 from paradj._options import Progress
 
 PROGRESS_STEPS = 1000
@@ -58,7 +58,7 @@ def _run_beside(task: _core.Task, progress: Progress | None) -> None:
 
     try:
         try:
-            threading.Thread(target=work, name="paradj").start()
+            _helpers.start(work)
         except RuntimeError:  # no thread to be had, as at interpreter shutdown
             work()
         done = 0
