@@ -200,12 +200,18 @@ def determinant_bits(pa_bounds bounds, divisor):
 
 
 def determinant_from(divisor, list primes, const double[::1] dets):
+    if len(primes) != dets.shape[0]:
+        raise ValueError("each prime needs one determinant")
     cdef pa_crt cofactor
-    cofactor.value[0], cofactor.modulus[0] = 0, 1
+    cofactor.value[0], cofactor.modulus[0], cofactor.count = 0, 1, 0
     known = flint_fmpz(divisor)
+    cdef Task task = Task()
+    task.start(1)
+    cdef pa_modulus *moduli = moduli_of(&task.job, primes)
     try:
-        for p, residue in zip(primes, dets, strict=True):
-            pa_crt_add(&cofactor, residue, integer_of(known), pa_modulus_of(p))
+        pa_crt_add(&task.job, &cofactor, &dets[0], integer_of(known), moduli, len(primes))
+        task.check()
         return take_int(cofactor.value) * divisor
     finally:
+        pa_free(moduli)
         pa_crt_clear(&cofactor)

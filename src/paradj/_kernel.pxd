@@ -177,8 +177,11 @@ cdef extern from "kernel/determinant.h" nogil:
     ctypedef struct pa_crt:
         fmpz value[1]
         fmpz modulus[1]
+        slong count
 
-    void pa_crt_add(pa_crt *, double residue, const fmpz *divisor, pa_modulus)
+    void pa_crt_add(
+        pa_job *, pa_crt *, const double *residues, const fmpz *divisor, const pa_modulus *, slong
+    )
     slong pa_cofactor_shortfall(const pa_crt *, const fmpz *divisor, const pa_bounds *)
     void pa_crt_clear(pa_crt *)
 

@@ -25,6 +25,8 @@ typedef enum {
 typedef struct {
     int threads;
     _Atomic pa_status status;
+    /* Every thread keeps reading the status, so it shares no cache line with the counters. */
+    char apart[128];
 
     /* Bytes: the most the job may hold, what it holds, and what it wanted when refused. */
     slong budget;

@@ -26,28 +26,27 @@ static double probe_of(const float *image, slong n, pa_modulus m, double *sums)
 }
 
 /* Adds rounds of images until the sizes are known or no more is to be gained. Returns a guess at
- * the length of the entries. `det` then holds every image. */
-static slong look_for_early_stop(pa_images *images, pa_crt *det)
+ * the length of the entries. Hadamard's bound takes `all` primes. */
+static slong look_for_early_stop(pa_images *images, pa_crt *det, slong all)
 {
     pa_job *job = images->job;
     const fmpz_t one = {1};
-    slong n = images->A->r, all = pa_ceil_div(images->bounds.adjugate + 2, PA_DIGIT_BITS);
-    slong limit = pa_early_stop_primes(n, all), probed = 0, seen = 0;
+    slong n = images->A->r, limit = pa_early_stop_primes(n, all);
     scoped_crt probe = PA_CRT_EMPTY;
     scoped double *sums = pa_alloc(job, n, sizeof *sums);
+    scoped double *probes = pa_alloc(job, limit, sizeof *probes);
 
     while (pa_running(job)) {
-        for (; seen < images->count; seen++)
-            pa_crt_add(det, images->dets[seen], one, images->moduli[seen]);
+        pa_crt_add_dets(det, images, one);
         if (all < PA_EARLY_STOP_MIN_PRIMES || images->count >= limit)
             break;
         if (pa_crt_looks_settled(det)) {
             if (fmpz_is_zero(det->value))
                 break;
-            for (; probed < images->count; probed++) {
-                pa_modulus m = images->moduli[probed];
-                pa_crt_add(&probe, probe_of(images->adjugates[probed], n, m, sums), one, m);
-            }
+            for (slong k = probe.count; k < images->count; k++)
+                probes[k] = probe_of(images->adjugates[k], n, images->moduli[k], sums);
+            pa_crt_add(job, &probe, probes + probe.count, one, images->moduli + probe.count,
+                       images->count - probe.count);
             if (pa_crt_looks_settled(&probe))
                 return fmpz_bits(probe.value);
         }
@@ -65,13 +64,13 @@ void pa_multimodular(pa_output *out, fmpz *det, pa_images *images)
     const fmpz_mat *A = images->A;
     const fmpz_t one = {1}, unknown = {0};
     slong n = A->r, hadamard = images->bounds.adjugate;
-    double primes_left = (double)(hadamard / PA_DIGIT_BITS - images->count);
+    slong all = pa_ceil_div(hadamard + 2, PA_DIGIT_BITS);
+    double primes_left = (double)(all - images->count);
     pa_job_expect(job, primes_left * pa_image_cycles(n, images->bounds.entry, true) +
                            (double)(n * n) * pa_reconstruction_cycles(hadamard));
 
     scoped_crt residue = PA_CRT_EMPTY;
-    slong guess = look_for_early_stop(images, &residue);
-    slong all = hadamard / PA_DIGIT_BITS;
+    slong guess = look_for_early_stop(images, &residue, all);
     if (guess >= hadamard && pa_early_stop_primes(n, all) < all) {
         /* Remaindering so long a determinant prime by prime would be quadratic. */
         pa_output plain = pa_output_to(out->matrix);
@@ -81,11 +80,9 @@ void pa_multimodular(pa_output *out, fmpz *det, pa_images *images)
         return;
     }
 
-    slong seen = images->count;
     if (guess >= hadamard)
         pa_images_cover(images, hadamard + 2, NULL);
-    for (; seen < images->count && pa_running(job); seen++)
-        pa_crt_add(&residue, images->dets[seen], one, images->moduli[seen]);
+    pa_crt_add_dets(&residue, images, one);
 
     /* The certificate proves a determinant of ±1 along with the adjugate. */
     fmpz_set(det, residue.value);
@@ -93,8 +90,6 @@ void pa_multimodular(pa_output *out, fmpz *det, pa_images *images)
                                                      pa_bits_to_prove(&images->bounds, unknown, 0);
     if (may_be_unimodular && pa_rebuild(out, images, NULL, det, guess))
         return;
-    for (; seen < images->count && pa_running(job); seen++)
-        pa_crt_add(&residue, images->dets[seen], one, images->moduli[seen]);
 
     pa_prove_det(det, &residue, one, images);
     if (may_be_unimodular || !pa_rebuild(out, images, NULL, det, guess))

@@ -15,9 +15,8 @@
 static void find_determinant(fmpz *det, pa_images *images, const fmpz *divisor)
 {
     scoped_crt cofactor = PA_CRT_EMPTY;
-    for (slong seen = 0; pa_running(images->job);) {
-        for (; seen < images->count; seen++)
-            pa_crt_add(&cofactor, images->dets[seen], divisor, images->moduli[seen]);
+    while (pa_running(images->job)) {
+        pa_crt_add_dets(&cofactor, images, divisor);
         slong missing = pa_cofactor_shortfall(&cofactor, divisor, &images->bounds);
         if (missing <= 0 || pa_crt_looks_settled(&cofactor))
             break;
