@@ -67,10 +67,35 @@ def test_families(family, rng, instruction_set):
         check(FAMILIES[family](rng, n), MODULAR)
 
 
-@pytest.mark.parametrize("n", [*range(6, 13), 15, 17, 19, 20, 21, 31, 32, 33, 47, 48, 49, 64, 65])
+@pytest.mark.parametrize("n", [*range(6, 13), 15, 17, 19, 20, 21, 31, 32, 33, 63, 64, 65])
 def test_orders_around_powers_of_two_and_cutoffs(n, rng):
     check(dense(rng, n))
     check(matrices.of_rank(rng, n, n - 1), MODULAR)
+
+
+def is_lifted(rows):
+    return _native.profile(fmpz_mat(rows)).stages["lifting"] > 0
+
+
+def test_orders_around_the_cutoff_for_lifting(rng, instruction_set):
+    first = next(n for n in range(20, 100) if is_lifted(dense(rng, n)))
+    for n in (first - 1, first, first + 1):
+        check(dense(rng, n), ["auto"])
+
+
+def test_lifting_is_skipped_where_the_invariant_factors_are_short(rng):
+    complete_graph = [[100 * (i == j) - 1 for j in range(90)] for i in range(90)]
+    for rows in matrices.hadamard(128), complete_graph, matrices.unimodular(rng, 90):
+        assert not is_lifted(rows)
+        check(rows, ["auto"])
+
+
+def test_a_factor_of_only_the_first_entries_is_not_divided_out(rng, instruction_set):
+    for n, shared in itertools.product((9, 14), (5, 6, 7, 8)):
+        rows = [[x << 90 * (j < shared) for j, x in enumerate(row)] for row in dense(rng, n)]
+        for matrix in rows, matrices.transposed(rows):
+            check(matrix, ["auto"])
+            check([[x * 3**70 for x in row] for row in matrix], ["auto"])
 
 
 def check_by_multiplying(A, method, **options):
@@ -181,7 +206,7 @@ def test_the_recursion_runs_on_every_matrix(family, rng):
 @pytest.mark.parametrize("threads", [1, 2, 3, 7, 64])
 def test_any_number_of_threads(threads, rng):
     for family in ("dense", "rank n-1", "symmetric", "invariant factors"):
-        check(FAMILIES[family](rng, 56), MODULAR, threads=threads)
+        check(FAMILIES[family](rng, 75), MODULAR, threads=threads)
     check(dense(rng, 16, 600), threads=threads)
 
 

@@ -23,6 +23,20 @@ static bool determinant_looks_short(pa_images *images)
            images->dets[0] == images->dets[1];
 }
 
+/* Nor is one with many invariant factors, all of them short, as a Hadamard matrix has. The inverse
+ * then consists of small fractions with one denominator, and shows that modulo a single prime. */
+static bool inverse_looks_short(const pa_tableau *sweep)
+{
+    enum { SMALL = 1 << 11 }; /* 2·SMALL² < p, so a residue is at most one such fraction */
+    double denominator = 1;
+    for (slong e = 0; e < pa_tableau_size(sweep->n); e++)
+        for (double step = denominator;
+             fabs(pa_mulmod(denominator, sweep->entries[e], sweep->modulus)) > SMALL;)
+            if ((denominator += step) > SMALL)
+                return false;
+    return true;
+}
+
 /* The first images serve every method, and show which one fits. */
 static bool solved_by_lifting(pa_output *out, fmpz *det, pa_images *images, bool forced)
 {
@@ -34,7 +48,7 @@ static bool solved_by_lifting(pa_output *out, fmpz *det, pa_images *images, bool
     pa_images_extend(images, pa_min(pa_images_team(images, 2), 2 + n / 32), NULL, &sweep);
     if (!pa_running(images->job) || solved_as_singular(out, images, &sweep))
         return true;
-    if (!may_lift || (!forced && determinant_looks_short(images)))
+    if (!may_lift || (!forced && (inverse_looks_short(&sweep) || determinant_looks_short(images))))
         return false;
     pa_outer_product(out, det, images, &sweep);
     return true;

@@ -3,16 +3,22 @@
 #include "cutoffs.h"
 #include "methods.h"
 
-/* Sets each gcds[k] to the content of line k, or 1 for a zero line. Returns their total length. */
+/* So many entries nearly always have the content of their whole line. */
+enum { SAMPLE = 6 };
+
+/* Sets each gcds[k] to the content of the first `most` non-zero entries of line k, or to 1 if it
+ * has none. On entry gcds[k] is zero or a multiple of that. Returns their total length. */
 static slong line_contents(pa_job *job, fmpz *gcds, const fmpz_mat *A, slong entry_bits,
-                           bool by_rows)
+                           bool by_rows, slong most)
 {
     PA_PARALLEL_FOR(pa_team(job, (double)A->r * pa_gcd_cycles((double)entry_bits)))
     for (slong k = 0; k < A->r; k++) {
-        for (slong l = 0; l < A->r && !fmpz_is_one(gcds + k) && pa_running(job); l++) {
+        for (slong l = 0, seen = 0; l < A->r && seen < most && !fmpz_is_one(gcds + k); l++) {
             const fmpz *x = by_rows ? fmpz_mat_entry(A, k, l) : fmpz_mat_entry(A, l, k);
-            if (!fmpz_is_zero(x))
+            if (!fmpz_is_zero(x) && pa_running(job)) {
                 fmpz_gcd(gcds + k, gcds + k, x);
+                seen++;
+            }
         }
         if (fmpz_is_zero(gcds + k))
             gcds[k] = 1;
@@ -21,6 +27,18 @@ static slong line_contents(pa_job *job, fmpz *gcds, const fmpz_mat *A, slong ent
     for (slong k = 0; k < A->r; k++)
         bits += fmpz_bits(gcds + k) - 1;
     return bits;
+}
+
+/* The length of s, where a factor of the whole matrix shows in both r and c but counts once. */
+static slong content_bits(pa_job *job, fmpz *r, fmpz *c, const fmpz_mat *A, slong entry_bits,
+                          slong most)
+{
+    slong bits = line_contents(job, r, A, entry_bits, true, most) +
+                 line_contents(job, c, A, entry_bits, false, most);
+    scoped_fmpz common = {0};
+    for (slong k = 0; k < A->r && !fmpz_is_one(common) && pa_running(job); k++)
+        fmpz_gcd(common, common, r + k);
+    return bits - A->r * (fmpz_bits(common) - 1);
 }
 
 static void divide_lines(pa_job *job, fmpz_mat *B, const fmpz_mat *A, const fmpz *gcds,
@@ -49,9 +67,9 @@ bool pa_remove_content(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, s
     if (!r)
         return false;
     fmpz *c = r + n;
-    slong bits =
-        line_contents(job, r, A, entry_bits, true) + line_contents(job, c, A, entry_bits, false);
-    if (!pa_prefers_removing_content(n, entry_bits, bits))
+    if (!pa_prefers_removing_content(n, entry_bits,
+                                     content_bits(job, r, c, A, entry_bits, SAMPLE)) ||
+        !pa_prefers_removing_content(n, entry_bits, content_bits(job, r, c, A, entry_bits, n)))
         return false;
 
     /* Rows and columns may share their factors, so the columns are looked at again. */
@@ -60,7 +78,7 @@ bool pa_remove_content(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, s
     divide_lines(job, &B, A, r, true);
     for (slong j = 0; j < n; j++)
         fmpz_zero(c + j);
-    line_contents(job, c, &B, entry_bits, false);
+    line_contents(job, c, &B, entry_bits, false, n);
     divide_lines(job, &B, &B, c, false);
     scoped_fmpz s = {1};
     for (slong k = 0; k < 2 * n && pa_running(job); k++)

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include "binding.h"
+#include "vector.h"
 
 enum {
     /* Less work is not worth other threads: in a whole job, in one loop, in a nested team. */
@@ -27,6 +27,13 @@ enum {
     PA_SHARED_LIFTING_ORDER = 512,
 };
 
+/* The speed of the modular methods over that with AVX2. The routes that spare them work, at the
+ * price of FLINT's long arithmetic, pay later where this is high. */
+static inline double pa_vector_speed(void)
+{
+    return pa_vector->width == 8 ? 1.3 : pa_vector->width == 4 ? 1 : 0.4;
+}
+
 /* Expansion by minors takes about 3n·2^(n-1) multiplications, but no primes. */
 static inline bool pa_prefers_minors(slong n, slong entry_bits)
 {
@@ -47,7 +54,8 @@ static inline slong pa_early_stop_primes(slong n, slong all)
 /* Lifting saves inversions, and those matter only while the entries are short. */
 static inline bool pa_prefers_lifting(slong n, slong entry_bits)
 {
-    return n >= 48 && entry_bits <= 2 * n;
+    double speed = pa_vector_speed(), order = (double)n;
+    return order >= 20 + 40 * speed && (double)entry_bits * fmin(speed, 1) <= 2 * order;
 }
 
 /* At rank n - 1 or below, lifting saves the reconstruction as well. */
@@ -58,16 +66,11 @@ static inline bool pa_prefers_kernel_vectors(slong n, slong entry_bits)
 
 static inline bool pa_prefers_removing_content(slong n, slong entry_bits, slong content_bits)
 {
-    return content_bits >= 48 && 12 * content_bits >= n * entry_bits;
+    double share = (double)content_bits / (double)(n * entry_bits + 1);
+    return content_bits >= 48 && share >= 0.37 * pa_vector_speed();
 }
 
-/* `rest_bits` bounds the determinant of the matrix with its long line made short. */
-static inline bool pa_prefers_line_update(slong line_bits, slong rest_bits)
-{
-    return line_bits >= 512 && line_bits >= rest_bits;
-}
-
-/* The rest gives rough costs in cycles. */
+/* Rough costs in cycles, with AVX2. */
 
 static inline double pa_multiplication_cycles(double bits)
 {
@@ -104,6 +107,17 @@ static inline double pa_dot_cycles(slong depth, double bits)
 {
     double one = pa_multiplication_cycles(bits), terms = (double)depth;
     return fmin((terms + 2) * one, 10 * one + terms * bits / 20);
+}
+
+/* `rest_bits` bounds the determinant of the matrix with its long line made short. Both costs are
+ * for one entry. */
+static inline bool pa_prefers_line_update(slong n, slong line_bits, slong rest_bits)
+{
+    if (line_bits < 512 || line_bits < rest_bits)
+        return false;
+    double update = 6 * pa_multiplication_cycles(sqrt((double)line_bits * (double)rest_bits));
+    double images = (double)line_bits / 24 * pa_image_cycles(n, 0, true) / (double)(n * n);
+    return update * pa_vector_speed() <= images + pa_reconstruction_cycles(line_bits + rest_bits);
 }
 
 #endif

@@ -11,14 +11,14 @@
 static slong find_long_row(const fmpz_mat *A, slong entry_bits)
 {
     slong n = A->r, longest = -1, rest = n * fmpz_bits(&n) / 2;
-    for (slong i = 0; i < n && pa_prefers_line_update(entry_bits, rest); i++) {
+    for (slong i = 0; i < n && pa_prefers_line_update(n, entry_bits, rest); i++) {
         slong bits = pa_vec_max_bits(fmpz_mat_entry(A, i, 0), n);
         if (bits == entry_bits && longest < 0)
             longest = i;
         else
             rest += bits;
     }
-    return pa_prefers_line_update(entry_bits, rest) ? longest : -1;
+    return pa_prefers_line_update(n, entry_bits, rest) ? longest : -1;
 }
 
 static void update(pa_job *job, fmpz_mat *Y, const fmpz *z, slong k, const fmpz *e)
@@ -76,7 +76,7 @@ static bool replace_row(pa_job *job, fmpz_mat *X, fmpz *det, fmpz_mat *B, slong 
 
 bool pa_update_long_line(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits)
 {
-    if (!pa_prefers_line_update(entry_bits, A->r))
+    if (!pa_prefers_line_update(A->r, entry_bits, A->r))
         return false;
     scoped_view B = pa_view_new(job, A, NULL, NULL, A->r);
     for (int transposed = 0; transposed < 2 && pa_running(job); transposed++) {

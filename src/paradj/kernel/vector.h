@@ -39,6 +39,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    int width; /* of a register, in doubles */
 
     void (*product)(const pa_product *job);
 

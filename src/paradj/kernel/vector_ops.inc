@@ -35,6 +35,7 @@ INLINE vec vec_from_floats(const float *x)
 
 const pa_vector_ops OPS = {
     .name = NAME,
+    .width = WIDTH,
     .product = product,
     .apply = apply,
     .scale = scale,
