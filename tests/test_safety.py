@@ -12,7 +12,7 @@ from paradj import _core, _memory
 
 # For each method, (order, bits) of a job that takes many seconds, and of one that uses threads.
 SIZES = {
-    "auto": ((800, 40), (70, 8)),
+    "auto": ((800, 40), (75, 8)),
     "outer-product": ((800, 40), (70, 8)),
     "multimodular": ((800, 40), (70, 8)),
     "paradj": ((256, 64), (16, 256)),
@@ -179,7 +179,7 @@ def test_the_kernel_fails_cleanly_wherever_its_memory_runs_out(method):
         from paradj import _core
         from itertools import product
         for family, kind in product(FAMILIES, (list, fmpz_mat)):
-            rows = FAMILIES[family](rng, 16 if method == "paradj" else 50)
+            rows = FAMILIES[family](rng, 16 if method == "paradj" else 75)
             budget = 0
             while True:
                 task = _core.integer_task(kind(rows), method, 2)

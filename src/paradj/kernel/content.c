@@ -13,9 +13,10 @@ static slong line_contents(pa_job *job, fmpz *gcds, const fmpz_mat *A, slong ent
 {
     PA_PARALLEL_FOR(pa_team(job, (double)A->r * pa_gcd_cycles((double)entry_bits)))
     for (slong k = 0; k < A->r; k++) {
-        for (slong l = 0, seen = 0; l < A->r && seen < most && !fmpz_is_one(gcds + k); l++) {
+        for (slong l = 0, seen = 0;
+             l < A->r && seen < most && !fmpz_is_one(gcds + k) && pa_running(job); l++) {
             const fmpz *x = by_rows ? fmpz_mat_entry(A, k, l) : fmpz_mat_entry(A, l, k);
-            if (!fmpz_is_zero(x) && pa_running(job)) {
+            if (!fmpz_is_zero(x)) {
                 fmpz_gcd(gcds + k, gcds + k, x);
                 seen++;
             }
