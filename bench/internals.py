@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from time import perf_counter
+from functools import partial
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 
@@ -37,15 +36,10 @@ def _profiled(name: str, case: Case, method: str, threads: int, schur: bool = Fa
     return Contestant(name, prepare)
 
 
-class _SelfTimed(Call):
-    """A call that returns its own time, which leaves out the making of its operands."""
-
-    def sample(self, duration: float) -> tuple[float, Any]:
-        deadline = perf_counter() + duration
-        seconds = [self.run()]
-        while perf_counter() < deadline:
-            seconds.append(self.run())
-        return sum(seconds) / len(seconds), None
+def _panels(order: int) -> np.ndarray:
+    """Three random matrices as the kernel lays them out: in panels, aligned to a cache line."""
+    room = np.random.default_rng(0).integers(-(2**22), 2**22, 3 * order**2 + 8).astype(np.float64)
+    return room[-room.ctypes.data % 64 // 8 :][: 3 * order**2].reshape(3, order // 8, order, 8)
 
 
 def _products(order: int) -> list[Contestant]:
@@ -60,8 +54,14 @@ def _products(order: int) -> list[Contestant]:
         )
 
     def ours() -> Call:
-        product_seconds = _kernel().product_seconds
-        return _SelfTimed(lambda: product_seconds(order), lambda _: True)
+        core, panels = _kernel()._core, _panels(order)
+        prime = core.primes_covering(1, 1)[0]
+
+        def is_right(_: None) -> bool:
+            c, a, b = (np.hstack(matrix).astype(np.int64).astype(object) for matrix in panels)
+            return not ((c.sum(1) - a @ b.sum(1)) % prime).any()
+
+        return Call(partial(core.multiply_panels, *panels), is_right)
 
     return [Contestant("dgemm", dgemm), Contestant("modular product", ours)]
 

@@ -171,16 +171,18 @@ cdef class ModularTask(Task):
 
 def multiply_panels(double[:, :, ::1] c, const double[:, :, ::1] a, const double[:, :, ::1] b):
     """c = a·b modulo the first working prime, on square matrices in panels, for the benchmarks."""
-    cdef slong panel, first, n = c.shape[1]
+    cdef slong panel, first, k, n = c.shape[1]
     if not c.size == a.size == b.size == n * n:
         raise ValueError("the matrices differ in size")
     cdef pa_modulus modulus = pa_modulus_of(pa_next_prime(PA_PRIME_LIMIT, NULL))
     cdef pa_product product
-    product.c_step, product.a_step, product.depth = PA_LANES, n * PA_LANES, n
-    product.accumulate, product.modulus, product.modulus_step = False, &modulus, 0
-    for first in range(0, n, 96):
-        product.rows = min(96, n - first)
-        product.a = &a[0, first, 0]
-        for panel in range(c.shape[0]):
-            product.b, product.c = &b[panel, 0, 0], &c[panel, first, 0]
-            pa_vector.product(&product)
+    product.c_step, product.a_step = PA_LANES, n * PA_LANES
+    product.modulus, product.modulus_step = &modulus, 0
+    for k in range(0, n, PA_MAX_DEPTH):  # in the blocks and bands of the sweep
+        product.depth, product.accumulate = min(PA_MAX_DEPTH, n - k), k > 0
+        for first in range(0, n, PA_BAND_ROWS):
+            product.rows = min(PA_BAND_ROWS, n - first)
+            product.a = &a[k // PA_LANES, first, 0]
+            for panel in range(c.shape[0]):
+                product.b, product.c = &b[panel, k, 0], &c[panel, first, 0]
+                pa_vector.product(&product)

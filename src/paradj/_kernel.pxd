@@ -69,7 +69,7 @@ cdef extern from "kernel/matrix.h" nogil:
 
 cdef extern from "kernel/vector.h" nogil:
     enum:
-        PA_LANES, PA_PRIME_LIMIT
+        PA_LANES, PA_BAND_ROWS, PA_MAX_DEPTH, PA_PRIME_LIMIT
 
     ctypedef struct pa_modulus:
         double p

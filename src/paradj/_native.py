@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 import sys
-import time
 import warnings
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -148,14 +147,3 @@ def profile(
     _supervise.run(task)
     adjugate, det = task.result()
     return Profile(adjugate, det, *task.profile())
-
-
-def product_seconds(order: int) -> float:
-    """The time of one modular matrix product on one thread, for an order that fills its panels."""
-    import numpy as np
-
-    shape = (3, order // 8, order, 8)
-    c, a, b = np.random.default_rng(0).integers(-(2**22), 2**22, shape).astype(np.float64)
-    start = time.perf_counter()
-    _core.multiply_panels(c, a, b)
-    return time.perf_counter() - start

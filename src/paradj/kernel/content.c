@@ -6,6 +6,11 @@
 /* So many entries nearly always have the content of their whole line. */
 enum { SAMPLE = 6 };
 
+static const fmpz *entry_of_line(const fmpz_mat *A, bool by_rows, slong k, slong l)
+{
+    return by_rows ? fmpz_mat_entry(A, k, l) : fmpz_mat_entry(A, l, k);
+}
+
 /* Sets each gcds[k] to the content of the first `most` non-zero entries of line k, or to 1 if it
  * has none. On entry gcds[k] is zero or a multiple of that. Returns their total length. */
 static slong line_contents(pa_job *job, fmpz *gcds, const fmpz_mat *A, slong entry_bits,
@@ -13,13 +18,13 @@ static slong line_contents(pa_job *job, fmpz *gcds, const fmpz_mat *A, slong ent
 {
     PA_PARALLEL_FOR(pa_team(job, (double)A->r * pa_gcd_cycles((double)entry_bits)))
     for (slong k = 0; k < A->r; k++) {
-        for (slong l = 0, seen = 0;
-             l < A->r && seen < most && !fmpz_is_one(gcds + k) && pa_running(job); l++) {
-            const fmpz *x = by_rows ? fmpz_mat_entry(A, k, l) : fmpz_mat_entry(A, l, k);
-            if (!fmpz_is_zero(x)) {
-                fmpz_gcd(gcds + k, gcds + k, x);
-                seen++;
-            }
+        for (slong l = 0, seen = 0; seen < most && !fmpz_is_one(gcds + k) && pa_running(job);
+             l++, seen++) {
+            while (l < A->r && fmpz_is_zero(entry_of_line(A, by_rows, k, l)))
+                l++;
+            if (l == A->r)
+                break;
+            fmpz_gcd(gcds + k, gcds + k, entry_of_line(A, by_rows, k, l));
         }
         if (fmpz_is_zero(gcds + k))
             gcds[k] = 1;

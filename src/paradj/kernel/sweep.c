@@ -11,7 +11,6 @@
 enum {
     BLOCK_PANELS = PA_MAX_DEPTH / PA_LANES, /* applied at once: one reduction per entry */
     NARROW_BLOCK_PANELS = 4,                /* with no inverse, a wide block is wasted work */
-    BAND_ROWS = 32 * PA_TILE_ROWS,          /* this much of a block stays in the L2 cache */
     ROW_BYTES = PA_LANES * sizeof(double),
 };
 
@@ -156,11 +155,11 @@ static void apply_panels(pa_tableau *T, range swept, range targets, slong top, i
 
     slong end = occupied_rows(T, swept, top);
     if (team == 1) {
-        for (slong i = top; i < end; i += BAND_ROWS)
-            apply_to_band(T, swept, depth, targets, (range){i, pa_min(i + BAND_ROWS, end)});
+        for (slong i = top; i < end; i += PA_BAND_ROWS)
+            apply_to_band(T, swept, depth, targets, (range){i, pa_min(i + PA_BAND_ROWS, end)});
         return;
     }
-    slong band = pa_min(BAND_ROWS, pa_round_up((end - top) / (4 * team) + 1, PA_TILE_ROWS));
+    slong band = pa_min(PA_BAND_ROWS, pa_round_up((end - top) / (4 * team) + 1, PA_TILE_ROWS));
     PA_PARALLEL_FOR(team)
     for (slong i = top; i < end; i += band)
         apply_to_band(T, swept, depth, targets, (range){i, pa_min(i + band, end)});

@@ -11,8 +11,9 @@
 
 enum {
     PA_LANES = 8,
-    PA_TILE_ROWS = 6, /* a product is fastest on a multiple of this many rows */
-    PA_STRIP = 32,    /* columns that pa_vector_ops.apply handles at a time */
+    PA_TILE_ROWS = 6,                 /* a product is fastest on a multiple of this many rows */
+    PA_BAND_ROWS = 32 * PA_TILE_ROWS, /* of PA_MAX_DEPTH columns; they stay in the L2 cache */
+    PA_STRIP = 32,                    /* columns that pa_vector_ops.apply handles at a time */
 };
 
 /* Where entry (i, j) lies in a matrix whose panels are `step` doubles apart. */
