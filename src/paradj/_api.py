@@ -94,8 +94,7 @@ def _compute(
     if (
         type(A) is fmpz_mat
         and modulus is ring is progress is None
-        and options.method != "division-free"
-        and _native.AVAILABLE
+        and _native.serves(options)
         and A.nrows() == A.ncols()
     ):
         return _native.adj_det(A, options)  # type: ignore[return-value]  # None is for lists.

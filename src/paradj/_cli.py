@@ -17,6 +17,7 @@ from paradj._files.errors import FileError, FileWarning, place
 from paradj._files.formats import WRITERS, read_matrix, writer_for
 from paradj._files.output import check_writable, write_text
 from paradj._options import Method
+from paradj._pure.dense import transpose
 
 _CONNECT_SECONDS = 5
 # The shell's convention: 128 and the number of the signal.
@@ -116,7 +117,7 @@ def _run(args: argparse.Namespace) -> None:
             matrix = _reduce(matrix, args.modulus)
     if writer.by_columns:
         # The columns of adj(A) are the rows of the adjugate of A's transpose.
-        matrix = [list(column) for column in zip(*matrix, strict=True)]
+        matrix = transpose(matrix)
 
     local = args.scheduler is None
     with nullcontext(_compute(matrix, args)) if local else _on_cluster(matrix, args) as outcome:

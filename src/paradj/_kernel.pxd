@@ -56,7 +56,6 @@ cdef extern from "kernel/job.h" nogil:
     void pa_job_stage(pa_job *, int stage)
     bint pa_job_book(pa_job *, double bytes)
     void *pa_alloc(pa_job *, slong count, size_t size)
-    void *pa_alloc_zeros(pa_job *, slong count, size_t size)
     void pa_free(void *)
 
 

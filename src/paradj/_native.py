@@ -17,7 +17,7 @@ import flint
 import paradj._core as _core
 from paradj import _estimate, _supervise
 from paradj._options import Method, Options
-from paradj._pure.padding import pad
+from paradj._pure.padding import pad, padded_order
 
 if TYPE_CHECKING:  # NumPy takes longer to import than all the rest.
     import numpy as np
@@ -48,6 +48,11 @@ def _bind() -> bool:
 AVAILABLE = _bind()
 
 
+def serves(options: Options) -> bool:
+    """Whether the kernel can run this method on integers."""
+    return AVAILABLE and options.method != "division-free"
+
+
 def describe() -> str:
     """The FLINT version, instruction set and threads, in one line."""
     if not AVAILABLE:
@@ -61,7 +66,7 @@ def _by_recursion(matrix: Any, options: Options) -> tuple[Any, Any] | None:
     """Pads to order 2^N as diag(A, I), whose adjugate has adj A in its corner."""
     is_list = isinstance(matrix, list)
     n = len(matrix) if is_list else matrix.nrows()
-    if n >= 2 and n & (n - 1) == 0:
+    if n == padded_order(n):
         return _run(matrix, options)
     if is_list and any(type(row) is not list or len(row) != n for row in matrix):
         return None
@@ -110,7 +115,7 @@ def adj_det_stack(
     import numpy as np
 
     count, n, _ = stack.shape
-    order = max(2, 1 << (n - 1).bit_length()) if options.method == "paradj" else n
+    order = padded_order(n) if options.method == "paradj" else n
     if order != n:
         padded = np.tile(np.eye(order, dtype=np.int64), (count, 1, 1))
         padded[:, :n, :n] = stack

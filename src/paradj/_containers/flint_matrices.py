@@ -33,7 +33,7 @@ def adj_det(matrix: Any, request: _rings.Request) -> Answer:
             rationals.adj_det_of_fmpq(rows, options) if as_it_is else _rings.adj_det(rows, request)
         )
         return fmpq_mat(adj), lambda: fmpq(det())
-    if as_it_is and _native.AVAILABLE and options.method != "division-free":
+    if as_it_is and _native.serves(options):
         pair = _native.adj_det(matrix, options)
         assert pair is not None
         return pair[0], lambda: pair[1]

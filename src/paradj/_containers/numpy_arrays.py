@@ -48,8 +48,7 @@ def _adj_det_of_stack(array: Any, dtype: Any, request: _rings.Request) -> Answer
     leading = array.shape[:-2]
     options, modulus, ring = request
     stack = array.reshape(prod(leading), *array.shape[-2:])
-    in_kernel = _native.AVAILABLE and options.method != "division-free"
-    if in_kernel and modulus is None and ring is None and _fits_int64(stack):
+    if _native.serves(options) and modulus is None and ring is None and _fits_int64(stack):
         adj, det = _native.adj_det_stack(np.ascontiguousarray(stack, np.int64), options)
         return adj.reshape(array.shape), lambda: det.reshape(leading)
 

@@ -43,7 +43,7 @@ def adj_det(rows: Rows, request: Request) -> Result:
         return generic.adj_det_in(ring, rows, options)
     if modulus is not None:
         return modular.adj_det_of_numbers(rows, modulus, options)
-    if _native.AVAILABLE and options.method != "division-free":
+    if _native.serves(options):
         # The kernel recognises plain ints sooner than a scan in Python could.
         pair = _native.adj_det(rows, options)
         if pair is not None:

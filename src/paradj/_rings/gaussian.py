@@ -55,8 +55,7 @@ def adj_det(rows: Rows, options: Options) -> Result:
             residues.append((plus_det + minus_det * sign) * factor)
         sums += fmpz_mat([list(map(int, residues))]) * (modulus // p)
 
-    half = modulus // 2
-    parts = [int((x + half) % modulus) - half for x in sums.entries()]
+    parts = [modular.balanced(int(x), modulus) for x in sums.entries()]
     pairs = zip(parts[: n * n + 1], parts[n * n + 1 :], strict=True)
     *flat, det = ({(k,): c for k, c in enumerate(pair) if c} for pair in pairs)
     return Result.of([flat[i * n : (i + 1) * n] for i in range(n)], det)

@@ -44,7 +44,7 @@ def _base(kind: type) -> type:
 
 def adj_det_of_ints(rows: Rows, options: Options) -> Result:
     """Compute on entries that are exactly `int`, and return such."""
-    if _native.AVAILABLE and options.method != "division-free":
+    if _native.serves(options):
         pair = _native.adj_det(rows, options)
         assert pair is not None
         return Result.of(*pair)

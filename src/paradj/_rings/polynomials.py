@@ -82,7 +82,7 @@ def _divide(terms: Terms, divisor: int) -> Terms:
 def _adj_det_over_integers(rows: Rows, variables: int, options: Options) -> Result:
     method, n = options.method, len(rows)
     needs_kernel = method in ("multimodular", "outer-product")
-    if needs_kernel or (_native.AVAILABLE and method != "division-free"):
+    if needs_kernel or _native.serves(options):
         packing = Packing(rows, variables)
         if _packing_wins(packing, rows, variables):
             return packing.adj_det(rows, options)

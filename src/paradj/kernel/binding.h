@@ -51,7 +51,6 @@ typedef struct {
     F(void, fmpz_neg, fmpz *, const fmpz *)                                                        \
     F(int, fmpz_equal, const fmpz *, const fmpz *)                                                 \
     F(double, fmpz_get_d_2exp, slong *, const fmpz *)                                              \
-    F(void, fmpz_add, fmpz *, const fmpz *, const fmpz *)                                          \
     F(void, fmpz_add_si, fmpz *, const fmpz *, slong)                                              \
     F(void, fmpz_mul, fmpz *, const fmpz *, const fmpz *)                                          \
     F(void, fmpz_mul_ui, fmpz *, const fmpz *, ulong)                                              \
