@@ -30,6 +30,14 @@ static void find_support(pa_span *support, const fmpz_mat *A)
     }
 }
 
+static bool dets_all_equal(const pa_images *images, slong count, slong unit)
+{
+    for (slong k = 0; k < count; k++)
+        if (images->dets[k] != (double)unit)
+            return false;
+    return true;
+}
+
 bool pa_rebuild(pa_output *out, pa_images *images, const pa_rank_one *rank_one, const fmpz *d,
                 slong guessed_bits)
 {
@@ -47,6 +55,9 @@ bool pa_rebuild(pa_output *out, pa_images *images, const pa_rank_one *rank_one, 
     pa_job_expect(job, new_images * pa_image_cycles(n, images->bounds.entry, true) +
                            (double)(n * n) / (1 + symmetric) * pa_reconstruction_cycles(bits));
     slong count = pa_images_cover(images, prime_bits, rank_one ? rank_one->m : NULL);
+    /* A guess of ±1 came from the first primes, and those just added may refute it. */
+    if (!pa_running(job) || (fmpz_is_pm1(d) && !dets_all_equal(images, count, *d)))
+        return false;
 
     pa_job_stage(job, PA_STAGE_RECONSTRUCTION);
     pa_congruences X = {images->moduli, images->adjugates, count, rank_one, symmetric, support};
