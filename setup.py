@@ -16,9 +16,7 @@ FLAGS = ["-std=gnu11", "-O3", "-fvisibility=hidden", "-fno-fast-math", "-ffp-con
 
 # (compile, link) for GCC and Clang, then for Apple's Clang.
 OPENMP_FLAGS = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
-OPENMP_PROBE = (
-    "#include <omp.h>\nint main(void) { return omp_pause_resource_all(omp_pause_soft); }\n"
-)
+OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_proc_bind(); }\n"
 
 
 class BuildWithOpenMP(build_ext):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import index
 from typing import Any, get_args
 
@@ -10,6 +10,7 @@ from flint import fmpz_mat
 
 from paradj import _native
 from paradj._containers import container_of
+from paradj._core import CallersState, StandardState
 from paradj._options import Method, Options, Progress
 from paradj._pure.ring import Ring
 from paradj._rings import Request
@@ -108,11 +109,17 @@ def _compute(
         with _progress_bar() as report:
             return _compute(A, method, modulus, ring, threads, report, with_det)
     if callable(progress):
-        options = options._replace(progress=progress)
+        options = options._replace(progress=partial(_report_to, progress))
     elif progress is not None and progress is not False:
         raise TypeError(f"progress must be a bool or a function, got {type(progress).__name__}")
-    adj, det = container.adj_det(A, Request(options, modulus, ring))
-    return adj, det() if with_det else None
+    with StandardState():
+        adj, det = container.adj_det(A, Request(options, modulus, ring))
+        return adj, det() if with_det else None
+
+
+def _report_to(progress: Progress, done: int, total: int) -> None:
+    with CallersState():
+        progress(done, total)
 
 
 @lru_cache(maxsize=64, typed=True)

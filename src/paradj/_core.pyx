@@ -11,6 +11,7 @@ from libc.stdint cimport int64_t
 from paradj._kernel cimport *
 
 include "_core_binding.pxi"
+include "_core_state.pxi"
 include "_core_task.pxi"
 include "_core_stages.pxi"
 
@@ -174,7 +175,7 @@ def multiply_panels(double[:, :, ::1] c, const double[:, :, ::1] a, const double
     cdef slong panel, first, k, n = c.shape[1]
     if not c.size == a.size == b.size == n * n:
         raise ValueError("the matrices differ in size")
-    cdef pa_modulus modulus = pa_modulus_of(pa_next_prime(PA_PRIME_LIMIT, NULL))
+    cdef pa_modulus modulus = pa_modulus_of(pa_prime_before(PA_PRIME_LIMIT))
     cdef pa_product product
     product.c_step, product.a_step = PA_LANES, n * PA_LANES
     product.modulus, product.modulus_step = &modulus, 0

@@ -48,7 +48,7 @@ def bind(bytes path, integers, residues, scalar):
         flint_fmpz_mat = flint_nmod_mat = flint_fmpz = None
         return "python-flint's objects are not laid out as the kernel expects"
     pa_vector_select(NULL)
-    return None if pa_jobs_init() else "the thread and fork handlers could not be installed"
+    return None if pa_threads_init() else "the thread and fork handlers could not be installed"
 
 
 def flint_version():

@@ -3,8 +3,9 @@
 
 cdef pa_modulus *moduli_of(pa_job *job, list primes) except? NULL:
     cdef pa_modulus *moduli = <pa_modulus *>pa_alloc(job, len(primes), sizeof(pa_modulus))
-    for k in range(len(primes) if moduli else 0):
-        moduli[k] = pa_modulus_of(primes[k])
+    with StandardState():
+        for k in range(len(primes) if moduli else 0):
+            moduli[k] = pa_modulus_of(primes[k])
     return moduli
 
 
@@ -172,7 +173,8 @@ def bounds_of(matrix):
     """Hadamard's bounds, as the functions below take them."""
     cdef pa_job job
     pa_job_init(&job, 1)
-    return pa_bounds_of(&job, square_of(matrix))
+    with StandardState():
+        return pa_bounds_of(&job, square_of(matrix))
 
 
 def bits_to_prove(pa_bounds bounds, det, slong entry_bits):
@@ -184,8 +186,11 @@ def primes_covering(slong bits, avoided):
     """The first working primes that do not divide `avoided`, with a product of at least 2^bits."""
     skipped, product, primes = flint_fmpz(avoided), flint_fmpz(1), []
     cdef ulong p = PA_PRIME_LIMIT
+    cdef Task task = Task()
+    task.start(1)
     while product.bit_length() <= bits:
-        p = pa_next_prime(p, integer_of(skipped))
+        p = pa_next_prime(&task.job, p, integer_of(skipped))
+        task.check()
         product *= p
         primes.append(p)
     return primes
@@ -209,7 +214,8 @@ def determinant_from(divisor, list primes, const double[::1] dets):
     task.start(1)
     cdef pa_modulus *moduli = moduli_of(&task.job, primes)
     try:
-        pa_crt_add(&task.job, &cofactor, &dets[0], integer_of(known), moduli, len(primes))
+        with StandardState():
+            pa_crt_add(&task.job, &cofactor, &dets[0], integer_of(known), moduli, len(primes))
         task.check()
         return take_int(cofactor.value) * divisor
     finally:

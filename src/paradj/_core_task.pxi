@@ -57,17 +57,24 @@ cdef class Task:
     cdef void compute(self) noexcept nogil:
         pass
 
+    cdef void compute_on_this_thread(self) noexcept nogil:
+        cdef pa_thread_state before = pa_thread_enter()
+        cdef int wanted = 1 if self.cycles < PA_PARALLEL_CYCLES else self.job.threads
+        self.job.threads = pa_safe_threads(wanted)
+        pa_job_stage(&self.job, PA_STAGE_OTHER)
+        self.compute()
+        pa_job_stage(&self.job, PA_STAGE_OTHER)
+        pa_thread_restore(&before)
+
     def run(self):
         if pa_running(&self.job):
             self.prepare()
         self.check()
-        pa_job_stage(&self.job, PA_STAGE_OTHER)
         if self.cycles < RELEASE_GIL_CYCLES:
-            self.compute()
+            self.compute_on_this_thread()
         else:
             with nogil:
-                self.compute()
-        pa_job_stage(&self.job, PA_STAGE_OTHER)
+                self.compute_on_this_thread()
         self.check()
 
     def discard(self):

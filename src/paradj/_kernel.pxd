@@ -30,6 +30,17 @@ cdef extern from "kernel/binding.h" nogil:
     void fmpz_set_si(fmpz *, slong)
 
 
+cdef extern from "kernel/threads.h" nogil:
+    ctypedef struct pa_thread_state:
+        pass
+
+    bint pa_threads_init()
+    int pa_default_threads()
+    int pa_safe_threads(int wanted)
+    pa_thread_state pa_thread_enter()
+    void pa_thread_restore(const pa_thread_state *)
+
+
 cdef extern from "kernel/job.h" nogil:
     ctypedef enum pa_status:
         PA_OK, PA_CANCELLED, PA_OVER_BUDGET, PA_NO_MEMORY, PA_TOO_LONG
@@ -45,8 +56,6 @@ cdef extern from "kernel/job.h" nogil:
         bint profiled, schur_only
         double seconds[PA_STAGE_COUNT]
 
-    bint pa_jobs_init()
-    int pa_default_threads()
     void pa_job_init(pa_job *, int threads)
     void pa_job_fail(pa_job *, pa_status)
     bint pa_running(pa_job *)
@@ -88,6 +97,7 @@ cdef extern from "kernel/vector.h" nogil:
     const pa_vector_ops *pa_vector
     bint pa_vector_select(const char *name)
     pa_modulus pa_modulus_of(ulong p)
+    ulong pa_prime_before(ulong bound)
 
 
 cdef extern from "kernel/output.h" nogil:
@@ -127,7 +137,7 @@ cdef extern from "kernel/certificate.h" nogil:
 
     pa_bounds pa_bounds_of(pa_job *, const fmpz_mat *)
     slong pa_bits_to_prove(const pa_bounds *, const fmpz *d, slong entry_bits)
-    ulong pa_next_prime(ulong bound, const fmpz *avoided)
+    ulong pa_next_prime(pa_job *, ulong bound, const fmpz *avoided)
 
 
 cdef extern from "kernel/stages.h" nogil:
@@ -161,7 +171,7 @@ cdef extern from "kernel/stages.h" nogil:
 
 cdef extern from "kernel/cutoffs.h" nogil:
     enum:
-        PA_WORD_MAX_ORDER, PA_PARALLEL_JOB_CYCLES
+        PA_WORD_MAX_ORDER, PA_PARALLEL_CYCLES, PA_PARALLEL_JOB_CYCLES
 
     double pa_multiplication_cycles(double bits)
     double pa_image_cycles(slong order, slong entry_bits, bint inverse)

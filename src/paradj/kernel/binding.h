@@ -42,6 +42,8 @@ typedef struct {
 /* clang-format off */
 #define PA_FLINT_FUNCTIONS(F)                                                                      \
     F(void, flint_cleanup, void)                                                                   \
+    F(int, flint_set_num_workers, int)                                                             \
+    F(void, flint_reset_num_workers, int)                                                          \
     F(int, n_is_prime, ulong)                                                                      \
     F(ulong, n_invmod, ulong, ulong)                                                               \
     F(mpz_struct *, _fmpz_promote, fmpz *)                                                         \

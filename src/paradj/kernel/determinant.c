@@ -77,7 +77,7 @@ void pa_prove_det(fmpz *det, pa_crt *cofactor, const fmpz *divisor, pa_images *i
         scoped pa_modulus *moduli = pa_alloc(job, count, sizeof *moduli);
         scoped double *dets = pa_alloc(job, count, sizeof *dets);
         for (slong k = 0; k < count && pa_running(job); k++)
-            moduli[k] = pa_modulus_of(p = pa_next_prime(p, divisor));
+            moduli[k] = pa_modulus_of(p = pa_next_prime(job, p, divisor));
         pa_images_compute(images, moduli, count, NULL, dets, NULL);
         pa_crt_add(job, cofactor, dets, divisor, moduli, count);
     }

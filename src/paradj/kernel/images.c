@@ -5,14 +5,17 @@
 #include "cutoffs.h"
 #include "digits.h"
 
-/* The primes in use all exceed 2^22 (see PA_MAX_BITS). */
 enum { LEAST_PRIME_BITS = 22 };
+_Static_assert(1 << LEAST_PRIME_BITS == PA_PRIME_FLOOR, "every working prime has so many bits");
 
-ulong pa_next_prime(ulong bound, const fmpz *avoided)
+ulong pa_next_prime(pa_job *job, ulong bound, const fmpz *avoided)
 {
-    do
-        bound = pa_prime_before(bound);
-    while (avoided && fmpz_fdiv_ui(avoided, bound) == 0);
+    for (ulong p = bound; pa_running(job);) {
+        if ((p = pa_prime_before(p)) == 0)
+            pa_job_fail(job, PA_TOO_LONG);
+        else if (!avoided || fmpz_fdiv_ui(avoided, p) != 0)
+            return p;
+    }
     return bound;
 }
 
@@ -84,12 +87,17 @@ typedef struct {
     float *const *adjugates;
     double *dets;
     pa_tableau *kept;
+    slong *ranks;
 } request;
 
 static request part_of(request whole, slong first, slong count)
 {
-    return (request){whole.moduli + first, count, whole.adjugates ? whole.adjugates + first : NULL,
-                     whole.dets + first, first == 0 ? whole.kept : NULL};
+    return (request){whole.moduli + first,
+                     count,
+                     whole.adjugates ? whole.adjugates + first : NULL,
+                     whole.dets + first,
+                     first == 0 ? whole.kept : NULL,
+                     whole.ranks ? whole.ranks + first : NULL};
 }
 
 static void sweep_batch(pa_images *images, const pa_reducer *reducer, request batch, double *space,
@@ -113,6 +121,8 @@ static void sweep_batch(pa_images *images, const pa_reducer *reducer, request ba
         T->modulus = batch.moduli[k];
         pa_sweep(job, T, batch.adjugates != NULL, team);
         batch.dets[k] = pa_tableau_det(T);
+        if (batch.ranks)
+            batch.ranks[k] = T->rank;
         if (batch.adjugates)
             pa_tableau_adjugate(T, batch.adjugates[k]);
         pa_job_advance(job, pa_image_cycles(n, images->bounds.entry, batch.adjugates != NULL));
@@ -173,17 +183,27 @@ static void descend(pa_images *images, const fmpz_mat *A, slong bits, request al
     }
 }
 
-void pa_images_compute(pa_images *images, const pa_modulus *moduli, slong count,
-                       float *const *adjugates, double *dets, pa_tableau *kept)
+static void serve(pa_images *images, request all)
 {
-    if (!pa_running(images->job) || count == 0)
+    if (!pa_running(images->job) || all.count == 0)
         return;
-    request all = {moduli, count, adjugates, dets, kept};
     if (images->reducer.digits)
         sweep_all(images, &images->reducer, all);
     else
         descend(images, images->A, images->bounds.entry, all);
-    images->job->inversions += adjugates ? count : 0;
+    images->job->inversions += all.adjugates ? all.count : 0;
+}
+
+void pa_images_compute(pa_images *images, const pa_modulus *moduli, slong count,
+                       float *const *adjugates, double *dets, pa_tableau *kept)
+{
+    serve(images, (request){moduli, count, adjugates, dets, kept, NULL});
+}
+
+void pa_images_ranks(pa_images *images, const pa_modulus *moduli, slong count, slong *ranks)
+{
+    scoped double *dets = pa_alloc(images->job, count, sizeof *dets);
+    serve(images, (request){moduli, count, NULL, dets, NULL, ranks});
 }
 
 ulong pa_images_last_prime(const pa_images *images)
@@ -215,7 +235,8 @@ void pa_images_extend(pa_images *images, slong count, const fmpz *avoided, pa_ta
         return;
     ulong p = pa_images_last_prime(images);
     for (slong k = 0; k < count; k++)
-        images->moduli[images->count + k] = pa_modulus_of(p = pa_next_prime(p, avoided));
+        images->moduli[images->count + k] =
+            pa_modulus_of(p = pa_next_prime(images->job, p, avoided));
     record(images, count, kept);
 }
 
@@ -228,7 +249,7 @@ slong pa_images_cover(pa_images *images, slong bits, const fmpz *avoided)
     /* The rounding errors of all these logarithms add up to less than 0.01. */
     for (double covered = -0.01; covered < (double)bits; count++) {
         if (count >= images->count)
-            images->moduli[count] = pa_modulus_of(p = pa_next_prime(p, avoided));
+            images->moduli[count] = pa_modulus_of(p = pa_next_prime(images->job, p, avoided));
         covered += log2(images->moduli[count].p);
     }
     record(images, pa_max(count - images->count, 0), NULL);

@@ -35,6 +35,9 @@ void pa_kept_tableau_clear(pa_tableau *T);
 void pa_images_compute(pa_images *images, const pa_modulus *moduli, slong count,
                        float *const *adjugates, double *dets, pa_tableau *kept);
 
+/* The rank modulo each of the given primes. */
+void pa_images_ranks(pa_images *images, const pa_modulus *moduli, slong count, slong *ranks);
+
 /* Adds images modulo the next `count` primes that do not divide `avoided`, which may be NULL. */
 void pa_images_extend(pa_images *images, slong count, const fmpz *avoided, pa_tableau *kept);
 
@@ -47,8 +50,9 @@ ulong pa_images_last_prime(const pa_images *images);
 /* The number of threads that share the images of this matrix. */
 int pa_images_team(const pa_images *images, slong count);
 
-/* The largest prime below `bound` that does not divide `avoided`, which may be NULL. */
-ulong pa_next_prime(ulong bound, const fmpz *avoided);
+/* The largest prime below `bound` that does not divide `avoided`, which may be NULL. If the
+ * primes have run out, the job fails. */
+ulong pa_next_prime(pa_job *job, ulong bound, const fmpz *avoided);
 void pa_prime_product(fmpz *product, const pa_modulus *moduli, slong count);
 
 #endif

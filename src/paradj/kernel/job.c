@@ -1,98 +1,15 @@
-#define _GNU_SOURCE
 #include "job.h"
 
 #include <limits.h>
 #include <math.h>
-#include <pthread.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 #include "cutoffs.h"
 #include "heap.h"
 
 enum { CACHE_LINE = 64 };
-
-static pthread_key_t flint_user;
-#ifdef _OPENMP
-static int cpus_at_start;
-#endif
-
-/* FLINT keeps caches in each thread, and nested teams start and end threads all the time. */
-static void release_flint_caches(void *unused)
-{
-    (void)unused;
-    flint_cleanup();
-}
-
-/* A forked child inherits libgomp's record of its idle threads but not the threads, and would
- * wait for them forever. With the pool dissolved first, both processes start a new one. */
-static void dissolve_thread_pool(void)
-{
-#if defined(_OPENMP) && !defined(KMP_VERSION_MAJOR) /* LLVM's runtime has its own handler */
-    omp_pause_resource_all(omp_pause_soft);
-#endif
-}
-
-bool pa_jobs_init(void)
-{
-#ifdef _OPENMP
-    cpus_at_start = omp_get_num_procs();
-#endif
-    return pthread_key_create(&flint_user, release_flint_caches) == 0 &&
-           pthread_atfork(dissolve_thread_pool, NULL, NULL) == 0;
-}
-
-#ifdef _OPENMP
-static int usable_cpus(void)
-{
-#ifdef __linux__
-    /* LLVM's runtime reads the affinity only once. A thread that OpenMP has bound tells nothing. */
-    cpu_set_t cpus;
-    if (omp_get_proc_bind() == omp_proc_bind_false && sched_getaffinity(0, sizeof cpus, &cpus) == 0)
-        return CPU_COUNT(&cpus);
-#endif
-    return omp_get_num_procs();
-}
-
-int pa_default_threads(void)
-{
-    /* OpenMP's default is the CPU count at start-up, but the affinity may have narrowed since. */
-    int threads = omp_get_max_threads();
-    return threads == cpus_at_start ? (int)pa_min(threads, usable_cpus()) : threads;
-}
-
-int pa_thread_index(void)
-{
-    return omp_get_thread_num();
-}
-
-int pa_allow_nesting(int depth)
-{
-    int old = omp_get_max_active_levels();
-    omp_set_max_active_levels(depth);
-    return old;
-}
-#else
-int pa_default_threads(void)
-{
-    return 0;
-}
-
-int pa_thread_index(void)
-{
-    return 0;
-}
-
-int pa_allow_nesting(int depth)
-{
-    return depth;
-}
-#endif
 
 void pa_job_init(pa_job *job, int threads)
 {
@@ -107,8 +24,7 @@ void pa_job_fail(pa_job *job, pa_status why)
 
 bool pa_running(pa_job *job)
 {
-    if (!pthread_getspecific(flint_user))
-        pthread_setspecific(flint_user, &flint_user);
+    pa_thread_uses_flint();
     return job->status == PA_OK;
 }
 

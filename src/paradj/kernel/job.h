@@ -8,7 +8,7 @@
 
 #include <stdatomic.h>
 
-#include "binding.h"
+#include "threads.h"
 
 typedef enum { PA_OK, PA_CANCELLED, PA_OVER_BUDGET, PA_NO_MEMORY, PA_TOO_LONG } pa_status;
 
@@ -43,12 +43,6 @@ typedef struct {
     _Atomic slong inversions, word_products;
 } pa_job;
 
-/* Call once, after pa_bind. */
-bool pa_jobs_init(void);
-
-/* The number of threads OpenMP would use on the calling thread; 0 in a serial build. */
-int pa_default_threads(void);
-
 void pa_job_init(pa_job *job, int threads);
 void pa_job_fail(pa_job *job, pa_status why);
 
@@ -58,7 +52,6 @@ bool pa_running(pa_job *job);
 /* The team for a loop of about `cycles`: all threads or one, as libgomp ends the threads that a
  * smaller team leaves out. */
 int pa_team(const pa_job *job, double cycles);
-int pa_thread_index(void);
 
 void pa_job_expect(pa_job *job, double remaining_cycles);
 void pa_job_advance(pa_job *job, double cycles);
@@ -85,40 +78,6 @@ static inline void pa_free_scoped(void *pointer_to_block)
 /* Variables that are released when they go out of scope. */
 #define scoped_with(release) __attribute__((cleanup(release)))
 #define scoped scoped_with(pa_free_scoped)
-
-#ifdef _OPENMP
-#define PA_PRAGMA(text) _Pragma(#text)
-#define PA_PARALLEL_FOR(team) PA_PRAGMA(omp parallel for schedule(dynamic) num_threads(team))
-#define PA_PARALLEL_FOR_IN_ORDER(team) PA_PRAGMA(omp parallel for schedule(static) num_threads(team))
-#define PA_PARALLEL(team) PA_PRAGMA(omp parallel num_threads(team))
-#define PA_SHARED_FOR PA_PRAGMA(omp for schedule(dynamic) nowait)
-#define PA_SECTIONS(team) PA_PRAGMA(omp parallel sections num_threads(team))
-#define PA_SECTION PA_PRAGMA(omp section)
-#else
-#define PA_PARALLEL_FOR(team) (void)(team);
-#define PA_PARALLEL_FOR_IN_ORDER(team) (void)(team);
-#define PA_PARALLEL(team) (void)(team);
-#define PA_SHARED_FOR
-#define PA_SECTIONS(team) (void)(team);
-#define PA_SECTION
-#endif
-
-/* Runs the statement for k = 0 and, if `count` is 2, for k = 1. With a team of one no region is
- * opened: libgomp would start new threads for each region inside it, in place of using its pool. */
-#define PA_SIDE_BY_SIDE(team, k, count, ...)                                                       \
-    do {                                                                                           \
-        if ((team) > 1) {                                                                          \
-            PA_PARALLEL_FOR_IN_ORDER(team)                                                         \
-            for (int k = 0; k < (count); k++)                                                      \
-                __VA_ARGS__;                                                                       \
-        } else {                                                                                   \
-            for (int k = 0; k < (count); k++)                                                      \
-                __VA_ARGS__;                                                                       \
-        }                                                                                          \
-    } while (0)
-
-/* Sets how deep parallel regions may nest on this thread, and returns the old depth. */
-int pa_allow_nesting(int depth);
 
 static inline slong pa_min(slong a, slong b)
 {

@@ -6,6 +6,7 @@
 #include "blocks.h"
 #include "cutoffs.h"
 #include "methods.h"
+#include "pivots.h"
 
 static const fmpz_t one = {1}, minus_one = {-1};
 
@@ -184,34 +185,12 @@ static void schur_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     pa_job_book(job, -bytes);
 }
 
-/* The rank of X modulo p, which is at most its true rank. The pivots stay in T. */
-static slong rank_modulo(pa_job *job, pa_tableau *T, const fmpz_mat *X, ulong p)
-{
-    slong n = X->r;
-    T->modulus = pa_modulus_of(p);
-    for (slong i = 0; i < n && pa_running(job); i++)
-        for (slong j = 0; j < pa_round_up(n, PA_LANES); j++) {
-            bool zero = j >= n || fmpz_is_zero(fmpz_mat_entry(X, i, j));
-            T->entries[pa_at(i, j, n * PA_LANES)] =
-                zero ? 0 : pa_residue_of(fmpz_mat_entry(X, i, j), T->modulus);
-        }
-    if (pa_running(job))
-        pa_sweep(job, T, false, 1);
-    return T->rank;
-}
-
-static bool is_surely_regular(pa_job *job, const fmpz_mat *X, ulong p)
-{
-    scoped_kept_tableau T = pa_kept_tableau_new(job, X->r);
-    return rank_modulo(job, &T, X, p) == X->r;
-}
-
 /* Needs det A ≠ 0. A B that only looks singular takes the Schur step, which is always right. */
 static void step(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma,
                  ulong p)
 {
     quarters in = quarters_of(X);
-    bool as_printed = !on.job->schur_only && is_surely_regular(on.job, &in.B, p);
+    bool as_printed = !on.job->schur_only && pa_is_surely_regular(on.job, &in.B, p);
     (as_printed ? paper_step : schur_step)(schedule_of(on, X, gamma), det, adj, X, gamma);
 }
 
@@ -290,7 +269,7 @@ static void order_two(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     pa_job_advance(on.job, on.share);
 }
 
-/* Pivots are chosen modulo a prime before any long arithmetic, so none is ever done twice. */
+/* Pivots are chosen modulo a prime before any long arithmetic, unless that prime is unlucky. */
 static void par_adj_d(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma)
 {
     pa_job *job = on.job;
@@ -300,26 +279,22 @@ static void par_adj_d(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
         order_two(on, det, adj, X, gamma);
         return;
     }
-    ulong p = pa_next_prime(PA_PRIME_LIMIT, gamma);
+    ulong p = pa_pivot_prime(gamma);
     quarters in = quarters_of(X);
-    if (is_surely_regular(job, &in.A, p)) {
+    if (pa_is_surely_regular(job, &in.A, p)) {
         step(on, det, adj, X, gamma, p);
         return;
     }
 
     scoped_kept_tableau T = pa_kept_tableau_new(job, X->r);
-    for (;; p = pa_next_prime(p, gamma)) {
-        slong rank = rank_modulo(job, &T, X, p);
-        scoped_view P = pa_view_new(job, X, T.rows, T.columns, X->r);
-        if (!pa_running(job))
-            return;
-        if (rank >= X->r / 2) {
-            permuted_step(on, det, adj, &P, gamma, &T);
-            return;
-        }
-        if (has_rank(on, &P, rank, gamma)) /* at most m - 2, so det and adj stay zero */
-            return;
+    if (pa_pivots_modulo(job, &T, X, p) < X->r / 2) {
+        scoped_view low = pa_view_new(job, X, T.rows, T.columns, X->r);
+        if (!pa_running(job) || has_rank(on, &low, T.rank, gamma) ||
+            !pa_exact_pivots(on, &T, X, X->r / 2, gamma))
+            return; /* the rank is at most m - 2, so det and adj stay zero */
     }
+    scoped_view P = pa_view_new(job, X, T.rows, T.columns, X->r);
+    permuted_step(on, det, adj, &P, gamma, &T);
 }
 
 void pa_paradj(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A)

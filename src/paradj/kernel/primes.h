@@ -18,7 +18,8 @@ enum {
     /* pa_reduce may overshoot p/2 by 2. Below this limit that still leaves room, in a sum of
      * PA_MAX_DEPTH products, for one more residue and for the multiple of p subtracted. */
     PA_PRIME_LIMIT = (1 << PA_DIGIT_BITS) - 16,
-    /* The primes above 2^22 multiply to over 2^(18·10^6); half is left for those skipped. */
+    PA_PRIME_FLOOR = 1 << 22,
+    /* The primes above the floor multiply to over 2^(18·10^6); half is left for those skipped. */
     PA_MAX_BITS = 8 * 1000 * 1000,
 };
 
@@ -31,12 +32,13 @@ static inline pa_modulus pa_modulus_of(ulong p)
     return (pa_modulus){(double)p, 1 / (double)p};
 }
 
+/* The largest working prime below `bound`, or 0 if there is none. */
 static inline ulong pa_prime_before(ulong bound)
 {
-    ulong candidate = (bound - 2) | 1;
-    while (!n_is_prime(candidate))
-        candidate -= 2;
-    return candidate;
+    for (slong candidate = ((slong)bound - 2) | 1; candidate > PA_PRIME_FLOOR; candidate -= 2)
+        if (n_is_prime((ulong)candidate))
+            return (ulong)candidate;
+    return 0;
 }
 
 /* Adding this to |x| < 2^51 pushes the fraction out of the significand. */

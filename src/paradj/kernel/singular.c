@@ -103,10 +103,35 @@ static bool proved_singular(fmpz *u, fmpz *v, pa_images *images, const pa_tablea
     return rank_one_factors(u, v, images, &solvers, sweep);
 }
 
-static void sweep_again(pa_images *images, pa_tableau *sweep)
+/* The first retry prime found that shows a rank of at least `enough`, or else one that shows the
+ * true rank: a non-zero minor is not divisible by all of a set of primes that exceeds its bound. */
+static pa_modulus luckier_prime(pa_images *images, slong enough)
 {
-    ulong bound = (ulong)pa_min((slong)sweep->modulus.p, RETRY_PRIME_LIMIT);
-    pa_modulus m = pa_modulus_of(pa_prime_before(bound));
+    pa_job *job = images->job;
+    double missing = (double)pa_max(images->bounds.det, images->bounds.adjugate) + 1;
+    ulong p = RETRY_PRIME_LIMIT;
+    pa_modulus best = {0};
+    for (slong round = 1, highest = -1; highest < enough && missing > 0; round *= 2) {
+        scoped pa_modulus *moduli = pa_alloc(job, round, sizeof *moduli);
+        scoped slong *ranks = pa_alloc(job, round, sizeof *ranks);
+        slong count = 0;
+        for (; count < round && missing > 0 && pa_running(job); count++) {
+            moduli[count] = pa_modulus_of(p = pa_next_prime(job, p, NULL));
+            missing -= log2((double)p);
+        }
+        pa_images_ranks(images, moduli, count, ranks);
+        if (!pa_running(job))
+            break;
+        for (slong k = 0; k < count; k++)
+            if (ranks[k] > highest)
+                highest = ranks[k], best = moduli[k];
+    }
+    return best;
+}
+
+static void sweep_again(pa_images *images, pa_tableau *sweep, slong enough)
+{
+    pa_modulus m = luckier_prime(images, enough);
     double det;
     scoped float *image = pa_alloc(images->job, pa_tableau_size(sweep->n), sizeof *image);
     pa_images_compute(images, &m, 1, &image, &det, sweep);
@@ -121,13 +146,15 @@ bool pa_singular_factors(fmpz *u, fmpz *v, pa_images *images, pa_tableau *sweep)
                            (double)n / 33 * pa_image_cycles(n, entry, false) +
                            (double)(n * n) * (150 + 3 * steps));
     pa_job_stage(job, PA_STAGE_LIFTING);
-    for (; pa_running(job) && sweep->rank < n; sweep_again(images, sweep)) {
+    /* A failure shows that the rank is higher. The second retry has the true rank, and succeeds. */
+    for (int attempt = 0; pa_running(job) && sweep->rank < n; attempt++) {
         if (proved_singular(u, v, images, sweep))
             return true;
         for (slong k = 0; k < n; k++) {
             fmpz_zero(u + k);
             fmpz_zero(v + k);
         }
+        sweep_again(images, sweep, attempt == 0 ? sweep->rank + 1 : n);
     }
     return !pa_running(job);
 }
