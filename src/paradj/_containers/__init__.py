@@ -5,10 +5,12 @@ which returns the adjugate and, as a ring's `Result` does, a function that gives
 """
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
+
+from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
 
 Answer = tuple[Any, Callable[[], Any]]
 
@@ -17,9 +19,11 @@ _CONTAINERS = (
     ("builtins", "sequences"),
     ("flint", "flint_matrices"),
     ("sympy", "sympy_matrices"),
+    ("galois", "galois_arrays"),
     ("numpy", "numpy_arrays"),
     ("scipy.sparse", "scipy_sparse"),
 )
+_TO_PLAIN = {"numpy": "numpy.asarray(A)", "scipy": "A.toarray()", "flint": "A.tolist()"}
 
 
 def container_of(matrix: Any) -> Any:
@@ -36,6 +40,18 @@ def container_of(matrix: Any) -> Any:
 def require_square(shape: tuple[int, ...]) -> None:
     if len(shape) < 2 or shape[-1] != shape[-2]:
         raise ValueError(f"expected a square matrix, got shape {shape}")
+
+
+def require_plain_arithmetic(matrix: Any) -> None:
+    """Refuse a matrix, or a row of a sequence, whose class overrides its entries' arithmetic."""
+    parts = matrix if isinstance(matrix, Sequence) else [matrix]
+    for kind in filter(arithmetic_owner, map(type, parts)):
+        base = library_base(kind)
+        if conversion := _TO_PLAIN.get(library_of(base)):
+            raise TypeError(
+                f"{kind.__name__} overrides the arithmetic of {base.__name__}; pass {conversion} "
+                "to compute with the bare numbers, or lists of entries that have the arithmetic"
+            )
 
 
 @cache

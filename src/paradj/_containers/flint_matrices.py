@@ -5,7 +5,7 @@ from typing import Any
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod, nmod_mat
 
 from paradj import _native, _rings
-from paradj._containers import Answer, require_square
+from paradj._containers import Answer, require_plain_arithmetic, require_square
 from paradj._rings import long_primes, modular, rationals
 from paradj._rings.result import map_entries
 
@@ -19,6 +19,7 @@ def transpose(matrix: Any) -> Any:
 
 
 def adj_det(matrix: Any, request: _rings.Request) -> Answer:
+    require_plain_arithmetic(matrix)
     require_square((matrix.nrows(), matrix.ncols()))
     options, modulus, ring = request
     if isinstance(matrix, (nmod_mat, fmpz_mod_mat)):

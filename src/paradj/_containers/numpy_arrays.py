@@ -1,12 +1,14 @@
 """NumPy arrays of shape (..., n, n). Floats keep their dtype; all else gives object arrays."""
 
+from collections.abc import Callable
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from paradj import _native, _rings
-from paradj._containers import Answer, require_square
+from paradj._containers import Answer, require_plain_arithmetic, require_square
+from paradj._options import Options
 from paradj._pure.meter import metered
 from paradj._rings.result import Result
 
@@ -22,6 +24,7 @@ def transpose(array: Any) -> Any:
 def adj_det(matrix: Any, request: _rings.Request) -> Answer:
     if hasattr(matrix, "mask"):
         raise TypeError("a masked array has no adjugate; fill it first")
+    require_plain_arithmetic(matrix)
     if matrix.dtype.kind not in "biufcO":
         raise TypeError(f"expected an array of numbers or objects, got dtype {matrix.dtype}")
     require_square(matrix.shape)
@@ -52,11 +55,28 @@ def _adj_det_of_stack(array: Any, dtype: Any, request: _rings.Request) -> Answer
         adj, det = _native.adj_det_stack(np.ascontiguousarray(stack, np.int64), options)
         return adj.reshape(array.shape), lambda: det.reshape(leading)
 
-    silent = request._replace(options=options._replace(progress=None))
+    def compute(matrix: Any, options: Options) -> Result:
+        return _adj_det_of_one(matrix, request._replace(options=options))
+
+    return map_stack(compute, array, dtype, options)
+
+
+def map_stack(
+    compute: Callable[[Any, Options], Result], array: Any, dtype: Any, options: Options
+) -> Answer:
+    """Compute on each matrix, and gather the adjugates and the determinants in arrays."""
+    leading = array.shape[:-2]
+    if not leading:
+        adj, det = compute(array, options)
+        flat = [x for row in adj for x in row]
+        return _to_array(flat, array.shape, dtype), lambda: _to_array([det()], (), dtype)
+
+    stack = array.reshape(prod(leading), *array.shape[-2:])
+    silent = options._replace(progress=None)
     results = []
     for k in metered(range(len(stack)), options.progress):
         try:
-            results.append(_adj_det_of_one(stack[k], silent))
+            results.append(compute(stack[k], silent))
         except (TypeError, ValueError) as error:
             if type(error) not in (TypeError, ValueError):
                 raise

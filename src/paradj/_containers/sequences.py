@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from paradj import _rings
-from paradj._containers import Answer, require_square
+from paradj._containers import Answer, require_plain_arithmetic, require_square
 from paradj._pure.dense import transpose
+from paradj._rings.subclasses import arithmetic_owner, library_of
 
 __all__ = ["accepts", "adj_det", "transpose"]
 
@@ -27,6 +28,9 @@ def adj_det(matrix: Sequence[Any], request: _rings.Request) -> Answer:
 def _read_row(row: Any, index: int) -> list[Any]:
     if hasattr(row, "mask"):
         raise TypeError(f"row {index} is a masked array; fill it first")
+    owner = arithmetic_owner(type(row))
+    if owner and library_of(owner) != "galois":  # The entries of a galois row know their field.
+        require_plain_arithmetic([row])
     if accepts(row) or getattr(row, "ndim", 0) >= 1:
         return list(row)
     error = TypeError if isinstance(row, (str, bytes, bytearray, dict, set)) else ValueError

@@ -11,7 +11,7 @@ from sympy.polys.matrices.exceptions import DMNonSquareMatrixError
 
 from paradj import _rings
 from paradj._containers import Answer
-from paradj._rings import sympy_domains
+from paradj._rings import overriders, sympy_domains
 from paradj._rings.result import Result
 
 
@@ -51,6 +51,7 @@ def _adj_det_in(domain: Any, rows: Any, request: _rings.Request) -> Result:
     options, modulus, ring = request
     if domain.is_FiniteField and modulus not in (None, domain.mod):
         raise ValueError(f"the matrix has its own ring, {domain}")
-    if ring is None and (modulus is None or domain.is_FiniteField):
+    is_own = domain.is_EXRAW and overriders.accepts({type(x) for row in rows for x in row})
+    if ring is None and (modulus is None or domain.is_FiniteField) and not is_own:
         return sympy_domains.adj_det_in(domain, rows, options)
     return _rings.adj_det(rows, request).map(domain.convert)

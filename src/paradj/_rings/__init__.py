@@ -18,6 +18,8 @@ from paradj._rings.result import Result
 
 # The first to accept is taken. A module is imported only once its library is in use.
 _RINGS = (
+    ("galois", "galois_fields"),
+    ("builtins", "overriders"),
     ("builtins", "integers"),
     ("builtins", "rationals"),
     ("builtins", "floats"),

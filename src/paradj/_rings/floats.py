@@ -6,15 +6,16 @@ from flint import fmpq
 
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._rings import integers, polynomials, rationals
+from paradj._rings import polynomials, rationals
 from paradj._rings.entries import read_entries
 from paradj._rings.result import Result
+from paradj._rings.subclasses import library_of
 
 
 def accepts(types: set[type]) -> bool:
     # SymPy's numbers make the matrix SymPy's.
     return all(
-        _is_float(kind) or (rationals.is_rational(kind) and integers.library_of(kind) != "sympy")
+        _is_float(kind) or (rationals.is_rational(kind) and library_of(kind) != "sympy")
         for kind in types
     )
 

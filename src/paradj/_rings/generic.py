@@ -9,18 +9,29 @@ from paradj._pure.ring import Ring, Rows
 from paradj._rings import domains, integers
 from paradj._rings.entries import add_to, common_zero, read_entries
 from paradj._rings.result import Result
+from paradj._rings.subclasses import (
+    arithmetic_owner,
+    library_base,
+    library_of,
+    overrides_arithmetic,
+)
 
 
 def adj_det(rows: Rows, options: Options) -> Result:
     """Compute with the entries' `+`, `-` and `*`. Their `/` is never trusted to be exact."""
     rows = read_entries(_checked, rows)
+    _require_closed(rows)
     if options.method not in ("auto", "division-free"):
         raise ValueError(
             f"method {options.method!r} does not fit entries that have only +, - and *; "
             "use 'division-free', or give exact division with ring= and use 'paradj'"
         )
-    zero = common_zero(rows, lambda x: not isinstance(x, int))
-    rows = read_entries(lambda x: add_to(zero, x), rows)
+    if any(overrides_arithmetic(type(x)) for row in rows for x in row):
+        # A plain number on the left of + would take a subclass's entry for another such number.
+        zero = common_zero(rows, lambda x: arithmetic_owner(type(x)) is not None)
+    else:
+        zero = common_zero(rows, lambda x: not _is_plain_int(x))
+    rows = read_entries(lambda x: _element(zero, x), rows)
     one = _one_like(zero) if len(rows) < 2 else None
     return Result.of(*division_free.adj_det(rows, zero, one, options.progress))
 
@@ -30,24 +41,70 @@ def adj_det_in(ring: Ring[Any], rows: Rows, options: Options) -> Result:
 
     def read(x: Any) -> Any:
         x = _checked(x)
-        if isinstance(x, int) and not isinstance(ring.one, int):
+        if _is_plain_int(x) and not _is_plain_int(ring.one):
             return _from_integer(x, ring)
-        return add_to(ring.zero, x)
+        return _element(ring.zero, x)
 
     if options.method == "auto":
         options = options._replace(method="paradj")
-    return domains.adj_det(read_entries(read, rows), ring, options)
+    rows = read_entries(read, rows)
+    _require_closed(rows)
+    return domains.adj_det(rows, ring, options)
+
+
+def _is_plain_int(x: Any) -> bool:
+    return isinstance(x, int) and integers.is_integer(type(x))
+
+
+def _element(zero: Any, x: Any) -> Any:
+    element = add_to(zero, x)
+    is_own = overrides_arithmetic(type(zero)) or overrides_arithmetic(type(x))
+    if is_own and not arithmetic_owner(type(element)):
+        raise TypeError(
+            f"not in one ring with {type(zero).__name__}: "
+            f"their sum is a plain {type(element).__name__}"
+        )
+    return element
+
+
+def _require_closed(rows: Rows) -> None:
+    """Refuse a subclass if an operator, inherited perhaps, falls back to the base's arithmetic."""
+    unchecked = set(filter(overrides_arithmetic, {type(x) for row in rows for x in row}))
+
+    def check(x: Any) -> None:
+        if type(x) not in unchecked:
+            return
+        unchecked.remove(type(x))
+        zero = x - x
+        for sign, value in ("-", zero), ("+", x + zero), ("*", x * zero):
+            if not arithmetic_owner(type(value)):
+                raise TypeError(
+                    f"it overrides arithmetic, but its {sign} gives a plain "
+                    f"{type(value).__name__}; override +, - and *, or convert the entries"
+                )
+        if len(rows) > 1:
+            try:
+                x * zero + zero
+            except (TypeError, ValueError) as error:  # as with a physical unit
+                raise TypeError(
+                    f"a product cannot be added to an entry ({error}); pass plain numbers"
+                ) from None
+
+    if unchecked:
+        read_entries(check, rows)
 
 
 def _checked(x: Any) -> Any:
-    from_numpy = integers.library_of(type(x)) == "numpy"
+    base = library_base(type(x))
+    from_numpy = library_of(base) == "numpy" and not arithmetic_owner(type(x))
     if from_numpy and integers.is_integer(type(x)):
         return int(x)  # Its own arithmetic would wrap around.
     if not all(hasattr(x, name) for name in ("__add__", "__sub__", "__mul__")):
         raise TypeError("expected a number or another object with +, - and *")
-    if getattr(x, "shape", ()) != () or hasattr(x, "nrows") or type(x).__name__ == "ndarray":
+    is_plain_array = from_numpy and base.__name__ == "ndarray"
+    if getattr(x, "shape", ()) != () or hasattr(x, "nrows") or is_plain_array:
         raise TypeError("expected a scalar; pass a stack of matrices as one NumPy array")
-    if from_numpy and type(x).__name__ in ("timedelta64", "datetime64"):
+    if from_numpy and base.__name__ in ("timedelta64", "datetime64"):
         raise TypeError("times cannot be multiplied")
     return x
 

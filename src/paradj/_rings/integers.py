@@ -11,15 +11,15 @@ from paradj._options import Options
 from paradj._pure.ring import Rows
 from paradj._rings import domains, memory
 from paradj._rings.result import Result, map_entries
-
-
-def library_of(kind: type) -> str:
-    return kind.__module__.partition(".")[0]
+from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
 
 
 def is_integer(kind: type) -> bool:
-    if library_of(kind) == "numpy":  # Its timedelta claims to be integral, and its bool does not.
-        return kind.__name__.startswith(("bool", "int", "uint", "longlong", "ulonglong"))
+    if arithmetic_owner(kind):
+        return False
+    base = library_base(kind)
+    if library_of(base) == "numpy":  # Its timedelta claims to be integral, and its bool does not.
+        return base.__name__.startswith(("bool", "int", "uint", "longlong", "ulonglong"))
     return issubclass(kind, (int, fmpz, Integral))
 
 

@@ -10,6 +10,7 @@ from paradj._pure.ring import Rows
 from paradj._rings import integers, long_primes, rationals
 from paradj._rings.entries import read_entries
 from paradj._rings.result import Result, map_entries
+from paradj._rings.subclasses import overrides_arithmetic
 
 WORD = 2**64
 
@@ -18,6 +19,8 @@ def adj_det_of_numbers(rows: Rows, modulus: int, options: Options) -> Result:
     """Serve `modulus=`: read integers and fractions as residues, and return integers."""
 
     def residue(x: Any) -> int:
+        if overrides_arithmetic(type(x)):
+            raise TypeError("it has arithmetic of its own; modulus= needs integers or fractions")
         if not rationals.is_rational(type(x)):
             raise TypeError("modulus= needs integers or fractions")
         fraction = rationals.to_fmpq(x)

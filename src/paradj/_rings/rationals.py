@@ -16,13 +16,16 @@ from paradj._pure.ring import Rows
 from paradj._rings import integers
 from paradj._rings.entries import read_entries
 from paradj._rings.result import Result
+from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
 
 # A few characters such as 1e999999999 must not ask for gigabytes.
 MAX_DECIMAL_EXPONENT = 10**6
 
 
 def is_rational(kind: type) -> bool:
-    if integers.library_of(kind) == "numpy":
+    if arithmetic_owner(kind):
+        return False
+    if library_of(library_base(kind)) == "numpy":
         return integers.is_integer(kind)
     return issubclass(kind, (int, fmpz, fmpq, Decimal, Rational)) or kind.__name__ == "PythonMPQ"
 
@@ -87,10 +90,10 @@ class _LowestTerms(NamedTuple):
 
 def _result_type(types: set[type]) -> Callable[[fmpq], Any]:
     """Return the conversion to the entries' one rational type, or else to `Fraction`."""
-    libraries = {integers.library_of(kind) for kind in types}
+    libraries = {library_of(kind) for kind in types}
     for kind in types:
         for base in kind.__mro__:  # SymPy's numbers take over whatever they are mixed with.
-            if integers.library_of(base) == "sympy" and base.__name__ in ("Rational", "PythonMPQ"):
+            if library_of(base) == "sympy" and base.__name__ in ("Rational", "PythonMPQ"):
                 return _constructor(base)
     kinds = {kind for kind in types if not integers.is_integer(kind)}
     if kinds == {fmpq}:
