@@ -1,12 +1,9 @@
 """The library never takes its host down. Each test runs in a process of its own."""
 
-import os
-import subprocess
 import sys
-import textwrap
-from pathlib import Path
 
 import pytest
+from subprocesses import run_script
 
 from paradj import _core, _memory
 
@@ -66,17 +63,8 @@ threaded = pytest.mark.skipif(_core.default_threads() == 0, reason="built withou
 
 def run(script, method="auto", prelude=PRELUDE, **environment):
     large, small = SIZES[method]
-    source = f"{prelude}\nmethod, large, small = {method!r}, {large}, {small}\n"
-    result = subprocess.run(
-        [sys.executable, "-c", source + textwrap.dedent(script)],
-        cwd=Path(__file__).parent,
-        env={k: v for k, v in os.environ.items() if k != "OMP_NUM_THREADS"} | environment,
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
-    assert result.returncode == 0, result.stderr
-    return result
+    sizes = f"method, large, small = {method!r}, {large}, {small}"
+    return run_script(prelude, sizes, script, **environment)
 
 
 @pytest.mark.parametrize("method", SIZES)
