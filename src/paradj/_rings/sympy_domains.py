@@ -67,7 +67,10 @@ def adj_det_in(domain: Any, rows: Rows, options: Options) -> Result:
     if domain.is_EXRAW:
         return sympy_expressions.adj_det(rows, set(), options)
     if domain.is_EX:
-        result = adj_det_in(EXRAW, map_entries(domain.to_sympy, rows), options)
+        expressions = map_entries(domain.to_sympy, rows)
+        result = adj_det_in(EXRAW, expressions, options)
+        if sympy_expressions.has_inner_floats(expressions):
+            return result.map(domain.dtype)  # Cancelling would round them.
         return result.map(lambda x: domain.zero.simplify(x))  # EX keeps its elements cancelled.
     if domain.is_FractionField and hasattr(domain, "field") and domain.is_Exact:
         ring = domain.field.ring.to_domain()

@@ -10,13 +10,16 @@ from sympy.utilities.iterables import connected_components
 from paradj._options import Options
 from paradj._pure.meter import Meter, metered
 from paradj._pure.ring import Rows
-from paradj._rings import polynomials, rationals, sympy_quotients
+from paradj._rings import polynomials, rationals, sympy_floats, sympy_quotients
 from paradj._rings.entries import read_entries
 from paradj._rings.result import Result, map_entries
 from paradj._rings.sympy_generators import Generators, to_rational
 
 # Up to this order SymPy expands and cancels each cofactor. Above, it leaves products as they are.
 MAX_SIMPLIFIED_ORDER = 4
+# A sum of products keeps its widened floats in every factor, which a cancelled fraction does not.
+# But it can have n! terms.
+MAX_WIDE_SUM_ORDER = 6
 
 
 def accepts(types: set[type]) -> bool:
@@ -26,13 +29,31 @@ def accepts(types: set[type]) -> bool:
 def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
     if not all(issubclass(kind, Basic) for kind in types):
         rows = map_entries(_from_number, rows)
+    generators = _scanned(rows)
+    if not generators.hold_floats:
+        return _adj_det_scanned(rows, generators, options)
+    wide = sympy_floats.widened(rows)
+    result = _adj_det_scanned(wide, _scanned(wide), options)
+    if len(rows) == 2 and options.method == "auto":
+        return Result(_rearranged(rows), result.determinant)
+    return Result.of([[S.One]], rows[0][0]) if len(rows) == 1 else result
+
+
+def has_inner_floats(rows: Rows) -> bool:
+    return _scanned(rows).hold_floats
+
+
+def _scanned(rows: Rows) -> Generators:
     generators = Generators()
     read_entries(generators.scan, rows)
-    n = len(rows)
+    return generators
 
+
+def _adj_det_scanned(rows: Rows, generators: Generators, options: Options) -> Result:
+    n = len(rows)
     if n <= 2 and options.method == "auto":
         return _adj_det_by_rearranging(rows, generators, options)
-    if n > MAX_SIMPLIFIED_ORDER and not generators.precision:
+    if n > MAX_SIMPLIFIED_ORDER and (generators.hold_floats or not generators.precision):
         edges = [(i, j) for i in range(n) for j in range(n) if rows[i][j] is not S.Zero]
         blocks = connected_components((range(n), edges))
         is_multivariate = len(generators.index) - len(generators.roots) > 1
@@ -55,20 +76,21 @@ def _adj_det_by_rearranging(rows: Rows, generators: Generators, options: Options
     Meter(options.progress, 1).finish()
     if len(rows) == 1:
         return Result.of([[S.One]], rows[0][0])
-    (a, b), (c, d) = rows
     return Result(
-        [[d, S.NegativeOne * b], [S.NegativeOne * c, a]],
-        lambda: _adj_det_simplified(rows, generators, Options()).determinant(),
+        _rearranged(rows), lambda: _adj_det_simplified(rows, generators, Options()).determinant()
     )
+
+
+def _rearranged(rows: Rows) -> Rows:
+    (a, b), (c, d) = rows
+    return [[d, S.NegativeOne * b], [S.NegativeOne * c, a]]
 
 
 def _adj_det_by_blocks(rows: Rows, blocks: list[list[int]], options: Options) -> Result:
     """Keep the blocks' determinants as factors: multiplied out they have exponential size."""
     silent = options._replace(progress=None)
-    results = [
-        adj_det([[rows[i][j] for j in block] for i in block], set(), silent)
-        for block in metered(blocks, options.progress)
-    ]
+    parts = ([[rows[i][j] for j in b] for i in b] for b in metered(blocks, options.progress))
+    results = [_adj_det_scanned(part, _scanned(part), silent) for part in parts]
     determinants = [result.determinant() for result in results]
     adj = [[S.Zero] * len(rows) for _ in rows]
     for k, (block, result) in enumerate(zip(blocks, results, strict=True)):
@@ -82,7 +104,11 @@ def _adj_det_by_blocks(rows: Rows, blocks: list[list[int]], options: Options) ->
 def _adj_det_simplified(rows: Rows, generators: Generators, options: Options) -> Result:
     """Return expanded sums, or cancelled fractions where denominators make those better."""
     has_denominators = any(x.is_Pow and x.exp is S.NegativeOne for x in generators.index)
-    if not has_denominators or generators.precision:
+    if generators.hold_floats:
+        prefers_sums = len(rows) <= MAX_WIDE_SUM_ORDER
+    else:
+        prefers_sums = bool(generators.precision)
+    if not has_denominators or prefers_sums:
         return _adj_det_expanded(rows, generators, options)
     if len(rows) > MAX_SIMPLIFIED_ORDER:
         fractions = sympy_quotients.adj_det(rows, options)

@@ -11,8 +11,9 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 from sympy import AccumBounds, Add, Expr, Float, Integer, Mul, Order, Pow, Rational, S
 
-from paradj._rings import floats, polynomials, sympy_sums
+from paradj._rings import floats, polynomials, sympy_floats, sympy_sums
 from paradj._rings.polynomials import Terms
+from paradj._rings.sympy_wide_sums import WideSumBuilder
 
 # A higher power of a sum is left as it stands.
 MAX_EXPANDED_POWER = 32
@@ -23,7 +24,8 @@ _NOT_FINITE = (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 class Generators:
     """The variables of some expressions. All must be scanned before any is converted."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, of_fractions: bool = False) -> None:
+        self._of_fractions = of_fractions  # Whose floats come from denominators, and are wide.
         self.index: dict[Any, int] = {}
         self.precision = 0  # That of the widest Float, in bits.
         self._powers: dict[Any, tuple[int, int]] = {}
@@ -51,6 +53,11 @@ class Generators:
         else:
             generator, exponent = _as_power(expr)
             self._powers[expr] = self.index.setdefault(generator, len(self.index)), exponent
+
+    @cached_property
+    def hold_floats(self) -> bool:
+        """Whether a variable has a float inside, as exp(0.1*x) and 1/(x + 0.1) do."""
+        return sympy_floats.precision_of(self.index) > 0
 
     @cached_property
     def roots(self) -> dict[int, tuple[int, Any]]:
@@ -103,6 +110,9 @@ class Generators:
     @cached_property
     def _sum(self) -> Any:
         values = list(self.index)
+        if self.hold_floats or (self._of_fractions and self.precision):
+            precision = self.precision or sympy_floats.precision_of(values)
+            return WideSumBuilder(values, precision, nest_symbols=self._of_fractions)
         if sympy_sums.can_build(values):
             return sympy_sums.SumBuilder(values)
 

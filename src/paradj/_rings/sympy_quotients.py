@@ -19,7 +19,7 @@ MAX_DENOMINATOR_TERMS = 5000
 
 def adj_det(rows: Rows, options: Options) -> Result | None:
     """Return None if there is no common denominator of a reasonable size."""
-    generators = Generators()
+    generators = Generators(of_fractions=True)
     pairs = map_entries(lambda x: x.as_numer_denom(), rows)
     for x in chain.from_iterable(chain.from_iterable(pairs)):
         generators.scan(x)
@@ -38,9 +38,11 @@ def adj_det(rows: Rows, options: Options) -> Result | None:
         p, q = map(reduced, pair)
         common = p.gcd(q)
         p, q = p // common, q // common
-        # As `cancel` does, leave coprime integer coefficients and a positive leading one below.
-        content = reduce(fmpq.gcd, p.coeffs() + q.coeffs())
-        unit = content if q.leading_coefficient() > 0 else -content
+        unit = q.leading_coefficient()
+        if not generators.precision:
+            # As `cancel` does, leave coprime integer coefficients and a positive leading one below.
+            content = reduce(fmpq.gcd, p.coeffs() + q.coeffs())
+            unit = content if unit > 0 else -content
         numerator, denominator = (generators.to_expression(_terms(x / unit)) for x in (p, q))
         return numerator / denominator
 
