@@ -102,7 +102,7 @@ def test_a_cofactor_that_changes_again(n, primes, rng):
 
 
 @both_signs
-@pytest.mark.parametrize(("n", "primes"), [(8, 18), (9, 23), (12, 29), (16, 47)])
+@pytest.mark.parametrize(("n", "primes"), [(8, 18), (9, 23), (12, 23), (16, 47)])
 def test_a_determinant_that_looks_like_a_unit(n, primes, sign):
     rows = unlucky.with_false_determinant(sign, primes, n)
     (_, det), runs = check(rows)
