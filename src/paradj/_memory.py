@@ -68,14 +68,29 @@ def _physical_limit() -> Limit:
     return Limit(available, "physical memory")
 
 
+def _clean_cache(stat: str, prefix: str) -> int:
+    """The file cache that the kernel drops rather than fail an allocation.
+
+    Shared memory, tmpfs and locked pages are on neither list of file pages, and so count as used.
+    """
+    cached = ("inactive_file", "active_file")
+    unwritten = ("dirty", "writeback") if prefix else ("file_dirty", "file_writeback")
+
+    def total(names: tuple[str, ...]) -> int:
+        return sum(_field(stat, prefix + name) or 0 for name in names)
+
+    return max(total(cached) - total(unwritten), 0)
+
+
 def _cgroup_limits() -> Iterator[Limit]:
     for line in _read(_PROC / "self/cgroup").splitlines():
         _, controllers, name = line.split(":", 2)
         if not controllers:
-            root, files = _CGROUPS, ("memory.max", "memory.current", "inactive_file")
+            root, files, prefix = _CGROUPS, ("memory.max", "memory.current"), ""
         elif "memory" in controllers.split(","):
-            root = _CGROUPS / "memory"
-            files = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
+            # In version 1, only the figures named total_* include the groups below.
+            root, prefix = _CGROUPS / "memory", "total_"
+            files = ("memory.limit_in_bytes", "memory.usage_in_bytes")
         else:
             continue
         group = Path(name.lstrip("/"))
@@ -83,8 +98,8 @@ def _cgroup_limits() -> Iterator[Limit]:
             limit = _read(folder / files[0]).strip()
             if limit.isdigit() and int(limit) < 2**62:
                 used = int(_read(folder / files[1]) or 0)
-                reclaimable = _field(_read(folder / "memory.stat"), files[2]) or 0
-                yield Limit(int(limit) - used + reclaimable, "the cgroup's memory limit")
+                cache = _clean_cache(_read(folder / "memory.stat"), prefix)
+                yield Limit(int(limit) - max(used - cache, 0), "the cgroup's memory limit")
 
 
 def _resource_limits() -> Iterator[Limit]:
