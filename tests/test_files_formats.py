@@ -5,6 +5,7 @@ import json
 import os
 import random
 import threading
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -15,7 +16,7 @@ from flint import fmpq, fmpz
 
 from paradj._files import formats
 from paradj._files.entries import Gaussian, Result, field_of, narrow
-from paradj._files.errors import FileError
+from paradj._files.errors import FileError, FileWarning
 from paradj._files.formats import WRITERS, read_matrix, writer_for
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -78,6 +79,45 @@ def test_exact_values(text, matrix):
     assert read(text) == read(text.replace("\n", "\r\n").encode("utf-16")) == matrix
 
 
+def test_fortran_exponents_without_a_letter():
+    tiny, huge = fmpq(1, 10**101), 10**99
+    text = market("array real general", "2 2", "0.1000-100", "-.1+100", " 1.+1000 ", "0.1E-100")
+    assert read(text) == [[tiny, 10**1000], [-huge, tiny]]
+    text = market("coordinate complex general", "1 1 1", "1 1 0.1+100 -0.1-100")
+    assert read(text) == [[Gaussian(huge, -tiny)]]
+
+
+@pytest.mark.parametrize("cell", ["1-2", "1-100", "0.1000-100", "0.1000+100"])
+@pytest.mark.parametrize("form", ["1,2\n3,{}\n", "1 2\n3 {}\n", '[["{}"]]'])
+def test_only_matrix_market_has_exponents_without_a_letter(cell, form):
+    with pytest.raises(FileError):
+        read(form.format(cell))
+
+
+@pytest.mark.parametrize("mark", "\x85\u2028\u2029")
+@pytest.mark.parametrize(
+    "form",
+    [
+        market("array integer general", "% {}", "2 2", "1", "3", "2", "4"),
+        "// {}\n[[1, 2],\n[3, 4]]\n",
+        "# {}\n1,2\n3,4\n",
+    ],
+)
+def test_unicode_line_breaks_in_comments_and_as_line_ends(mark, form):
+    plain = form.format("note")
+    texts = [form.format(f"see{mark}{rest}") for rest in ("this", "5,6", "2 2", "", f"a{mark}b")]
+    texts += [plain.replace("\n", mark), plain.replace("note\n", f"note{mark}")]
+    for text in texts:
+        with warnings.catch_warnings(action="ignore", category=FileWarning):
+            assert read(text) == [[1, 2], [3, 4]]
+
+
+def test_scipy_reads_integers_below_2_to_the_63_only():
+    assert scipy.io.mmread(io.StringIO(write([[fmpz(2**63 - 1)]], "mtx"))) == 2**63 - 1
+    with pytest.raises(OverflowError):
+        scipy.io.mmread(io.StringIO(write([[fmpz(2**63)]], "mtx")))
+
+
 @pytest.mark.parametrize("dtype", ["?", "i1", "<u2", ">i4", "u8", "f2", ">f8", "g", "c8", "G"])
 @pytest.mark.parametrize("order", "CF")
 @pytest.mark.parametrize("version", [(1, 0), (2, 0), (3, 0)])
@@ -119,6 +159,13 @@ REFUSALS = [
     (market("coordinate pattern general", "2 2 1", "1 2 3"), "count of values is 1"),
     (market("array real general", "1 1", "1,234"), "'1,234' is not a number"),
     (market("array real general", "8000 8000", "1"), "cut short"),
+    (market("array real general", "1 1", "1-100"), "'1-100' is not a number"),
+    (market("array real general", "1 1", "1.5-2"), "'1.5-2' is not a number"),
+    (market("array real general", "1 1", "1.5-100i"), "'1.5-100i' is not a number"),
+    (market("array real general", "1 1", "0.1-100000"), "exponent past the limit of"),
+    (market("array real general", "40 40", *["0.1+99999"] * 1600), "exponents add up to"),
+    (market("array real general", "% a\u2028b", "1 1", "x"), "line 4 .*'x' is not a number"),
+    (market("array real general", "1 1", "y").replace("\n", "\u2028"), "line 3 .*'y' is not"),
     (market("array pattern general", "1 1"), "needs the coordinate layout"),
     (market("array real diagonal", "1 1", "1"), "'diagonal' where it needs general or"),
     (market("array real", "1 1", "1"), "line 1 must read"),

@@ -2,6 +2,7 @@
 
 import select
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import PurePath
 from typing import BinaryIO, NamedTuple
@@ -9,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 from paradj._files import json_rows, matrix_market, npy, table
 from paradj._files.entries import Matrix, Result, check_exponents
 from paradj._files.errors import MAX_BYTES, FileError, quote
-from paradj._files.text import decode
+from paradj._files.text import decode, readings
 
 _CHUNK_BYTES = 2**20
 
@@ -48,8 +49,15 @@ def read_matrix(stream: BinaryIO, name: str) -> Matrix:
     data, extension = _read_bounded(stream), _extension(name)
     if npy.recognises(data) or extension == "npy":
         return npy.read(data)
-    text = decode(data)
+    *preferred, last = readings(decode(data))
     del data
+    for text in preferred:
+        with suppress(FileError):
+            return _read_text(text, extension)
+    return _read_text(last, extension)
+
+
+def _read_text(text: str, extension: str) -> Matrix:
     check_exponents(text)
     if matrix_market.recognises(text) or extension == "mtx":
         return matrix_market.read(text)

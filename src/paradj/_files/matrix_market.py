@@ -9,13 +9,24 @@ from typing import NamedTuple
 
 from flint import fmpz
 
-from paradj._files.entries import Entry, Gaussian, Matrix, Real, Result, narrow, parse_real
+from paradj._files.entries import (
+    Entry,
+    Gaussian,
+    Matrix,
+    Real,
+    Result,
+    check_exponents,
+    narrow,
+    parse_real,
+)
 from paradj._files.errors import FileError, check_shape, place, quote
 from paradj._files.text import uncommented_lines
 
 _ZERO, _ONE = fmpz(0), fmpz(1)
 _BANNER = re.compile(r"^[% \t]*+MatrixMarket(.*)", re.IGNORECASE | re.MULTILINE)
 _COUNT = re.compile(r"\d{1,18}", re.ASCII)
+# Fortran drops the E to make room for a third digit: 0.1000-100.
+_BARE_EXPONENT = re.compile(r"(\.\d*+)(?=[+-]\d{3,}+(?!\S))", re.ASCII)
 _VALUES_PER_ENTRY = {
     "integer": 1,
     "unsigned-integer": 1,
@@ -55,7 +66,10 @@ def recognises(text: str) -> bool:
 
 def read(text: str) -> Matrix:
     banner = _parse_banner(text)
-    lines = [(n, line) for n, line in enumerate(uncommented_lines(text), 1) if line.strip()]
+    body = _BARE_EXPONENT.sub(r"\1E", "\n".join(uncommented_lines(text)))
+    check_exponents(body)
+    lines = [(n, line) for n, line in enumerate(body.split("\n"), 1) if line.strip()]
+    del body
     if not lines:
         raise FileError("the file ends before the line that gives the size")
     order, count = _parse_size(*lines.pop(0), banner)

@@ -21,15 +21,15 @@ _FOREIGN_FILES = {
 _TO_ASCII = {
     **{ord(sign) + 0xFEE0: ord(sign) for sign in "0123456789+-./,;[]"},  # full-width forms
     **dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2212\ufe63"), ord("-")),
-    **dict.fromkeys(map(ord, "\x85\u2028\u2029"), ord("\n")),
     **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\ufeff")),  # invisible
 }
+_UNICODE_BREAK = re.compile("[\x85\u2028\u2029]")
 # A spreadsheet's #DIV/0! or #N/A is a damaged entry, and opens no comment.
 _COMMENT_LINE = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)")
 
 
 def decode(data: bytes) -> str:
-    """The text of a file, with \\n for every line end and ASCII for look-alike signs."""
+    """The text of a file, with \\n for CR and CR LF, and ASCII for look-alike signs."""
     for signatures, kind in _FOREIGN_FILES.items():
         if data.startswith(signatures):
             raise FileError(f"the file is {kind}")
@@ -62,6 +62,22 @@ def _marked_encoding(data: bytes) -> str | None:
         if 2 * zero_half.count(0) > len(zero_half):
             return encoding
     return None
+
+
+def readings(text: str) -> list[str]:
+    """`text` with \\n for Unicode's line breaks; then, if it differs, with comments left whole.
+
+    Such a break may end a comment, or may have been pasted into it.
+    """
+    if text.isascii() or not _UNICODE_BREAK.search(text):
+        return [text]
+    broken = _UNICODE_BREAK.sub("\n", text)
+    whole = "\n".join(
+        _UNICODE_BREAK.sub(" " if _COMMENT_LINE.match(line) else "\n", line)
+        for line in text.split("\n")
+    )
+    has_entries = any(map(str.strip, uncommented_lines(whole)))
+    return [broken, whole] if has_entries and whole != broken else [broken]
 
 
 def uncommented_lines(text: str) -> list[str]:
