@@ -1,6 +1,8 @@
 """paradj.distributed on a real cluster of separate processes, bound to 127.0.0.1."""
 
 import os
+import pickle
+import select
 import signal
 import subprocess
 import sys
@@ -9,6 +11,7 @@ import time
 
 import numpy as np
 import pytest
+from dask.sizeof import sizeof
 from distributed import Client, LocalCluster, get_task_stream, wait
 from flint import fmpz_mat
 from integer_matrices import FAMILIES, dense, expected
@@ -19,13 +22,21 @@ from paradj import _cluster, _core
 pytestmark = pytest.mark.filterwarnings("ignore:Sending large graph")
 
 
-@pytest.fixture(scope="module")
-def cluster():
+def local_cluster(n_workers):
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, processes=True, scheduler_kwargs=scheduler, **options
-    ) as running:
+    return LocalCluster(
+        n_workers=n_workers,
+        threads_per_worker=1,
+        processes=True,
+        scheduler_kwargs=scheduler,
+        **options,
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster(2) as running:
         yield running
 
 
@@ -83,10 +94,86 @@ def test_the_current_client_is_used_and_one_tile_builds_no_other(rng, client):
     assert sum("tile" in name or "blocks" in name for name in names) <= 2
 
 
-def test_a_client_that_is_not_the_current_one(rng, cluster):
-    rows = dense(rng, 12)
+def check_every_way_to_compute(rng, client):
+    regular = dense(rng, 4)
+    for rows in regular, [*regular[:-1], regular[0]]:
+        wanted = np.array(expected(rows)[0], object)
+        array, _ = paradj.distributed.adj_det(rows, client)
+        assert array.compute().tolist() == wanted.tolist()
+        assert array[1].compute().tolist() == wanted[1].tolist()
+        assert (2 * array.T).sum(axis=0).compute().tolist() == (2 * wanted).sum(axis=1).tolist()
+        assert array[2].compute(scheduler=client).tolist() == wanted[2].tolist()
+        future = client.compute(array)
+        del array
+        assert future.result().tolist() == wanted.tolist()
+
+
+def test_a_client_that_is_not_the_current_one(rng, cluster, monkeypatch):
+    for builds_tiles in "RowsTask", "RankOneTask":
+        monkeypatch.delattr(_core, builds_tiles)  # Only the workers are left able to.
     with Client(cluster, set_as_default=False) as client:
-        assert computed(rows, client) == expected(rows)
+        check_every_way_to_compute(rng, client)
+        with Client(cluster):
+            check_every_way_to_compute(rng, client)
+
+
+def test_the_current_client_is_on_another_cluster(rng, cluster):
+    with Client(cluster) as client, local_cluster(1) as other, Client(other):
+        check_every_way_to_compute(rng, client)
+
+
+def test_calls_inside_tasks_that_fill_every_slot(rng, client):
+    def job(rows):
+        array, det = paradj.distributed.adj_det(rows)
+        return array.compute().tolist(), det
+
+    inputs = [dense(rng, 4) for _ in range(3)]
+    futures = client.map(job, inputs)
+    assert [future.result(timeout=60) for future in futures] == list(map(expected, inputs))
+
+
+def test_workers_see_the_size_of_tiles(rng, client):
+    array, _ = paradj.distributed.adj_det(dense(rng, 12, 400), client)
+    for blocks in array, -array:
+        future = client.compute(blocks.to_delayed()[0, 0])
+        tile = future.result()
+        assert type(tile) is np.ndarray
+        assert 0.9 < client.nbytes(summary=False)[future.key] / len(pickle.dumps(tile)) < 1.5
+
+
+def test_dask_sees_the_size_of_each_stage(rng):
+    even, uneven = dense(rng, 12, 1000), dense(rng, 12)
+    uneven[0][0] = 1 << 20000
+    for rows in even, uneven:
+        source = _cluster.Input(rows)
+        lifted = _cluster.lift(source)
+        factors = _cluster.factors_of(lifted, int(source.matrix.det()))
+        for stage in source, lifted, factors:
+            assert 0.9 < sizeof(stage) / len(pickle.dumps(stage)) < 2
+    for array in np.zeros(9), np.empty(0, object), np.array(["a", None]):
+        assert sizeof(array) == array.nbytes
+
+
+def test_a_scheduler_without_paradj_is_named(client, monkeypatch):
+    monkeypatch.setattr(paradj.distributed, "find_spec", lambda name: None)
+    with pytest.raises(RuntimeError, match="installed on the Dask scheduler"):
+        paradj.distributed.adj_det([[1, 2], [3, 4]], client)
+
+
+def test_the_command_line_says_that_it_waits_for_a_worker(tmp_path):
+    source = tmp_path / "in.csv"
+    source.write_text("1,2\n3,4\n")
+    with local_cluster(0) as empty:
+        command = [sys.executable, "-m", "paradj", source, "--scheduler", empty.scheduler_address]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        with subprocess.Popen(command, text=True, **pipes) as process:
+            try:
+                assert select.select([process.stderr], [], [], 60)[0]
+                assert "has no worker; waiting" in process.stderr.readline()
+                empty.scale(1)
+                assert process.communicate(timeout=60) == ("4,-2\n-3,1\n", "")
+            finally:
+                process.kill()
 
 
 def test_a_wrong_guess_at_the_size_fails_the_certificate(rng):

@@ -2,9 +2,10 @@
 
 import argparse
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from typing import Any, NoReturn, get_args
 
@@ -20,6 +21,7 @@ from paradj._options import Method
 from paradj._pure.dense import transpose
 
 _CONNECT_SECONDS = 5
+_WORKER_CHECK_SECONDS = 1
 # The shell's convention: 128 and the number of the signal.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
@@ -234,10 +236,31 @@ def _on_cluster(matrix: Matrix, args: argparse.Namespace) -> Iterator[tuple[Resu
             for row in tqdm(rows, total=len(matrix), unit="row", disable=not _on_terminal()):
                 yield [fmpz(x) for x in row]
 
-    with client:
+    with client, _watching_workers(client, args.scheduler):
         with _blaming("the cluster failed"):
             array, det = cluster.adj_det(_to_flint(matrix, fmpz_mat), client)
         yield Result(len(matrix), "integer", stream(array)), fmpz(det)
+
+
+@contextmanager
+def _watching_workers(client: Any, address: str) -> Iterator[None]:
+    """Say when the scheduler has no worker. That is no error: a cluster may grow on demand."""
+    finished = threading.Event()
+
+    def watch() -> None:
+        had_workers = True
+        with suppress(Exception):  # A lost connection is reported by the computation.
+            while not finished.wait(_WORKER_CHECK_SECONDS):
+                has_workers = bool(client.nthreads())
+                if had_workers and not has_workers:
+                    _tell(f"warning: the scheduler at {address} has no worker; waiting for one")
+                had_workers = has_workers
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
 
 
 @contextmanager

@@ -1,8 +1,12 @@
 """The tasks behind `paradj.distributed`. Each runs one stage of the compiled kernel."""
 
+import sys
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from dask.sizeof import sizeof
 from distributed import Reschedule, get_worker
 from flint import fmpz_mat
 from numpy.typing import NDArray
@@ -12,6 +16,32 @@ from paradj._options import Progress
 
 Images = NDArray[np.float32]  # (prime, row, padded column)
 Tile = NDArray[np.object_]
+
+# FLINT keeps an integer of up to 62 bits in its word, and a longer one behind a header.
+_INLINE_BITS, _HEADER_BYTES = 62, 32
+
+
+def _bytes_of(entries: Iterable[Any]) -> int:
+    return sum(map(sys.getsizeof, entries))
+
+
+_sizeof_buffer = sizeof.dispatch(np.ndarray)
+
+
+def _sizeof_array(array: NDArray[Any]) -> int:
+    """Dask spills and places results by size, but of an array of ints it counts only the pointers.
+
+    A subclass for tiles would reach the user, so the measure of plain arrays is extended.
+    """
+    holds_ints = array.dtype == object and array.size and type(array.flat[0]) is int
+    is_broadcast = any(
+        n > 1 and not step for n, step in zip(array.shape, array.strides, strict=True)
+    )
+    entries = _bytes_of(array.flat) if holds_ints and not is_broadcast else 0
+    return int(_sizeof_buffer(array)) + entries
+
+
+sizeof.register(np.ndarray, _sizeof_array)
 
 
 class Input:
@@ -26,7 +56,15 @@ class Input:
         return Input, (_core.rows_of(self.matrix),)
 
     def __sizeof__(self) -> int:
-        return self.order**2 * (8 + self.bounds["entry"] // 8)
+        return 8 * self.order**2 + self._long_entry_bytes
+
+    @cached_property
+    def _long_entry_bytes(self) -> int:
+        if self.bounds["entry"] <= _INLINE_BITS:
+            return 0
+        indices = range(self.order)
+        lengths = (self.matrix[i, j].bit_length() for i in indices for j in indices)
+        return sum(_HEADER_BYTES + bits // 8 for bits in lengths if bits > _INLINE_BITS)
 
 
 class Factors:
@@ -37,7 +75,7 @@ class Factors:
         self.bits = guess if m else max(map(int.bit_length, u)) + max(map(int.bit_length, v))
 
     def __sizeof__(self) -> int:
-        return len(self.u) * (64 + self.bits // 4)
+        return _bytes_of([self.u, self.v, *self.u, *self.v, self.m, self.w])
 
 
 class Lifted:
@@ -45,6 +83,9 @@ class Lifted:
 
     def __init__(self, x: list[int], y: list[int], fraction: tuple[int, int, int] | None) -> None:
         self.x, self.y, self.fraction = x, y, fraction
+
+    def __sizeof__(self) -> int:
+        return _bytes_of([self.x, self.y, *self.x, *self.y, *(self.fraction or ())])
 
 
 class Plan(NamedTuple):
@@ -55,7 +96,7 @@ class Plan(NamedTuple):
     primes: list[int]
 
 
-def _worker() -> Any:
+def current_worker() -> Any:
     try:
         return get_worker()
     except ValueError:  # Dask's local scheduler
@@ -64,7 +105,7 @@ def _worker() -> Any:
 
 def _watch_for_cancellation() -> Progress | None:
     """Dask lets a cancelled task run on, so the kernel is stopped from its progress callback."""
-    worker = _worker()
+    worker = current_worker()
     if worker is None:
         return None
     state = worker.state.tasks[worker.get_current_task()]
@@ -82,7 +123,7 @@ def _run(task: _core.Task) -> None:
 
 def _whole_worker() -> int | None:
     """Threads for a stage that runs alone. Other tasks fill a worker's slots and take one each."""
-    worker = _worker()
+    worker = current_worker()
     return worker.state.nthreads if worker else None
 
 
@@ -142,7 +183,8 @@ def _as_tile(rows: list[list[int]]) -> Tile:
     return tile
 
 
-def singular_tile(factors: Factors, start: int, stop: int) -> Tile:
+def singular_tile(source: Input, factors: Factors, start: int, stop: int) -> Tile:
+    """With `factors` as its only input, Dask would fuse the two and lose the key of the factors."""
     task = _core.RankOneTask(factors.u[start:stop], factors.v, 1)
     _run(task)
     return _as_tile(task.result())

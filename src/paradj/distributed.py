@@ -8,6 +8,8 @@ The stages are those of the outer-product method. This module only lays out thei
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from importlib.util import find_spec
 from itertools import pairwise
 from typing import Any
 
@@ -27,7 +29,7 @@ try:
 except ImportError as error:
     raise ImportError(f"paradj.distributed needs the extra `distributed`: {error}") from error
 
-from paradj import _cluster
+from paradj import _cluster, _remote
 
 __all__ = ["adj_det"]
 
@@ -57,12 +59,14 @@ def adj_det(A: Any, client: "distributed.Client | None" = None) -> tuple["dask.a
         det = int(source.matrix.det())
         return dask.array.from_array(np.ones((source.order,) * 2, object), chunks=-1), det
 
-    run = _Run(client)
-    try:
-        return _lay_out(run, source)
-    except BaseException:
-        run.cancel()
-        raise
+    # A task gives up its slot while it waits, or enough such tasks would leave none to work in.
+    with distributed.worker_client() if _cluster.current_worker() else nullcontext():
+        run = _Run(client)
+        try:
+            return _lay_out(run, source)
+        except BaseException:
+            run.cancel()
+            raise
 
 
 def _integer_matrix(A: Any) -> fmpz_mat | list[list[int]]:
@@ -91,6 +95,11 @@ class _Run:
         self.token = uuid.uuid4().hex
         self.started: list[Any] = []
         self.threads, self.piece_bytes = dask.system.CPU_COUNT, _PIECE_BYTES
+        # A lambda travels by value, and so runs where paradj is missing.
+        if self.client and self.client.run_on_scheduler(lambda: find_spec("paradj") is None):
+            raise RuntimeError("paradj must be installed on the Dask scheduler too, and is not")
+
+    def measure_cluster(self) -> None:
         if self.client:
             workers = self.client.sync(self.client.scheduler.identity)["workers"].values()
             self.threads = max(sum(self.client.nthreads().values()), 1)
@@ -100,6 +109,18 @@ class _Run:
     def task(self, function: Callable[..., Any], *arguments: Any, index: Any = ()) -> Any:
         key = (f"paradj-{function.__name__}-{self.token}", *index)
         return dask.delayed(function)(*arguments, dask_key_name=key if index else key[0])
+
+    def tile(self, function: Callable[..., Any], *arguments: Any, span: tuple[int, int]) -> Any:
+        key = (f"paradj-{function.__name__}-{self.token}", *span)
+        return dask.delayed(_remote.build)(function, *arguments, *span, dask_key_name=key)
+
+    def for_tiles(self, *kept: Any) -> Any:
+        """These results in a form that the scheduler behind a plain `.compute()` can use."""
+        current = _current_client()
+        if not self.client or current is self.client:
+            return kept
+        other = bool(current) and _scheduler_id(current) != _scheduler_id(self.client)
+        return [_remote.with_handle(x, for_other_cluster=other) for x in kept]
 
     def keep(self, *tasks: Any) -> Any:
         """Starts these tasks and keeps their results where they were computed."""
@@ -128,6 +149,10 @@ def _current_client() -> Any:
         return distributed.get_client()
     except ValueError:
         return None
+
+
+def _scheduler_id(client: Any) -> Any:
+    return client.sync(client.scheduler.identity)["id"]
 
 
 def _spans(start: int, stop: int, parts: int) -> list[tuple[int, int]]:
@@ -160,7 +185,8 @@ def _bands(run: _Run, n: int, matrix: Any, primes: list[int]) -> list[tuple[int,
             for k, batch in enumerate(batches)
         ]
         bands.append(run.task(_cluster.join, *parts, index=[top]))
-    return [(*span, band) for span, band in zip(spans, run.keep(*bands), strict=True)]
+    kept = run.for_tiles(*run.keep(*bands))
+    return [(*span, band) for span, band in zip(spans, kept, strict=True)]
 
 
 def _lay_out(run: _Run, source: _cluster.Input) -> tuple[Any, int]:
@@ -170,6 +196,7 @@ def _lay_out(run: _Run, source: _cluster.Input) -> tuple[Any, int]:
     (matrix,) = run.keep(dask.delayed(source, name=key, traverse=False))
     (lifted,) = run.keep(run.task(_cluster.lift, matrix))
     (divisor,) = run.fetch(run.task(_cluster.divisor_of, lifted))
+    run.measure_cluster()  # Only now is it sure to have a worker.
     det = _prove_det(run, source, matrix, divisor) if divisor else 0
     (factors,) = run.keep(run.task(_cluster.factors_of, lifted, det))
     ((m, bits),) = run.fetch(run.task(_cluster.sizes_of, factors))
@@ -177,16 +204,17 @@ def _lay_out(run: _Run, source: _cluster.Input) -> tuple[Any, int]:
     count = max(n * n * (bits // 7 + 40) // run.piece_bytes + 1, _TILES_PER_THREAD * run.threads)
     tiles = {}
     if det == 0:
+        inputs = run.for_tiles(matrix, factors)
         for span in _spans(0, n, count):
-            tiles[span] = run.task(_cluster.singular_tile, factors, *span, index=span)
+            tiles[span] = run.tile(_cluster.singular_tile, *inputs, span=span)
     else:
         plan = _cluster.plan_for(source, det, m, bits)
         shared = dask.delayed(plan, name=f"paradj-plan-{run.token}", traverse=False)
         bands = _bands(run, n, matrix, plan.primes)
+        inputs = run.for_tiles(matrix, factors)
         for top, bottom, band in bands:
             for span in _spans(top, bottom, -(-count // len(bands))):
-                arguments = matrix, factors, shared, band, top, *span
-                tiles[span] = run.task(_cluster.tile, *arguments, index=span)
+                tiles[span] = run.tile(_cluster.tile, *inputs, shared, band, top, span=span)
     return _array_of(tiles, n, f"adjugate-{run.token}"), det
 
 
