@@ -169,7 +169,7 @@ def test_container_with_its_own_arithmetic_is_refused(matrix):
         paradj.adj_det(matrix)
 
 
-@pytest.mark.parametrize("matrix", [mapped(modulo_7(int), ROWS)])
+@pytest.mark.parametrize("matrix", [*REFUSED, mapped(modulo_7(int), ROWS)])
 def test_distributed_refuses_own_arithmetic(matrix):
     pytest.importorskip("dask.array")
     from paradj import distributed

@@ -17,7 +17,7 @@ import numpy as np
 from flint import fmpz_mat
 
 from paradj import _core, _native
-from paradj._containers import require_square
+from paradj._containers import require_plain_arithmetic, require_square
 from paradj._rings.integers import is_integer
 
 try:
@@ -70,6 +70,7 @@ def adj_det(A: Any, client: "distributed.Client | None" = None) -> tuple["dask.a
 
 
 def _integer_matrix(A: Any) -> fmpz_mat | list[list[int]]:
+    require_plain_arithmetic(A)
     if isinstance(A, fmpz_mat):
         require_square((A.nrows(), A.ncols()))
         return fmpz_mat(A)  # The tiles are built later, when A may have changed.
