@@ -162,9 +162,10 @@ def test_the_primes_reach_what_the_certificate_asks():
         assert primes_used(rows, "multimodular") >= 2 ** bits_needed(rows)
 
 
-def test_the_primes_fill_what_the_outer_product_leaves(rng):
-    for bits in [*LENGTHS] * 3:
-        rows = scaled(dense(rng, 3, 20), 2**bits)
+def test_the_primes_fill_what_the_outer_product_leaves():
+    """Here m is just above a power of two, so its leading bit is worth nothing."""
+    for bits in LENGTHS:
+        rows = diagonal([2**128 + 1, 2**bits, 2**bits])
         x, y, fraction = lifted(rows)
         _, _, m, _, _ = finished(_core.FactorsTask(x, y, fraction, expected(rows)[1], 1))
         assert m * primes_used(rows, "outer-product") >= 2 ** bits_needed(rows)
