@@ -6,6 +6,7 @@ Each piece of work is a Task: built from Python values, run without the GIL, rea
 
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.object cimport PyObject, PyTypeObject
+from libc.math cimport log2
 from libc.stdint cimport int64_t
 
 from paradj._kernel cimport *

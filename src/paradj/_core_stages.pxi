@@ -184,14 +184,15 @@ def bits_to_prove(pa_bounds bounds, det, slong entry_bits):
 
 def primes_covering(slong bits, avoided):
     """The first working primes that do not divide `avoided`, with a product of at least 2^bits."""
-    skipped, product, primes = flint_fmpz(avoided), flint_fmpz(1), []
+    skipped, primes = flint_fmpz(avoided), []
+    cdef double covered = -0.01  # More than the rounding errors of all the logarithms.
     cdef ulong p = PA_PRIME_LIMIT
     cdef Task task = Task()
     task.start(1)
-    while product.bit_length() <= bits:
+    while covered < bits:
         p = pa_next_prime(&task.job, p, integer_of(skipped))
         task.check()
-        product *= p
+        covered += log2(p)
         primes.append(p)
     return primes
 
