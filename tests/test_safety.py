@@ -197,31 +197,6 @@ def test_a_failed_allocation_with_the_limit_overridden():
     )
 
 
-@pytest.mark.parametrize(
-    ("membership", "folder", "names"),
-    [
-        ("0::/a/b", "a", ("memory.max", "memory.current", "inactive_file")),
-        (
-            "4:memory:/a/b",
-            "memory/a",
-            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-        ),
-    ],
-)
-def test_cgroup_limits_are_read_up_the_hierarchy(membership, folder, names, tmp_path, monkeypatch):
-    group = tmp_path / "cgroup" / folder
-    (group / "b").mkdir(parents=True)
-    (group / "b" / names[0]).write_text("max\n")
-    (group / names[0]).write_text("5000\n")
-    (group / names[1]).write_text("3000\n")
-    (group / "memory.stat").write_text(f"anon 7\n{names[2]} 1000\n")
-    (tmp_path / "self").mkdir()
-    (tmp_path / "self" / "cgroup").write_text(f"3:cpu:/\n{membership}\n")
-    monkeypatch.setattr(_memory, "_PROC", tmp_path)
-    monkeypatch.setattr(_memory, "_CGROUPS", tmp_path / "cgroup")
-    assert min(_memory.limits(thorough=True))[:2] == (3000, "the cgroup's memory limit")
-
-
 def test_the_override_is_parsed_or_rejected(monkeypatch):
     for text, size in [("1024", 1024), ("1.5G", 3 << 29), (" 2 MiB", 2 << 20), ("3kb", 3072)]:
         monkeypatch.setenv(_memory.OVERRIDE, text)

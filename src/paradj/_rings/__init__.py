@@ -42,7 +42,7 @@ def adj_det(rows: Rows, request: Request) -> Result:
     """Return the adjugate and determinant of a square list of rows."""
     options, modulus, ring = request
     if ring is not None:
-        return generic.adj_det_in(ring, rows, options)
+        return generic.adj_det(rows, options, ring)
     if modulus is not None:
         return modular.adj_det_of_numbers(rows, modulus, options)
     if _native.serves(options):

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from paradj._core import CallersState
 from paradj._options import Options
 from paradj._pure import division_free
 from paradj._pure.ring import Ring, Rows
@@ -17,7 +18,13 @@ from paradj._rings.subclasses import (
 )
 
 
-def adj_det(rows: Rows, options: Options) -> Result:
+def adj_det(rows: Rows, options: Options, ring: Ring[Any] | None = None) -> Result:
+    """Run the caller's operators, which may count on the caller's rounding mode."""
+    with CallersState():
+        return _by_operators(rows, options) if ring is None else _in_ring(ring, rows, options)
+
+
+def _by_operators(rows: Rows, options: Options) -> Result:
     """Compute with the entries' `+`, `-` and `*`. Their `/` is never trusted to be exact."""
     rows = read_entries(_checked, rows)
     _require_closed(rows)
@@ -36,7 +43,7 @@ def adj_det(rows: Rows, options: Options) -> Result:
     return Result.of(*division_free.adj_det(rows, zero, one, options.progress))
 
 
-def adj_det_in(ring: Ring[Any], rows: Rows, options: Options) -> Result:
+def _in_ring(ring: Ring[Any], rows: Rows, options: Options) -> Result:
     """Compute in the caller's ring, by the paper's recursion unless another method is named."""
 
     def read(x: Any) -> Any:
