@@ -165,7 +165,7 @@ def test_the_primes_reach_what_the_certificate_asks():
 def test_the_primes_fill_what_the_outer_product_leaves():
     """Here m is just above a power of two, so its leading bit is worth nothing."""
     for bits in LENGTHS:
-        rows = diagonal([2**128 + 1, 2**bits, 2**bits])
+        rows = [[2**128 + 1, 0, 0], [0, 1, 2**bits], [0, 0, 1]]
         x, y, fraction = lifted(rows)
         _, _, m, _, _ = finished(_core.FactorsTask(x, y, fraction, expected(rows)[1], 1))
         assert m * primes_used(rows, "outer-product") >= 2 ** bits_needed(rows)
