@@ -45,11 +45,15 @@ class BuildWithOpenMP(build_ext):
         super().build_extension(extension)
 
 
+def sources(suffix: str) -> list[str]:
+    return sorted(glob(f"src/paradj/**/*.{suffix}", recursive=True))
+
+
 core = Extension(
     "paradj._core",
-    ["src/paradj/_core.pyx", *sorted(glob("src/paradj/kernel/*.c"))],
-    depends=sorted(glob("src/paradj/**/*.h", recursive=True) + glob("src/paradj/kernel/*.inc")),
-    include_dirs=["src/paradj"],
+    ["src/paradj/_core.pyx", *sources("c")],
+    depends=sources("h") + sources("inc"),
+    include_dirs=["src/paradj/kernel", "src/paradj"],
     libraries=["m", "dl"] if sys.platform == "linux" else [],
     extra_compile_args=FLAGS,
 )

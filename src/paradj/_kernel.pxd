@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, uint32_t
 
 
-cdef extern from "kernel/binding.h" nogil:
+cdef extern from "base/binding.h" nogil:
     ctypedef bint bool_t "bool"
     ctypedef long slong
     ctypedef unsigned long ulong
@@ -30,7 +30,7 @@ cdef extern from "kernel/binding.h" nogil:
     void fmpz_set_si(fmpz *, slong)
 
 
-cdef extern from "kernel/threads.h" nogil:
+cdef extern from "base/threads.h" nogil:
     ctypedef struct pa_thread_state:
         pass
 
@@ -41,7 +41,7 @@ cdef extern from "kernel/threads.h" nogil:
     void pa_thread_restore(const pa_thread_state *)
 
 
-cdef extern from "kernel/job.h" nogil:
+cdef extern from "base/job.h" nogil:
     ctypedef enum pa_status:
         PA_OK, PA_CANCELLED, PA_OVER_BUDGET, PA_NO_MEMORY, PA_TOO_LONG
 
@@ -68,14 +68,14 @@ cdef extern from "kernel/job.h" nogil:
     void pa_free(void *)
 
 
-cdef extern from "kernel/matrix.h" nogil:
+cdef extern from "base/matrix.h" nogil:
     fmpz_mat pa_mat_new(pa_job *, slong rows, slong columns)
     void pa_mat_clear(fmpz_mat *)
     slong pa_mat_max_bits(const fmpz_mat *)
     double pa_integer_bytes(double count, double bits)
 
 
-cdef extern from "kernel/vector.h" nogil:
+cdef extern from "vector/vector.h" nogil:
     enum:
         PA_LANES, PA_BAND_ROWS, PA_MAX_DEPTH, PA_PRIME_LIMIT
 
@@ -100,7 +100,7 @@ cdef extern from "kernel/vector.h" nogil:
     ulong pa_prime_before(ulong bound)
 
 
-cdef extern from "kernel/output.h" nogil:
+cdef extern from "stages/output.h" nogil:
     ctypedef struct pa_output:
         fmpz_mat *matrix
         bool_t (*reserve)(pa_output *, slong count) noexcept nogil
@@ -114,14 +114,14 @@ cdef extern from "kernel/output.h" nogil:
     void pa_output_clear(pa_output *)
 
 
-cdef extern from "kernel/heap.h" nogil:
+cdef extern from "base/heap.h" nogil:
     ctypedef struct pa_heap:
         double expected, ready
 
     void pa_heap_expect(pa_heap *, double bytes)
 
 
-cdef extern from "kernel/methods.h" nogil:
+cdef extern from "methods/methods.h" nogil:
     ctypedef enum pa_method:
         PA_AUTO, PA_PARADJ, PA_MULTIMODULAR, PA_OUTER_PRODUCT
 
@@ -131,7 +131,7 @@ cdef extern from "kernel/methods.h" nogil:
     bint pa_adjugate_mod(pa_job *, nmod_mat *X, ulong *det, const nmod_mat *A)
 
 
-cdef extern from "kernel/certificate.h" nogil:
+cdef extern from "stages/certificate.h" nogil:
     ctypedef struct pa_bounds:
         slong det, adjugate, entry, line_sum
 
@@ -140,7 +140,7 @@ cdef extern from "kernel/certificate.h" nogil:
     ulong pa_next_prime(pa_job *, ulong bound, const fmpz *avoided)
 
 
-cdef extern from "kernel/stages.h" nogil:
+cdef extern from "methods/cluster.h" nogil:
     ctypedef struct pa_projection:
         slong n
         fmpz *x
@@ -169,7 +169,7 @@ cdef extern from "kernel/stages.h" nogil:
     )
 
 
-cdef extern from "kernel/cutoffs.h" nogil:
+cdef extern from "stages/cutoffs.h" nogil:
     enum:
         PA_WORD_MAX_ORDER, PA_PARALLEL_CYCLES, PA_PARALLEL_JOB_CYCLES
 
@@ -178,11 +178,11 @@ cdef extern from "kernel/cutoffs.h" nogil:
     double pa_reconstruction_cycles(slong bits)
 
 
-cdef extern from "kernel/singular.h" nogil:
+cdef extern from "methods/singular.h" nogil:
     void pa_multiply_factors(pa_job *, fmpz_mat *, const fmpz *u, const fmpz *v)
 
 
-cdef extern from "kernel/determinant.h" nogil:
+cdef extern from "stages/determinant.h" nogil:
     ctypedef struct pa_crt:
         fmpz value[1]
         fmpz modulus[1]

@@ -4,7 +4,7 @@
 
 #include <Python.h>
 
-#include "kernel/binding.h"
+#include "base/binding.h"
 
 _Static_assert(sizeof(digit) == sizeof(uint32_t), "paradj needs CPython's usual 30-bit digits");
 

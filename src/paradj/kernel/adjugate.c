@@ -1,7 +1,7 @@
 /* The choice of algorithm. The cut-offs it goes by are in cutoffs.h. */
-#include "cutoffs.h"
-#include "methods.h"
-#include "singular.h"
+#include "methods/methods.h"
+#include "methods/singular.h"
+#include "stages/cutoffs.h"
 
 static bool solved_as_singular(pa_output *out, pa_images *images, pa_tableau *sweep)
 {

@@ -1,0 +1,160 @@
+/* The sweep gives a non-singular submatrix B of order r. A column outside B depends on those of B
+ * exactly when some minors of order r + 1 vanish. Lifting it on all n equations shows that those
+ * minors are divisible by p^k, which proves them zero once p^k passes Hadamard's bound. Two such
+ * columns prove rank <= n - 2, and so a zero adjugate.
+ *
+ * At rank n - 1, in the order of the sweep, adj A = det B·(-x, 1)·(-y, 1), where x and y are the
+ * solutions for the spare column and the spare row.
+ */
+#include "methods/singular.h"
+
+#include "stages/cutoffs.h"
+#include "stages/determinant.h"
+#include "stages/projection.h"
+
+/* Far from the working primes, so that a determinant built from those costs one retry. */
+enum { RETRY_PRIME_LIMIT = 15 << 20 };
+
+/* Solves for the line of A at position `spare` of the sweep. x may be NULL. */
+static bool depends_on_pivots(pa_images *images, const pa_solvers *solvers, pa_side side,
+                              slong spare, slong steps, fmpz *x)
+{
+    const pa_solver *solver = solvers->sides + side;
+    slong n = solver->n;
+    scoped fmpz *line = pa_alloc(images->job, n, sizeof *line);
+    if (!pa_running(images->job))
+        return true;
+    slong index = solver->unknowns[spare];
+    for (slong k = 0; k < n; k++)
+        line[k] = *(side == PA_RIGHT ? fmpz_mat_entry(images->A, k, index)
+                                     : fmpz_mat_entry(images->A, index, k));
+    return pa_solve(images->job, solver, (pa_system){line, n, steps, solvers->teams.each, x, NULL});
+}
+
+static bool rank_is_lower(pa_images *images, const pa_solvers *solvers, const pa_tableau *sweep)
+{
+    slong bits = pa_minor_bits(&images->bounds, sweep->rank + 1, sweep->n);
+    slong steps = pa_lifting_steps(sweep->modulus, bits);
+    bool depends[2];
+    PA_SIDE_BY_SIDE(solvers->teams.sections, k, 2,
+                    depends[k] =
+                        depends_on_pivots(images, solvers, PA_RIGHT, sweep->rank + k, steps, NULL));
+    return depends[0] && depends[1];
+}
+
+static void pivot_minor(fmpz *minor, pa_job *job, const fmpz_mat *A, const pa_solvers *solvers,
+                        const pa_tableau *sweep)
+{
+    scoped_view B = pa_view_new(job, A, sweep->rows, sweep->columns, sweep->rank);
+    scoped_projection s = pa_projection_new(job, sweep->n);
+    if (!pa_running(job))
+        return;
+    scoped_images images = pa_images_new(job, &B, pa_bounds_of(job, &B));
+    scoped_crt cofactor = PA_CRT_EMPTY;
+    pa_project(job, &s, solvers, &images.bounds);
+    pa_prove_det(minor, &cofactor, s.divisor, &images);
+}
+
+static bool rank_one_factors(fmpz *u, fmpz *v, pa_images *images, const pa_solvers *solvers,
+                             const pa_tableau *sweep)
+{
+    pa_job *job = images->job;
+    slong n = sweep->n, last = n - 1;
+    slong bits = pa_max(images->bounds.det, images->bounds.adjugate) + 1;
+    slong steps = pa_lifting_steps(sweep->modulus, bits);
+    fmpz *kernels[] = {u, v};
+    bool depends[] = {true, true};
+    PA_SIDE_BY_SIDE(solvers->teams.sections, side, solvers->symmetric ? 1 : 2,
+                    depends[side] = depends_on_pivots(images, solvers, (pa_side)side, last, steps,
+                                                      kernels[side]));
+    if (!depends[PA_RIGHT] || !depends[PA_LEFT])
+        return false;
+
+    scoped_fmpz minor = {0}, modulus = {0}, content = {0};
+    pivot_minor(minor, job, images->A, solvers, sweep);
+    if (!pa_running(job))
+        return true;
+    u[sweep->columns[last]] = v[sweep->rows[last]] = -1;
+    for (slong k = 0; solvers->symmetric && k < n; k++)
+        fmpz_set(v + k, u + k);
+    fmpz_pow_ui(modulus, &(fmpz){(slong)sweep->modulus.p}, (ulong)steps);
+    pa_clear_denominators(job, u, n, minor, modulus);
+    pa_clear_denominators(job, v, n, minor, modulus);
+
+    /* Now adj A = ±u·vᵀ/minor. With u made primitive, the rest of that division is exact on v. */
+    for (slong k = 0; k < n && !fmpz_is_one(content); k++)
+        fmpz_gcd(content, content, u + k);
+    fmpz_divexact(minor, minor, content);
+    fmpz_mul_si(minor, minor, pa_tableau_sign(sweep));
+    for (slong k = 0; k < n && pa_running(job); k++) {
+        fmpz_divexact(u + k, u + k, content);
+        fmpz_divexact(v + k, v + k, minor);
+    }
+    return true;
+}
+
+static bool proved_singular(fmpz *u, fmpz *v, pa_images *images, const pa_tableau *sweep)
+{
+    scoped_solvers solvers = pa_solvers_new(images->job, images->A, &images->bounds, sweep);
+    if (!pa_running(images->job))
+        return true;
+    if (sweep->rank < sweep->n - 1)
+        return rank_is_lower(images, &solvers, sweep);
+    return rank_one_factors(u, v, images, &solvers, sweep);
+}
+
+/* The first retry prime found that shows a rank of at least `enough`, or else one that shows the
+ * true rank: a non-zero minor is not divisible by all of a set of primes that exceeds its bound. */
+static pa_modulus luckier_prime(pa_images *images, slong enough)
+{
+    pa_job *job = images->job;
+    double missing = (double)pa_max(images->bounds.det, images->bounds.adjugate) + 1;
+    ulong p = RETRY_PRIME_LIMIT;
+    pa_modulus best = {0};
+    for (slong round = 1, highest = -1; highest < enough && missing > 0; round *= 2) {
+        scoped pa_modulus *moduli = pa_alloc(job, round, sizeof *moduli);
+        scoped slong *ranks = pa_alloc(job, round, sizeof *ranks);
+        slong count = 0;
+        for (; count < round && missing > 0 && pa_running(job); count++) {
+            moduli[count] = pa_modulus_of(p = pa_next_prime(job, p, NULL));
+            missing -= log2((double)p);
+        }
+        pa_images_ranks(images, moduli, count, ranks);
+        if (!pa_running(job))
+            break;
+        for (slong k = 0; k < count; k++)
+            if (ranks[k] > highest)
+                highest = ranks[k], best = moduli[k];
+    }
+    return best;
+}
+
+static void sweep_again(pa_images *images, pa_tableau *sweep, slong enough)
+{
+    pa_modulus m = luckier_prime(images, enough);
+    double det;
+    scoped float *image = pa_alloc(images->job, pa_tableau_size(sweep->n), sizeof *image);
+    pa_images_compute(images, &m, 1, &image, &det, sweep);
+}
+
+bool pa_singular_factors(fmpz *u, fmpz *v, pa_images *images, pa_tableau *sweep)
+{
+    pa_job *job = images->job;
+    slong n = sweep->n, entry = images->bounds.entry;
+    double steps = (double)images->bounds.adjugate / PA_DIGIT_BITS;
+    pa_job_expect(job, 4 * steps * pa_lifting_step_cycles(n, entry) +
+                           (double)n / 33 * pa_image_cycles(n, entry, false) +
+                           (double)(n * n) * (150 + 3 * steps));
+    pa_job_stage(job, PA_STAGE_LIFTING);
+    /* A failure shows that the rank is higher. The second retry has the true rank, and succeeds. */
+    for (int attempt = 0; pa_running(job) && sweep->rank < n; attempt++) {
+        if (proved_singular(u, v, images, sweep))
+            return true;
+        for (slong k = 0; k < n; k++) {
+            fmpz_zero(u + k);
+            fmpz_zero(v + k);
+        }
+        sweep_again(images, sweep, attempt == 0 ? sweep->rank + 1 : n);
+    }
+    return !pa_running(job);
+}

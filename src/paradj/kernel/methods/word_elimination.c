@@ -1,0 +1,87 @@
+/* Fraction-free Gauss-Jordan elimination in machine words, for the smallest matrices. Every value
+ * it stores is a minor of A; it gives up at the first one that does not fit. */
+#include "methods/methods.h"
+#include "stages/cutoffs.h"
+
+typedef slong word_matrix[PA_WORD_MAX_ORDER][PA_WORD_MAX_ORDER];
+
+/* Exact division by `value`, as a shift and a multiplication modulo 2^64. */
+typedef struct {
+    slong value;
+    int shift;
+    ulong inverse;
+} divisor;
+
+static divisor divisor_of(slong value)
+{
+    int shift = __builtin_ctzl((ulong)value);
+    ulong odd = (ulong)(value >> shift), inverse = 3 * odd ^ 2;
+    for (int correct_bits = 5; correct_bits < 64; correct_bits *= 2)
+        inverse *= 2 - odd * inverse;
+    return (divisor){value, shift, inverse};
+}
+
+/* Entries are above -2^63, so they can be negated and the numerators fit 128 bits. */
+static bool eliminate(word_matrix a, slong n, slong k, divisor previous)
+{
+    bool fits = true;
+    for (slong i = 0; i < n; i++) {
+        if (i == k)
+            continue;
+        slong factor = a[i][k];
+        for (slong j = 0; j < n; j++) {
+            __int128 numerator = (__int128)a[k][k] * a[i][j] - (__int128)factor * a[k][j];
+            a[i][j] = (slong)((ulong)(numerator >> previous.shift) * previous.inverse);
+            fits &= (__int128)a[i][j] * previous.value == numerator && a[i][j] != INT64_MIN;
+        }
+        a[i][k] = -factor;
+    }
+    a[k][k] = previous.value;
+    return fits;
+}
+
+/* Brings a non-zero entry to (k, k). Returns the sign of the swaps, or 0 if there is none. */
+static int find_pivot(word_matrix a, slong n, slong k, slong *rows, slong *columns)
+{
+    for (slong j = k; j < n; j++)
+        for (slong i = k; i < n; i++) {
+            if (a[i][j] == 0)
+                continue;
+            for (slong l = 0; i != k && l < n; l++)
+                fmpz_swap(&a[i][l], &a[k][l]);
+            for (slong l = 0; j != k && l < n; l++)
+                fmpz_swap(&a[l][j], &a[l][k]);
+            fmpz_swap(rows + i, rows + k);
+            fmpz_swap(columns + j, columns + k);
+            return (i != k) == (j != k) ? 1 : -1;
+        }
+    return 0;
+}
+
+bool pa_word_elimination(fmpz_mat *X, fmpz *det, const fmpz_mat *A)
+{
+    word_matrix a;
+    slong n = A->r, rows[PA_WORD_MAX_ORDER], columns[PA_WORD_MAX_ORDER], pivot = 1, sign = 1;
+    for (slong i = 0; i < n; i++) {
+        rows[i] = columns[i] = i;
+        for (slong j = 0; j < n; j++)
+            if (a[i][j] = *fmpz_mat_entry(A, i, j), !fmpz_is_small(&a[i][j]))
+                return false;
+    }
+
+    /* Nothing is divided by the last pivot, so it may be zero: that is rank n - 1. */
+    for (slong k = 0; k < n; k++) {
+        if (k < n - 1 && (sign *= find_pivot(a, n, k, rows, columns)) == 0)
+            return true;
+        divisor previous = divisor_of(pivot);
+        pivot = a[k][k];
+        if (!eliminate(a, n, k, previous))
+            return false;
+    }
+
+    fmpz_set_si(det, sign * pivot);
+    for (slong i = 0; i < n; i++)
+        for (slong j = 0; j < n; j++)
+            fmpz_set_si(fmpz_mat_entry(X, columns[i], rows[j]), sign * a[i][j]);
+    return true;
+}

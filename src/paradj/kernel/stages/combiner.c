@@ -1,0 +1,234 @@
+#include "stages/combiner.h"
+
+#include <string.h>
+
+#include "stages/images.h"
+
+/* Bounds, with t = chunk and K = terms, K·t < 2^13.
+ *
+ * A term is at most t·2^(24t - 1), so the sum is below R·M/2^10. The multiple of M that clears
+ * its low digits is at most about R·M/2, which gives |x| < 3M/4.
+ *
+ * A sum of K products of pieces is below 2^(48t + 11), and 2t + 1 primes multiply to
+ * Q > 2^(48t + 23), so rounding finds the multiple of Q to take off.
+ *
+ * A digit of the sum gathers K + 2 products if t = 1, and at most 5t + 6 otherwise. Both must
+ * stay below PA_MAX_DEPTH. */
+enum { MAX_PLAIN_DIGITS = PA_MAX_DEPTH - 6 };
+
+static slong piece_rows(const pa_combiner *c)
+{
+    return c->planes + 1;
+}
+
+static slong sum_rows(const pa_combiner *c)
+{
+    return c->pieces * c->chunk + piece_rows(c) + pa_combiner_shift(c);
+}
+
+static slong weight_panels(const pa_combiner *c)
+{
+    return pa_ceil_div(c->terms, PA_LANES);
+}
+
+static slong digit_panel_size(const pa_combiner *c)
+{
+    return c->pieces * c->chunk * PA_LANES;
+}
+
+static slong plane_size(const pa_combiner *c)
+{
+    return weight_panels(c) * c->pieces * PA_LANES;
+}
+
+slong pa_best_chunk(slong digits, slong entries)
+{
+    /* Costs are in multiplications for one entry; a weight takes about 2000 + 20D to make. */
+    double weight = (2000 + 20 * (double)digits) / (double)entries, least = 0;
+    slong best = 0;
+    if (digits <= MAX_PLAIN_DIGITS) {
+        best = 1;
+        least = (double)digits * ((double)digits + 10 + weight);
+    }
+    /* These chunks give 2t + 2 rows, a whole number of tiles. */
+    for (slong t = 5; t <= PA_MAX_CHUNK; t += 3) {
+        slong pieces = pa_ceil_div(digits, t);
+        slong products = pieces * (2 * t + 1) * (pieces + 2 * t + 16) + digits * (t + 5);
+        double cost = (double)products + (double)pieces * weight;
+        if (best == 0 || cost < least)
+            best = t, least = cost;
+    }
+    return best;
+}
+
+static void prepare_residues(pa_job *job, pa_combiner *c)
+{
+    slong rows = piece_rows(c), powers = c->planes * pa_round_up(c->chunk, PA_LANES);
+    c->term_powers = pa_alloc(job, powers, sizeof(double));
+    c->weight_powers = pa_alloc(job, powers, sizeof(double));
+    c->basis = pa_alloc(job, rows * pa_round_up(rows, PA_LANES), sizeof(double));
+    if (!pa_running(job))
+        return;
+
+    ulong p = PA_PRIME_LIMIT;
+    for (slong r = 0; r < c->planes; r++)
+        c->moduli[r] = pa_modulus_of(p = pa_prime_before(p));
+    scoped_fmpz Q = {0}, others = {0};
+    pa_prime_product(Q, c->moduli, c->planes);
+
+    double inverses[PA_MAX_PLANES];
+    for (slong r = 0; r < c->planes; r++) {
+        fmpz_divexact_ui(others, Q, (ulong)c->moduli[r].p);
+        inverses[r] = pa_invmod(pa_residue_of(others, c->moduli[r]), c->moduli[r]);
+        pa_digits(c->basis + pa_at(0, r, rows * PA_LANES), PA_LANES, rows, others);
+    }
+    pa_digits(c->basis + pa_at(0, c->planes, rows * PA_LANES), PA_LANES, rows, Q);
+    pa_radix_powers(c->term_powers, NULL, c->moduli, c->planes, c->chunk);
+    pa_radix_powers(c->weight_powers, inverses, c->moduli, c->planes, c->chunk);
+}
+
+static void prepare_cancellation(pa_job *job, pa_combiner *c, const fmpz *M)
+{
+    slong shift = pa_combiner_shift(c);
+    c->modulus_digits = pa_alloc(job, c->digits + shift, sizeof(double));
+    c->shifted_modulus = pa_alloc(job, c->digits * pa_round_up(shift, PA_LANES), sizeof(double));
+    if (!pa_running(job))
+        return;
+    pa_digits(c->modulus_digits, 1, c->digits + shift, M);
+    for (slong d = 0; d < c->digits; d++)
+        for (slong e = 0; e < shift; e++)
+            c->shifted_modulus[pa_at(d, e, c->digits * PA_LANES)] =
+                c->modulus_digits[shift + d - e];
+    c->cancel_factor = -pa_invmod(c->modulus_digits[0], pa_modulus_of(1 << PA_DIGIT_BITS));
+}
+
+pa_combiner pa_combiner_new(pa_job *job, const fmpz *M, slong chunk, slong terms)
+{
+    pa_combiner c = {.chunk = chunk, .terms = terms, .planes = chunk == 1 ? 1 : 2 * chunk + 1};
+    c.digits = pa_digit_count(fmpz_bits(M));
+    c.pieces = pa_ceil_div(c.digits, chunk);
+    if (chunk > 1)
+        prepare_residues(job, &c);
+    prepare_cancellation(job, &c, M);
+    return c;
+}
+
+void pa_combiner_clear(pa_combiner *c)
+{
+    pa_free(c->term_powers);
+    pa_free(c->weight_powers);
+    pa_free(c->basis);
+    pa_free(c->modulus_digits);
+    pa_free(c->shifted_modulus);
+}
+
+/* The weights are a digits × terms matrix, followed if chunk > 1 by a pieces × terms matrix of
+ * residues for each prime. */
+slong pa_weights_size(const pa_combiner *c)
+{
+    return weight_panels(c) * digit_panel_size(c) + (c->chunk > 1 ? c->planes * plane_size(c) : 0);
+}
+
+void pa_weights_set(const pa_combiner *c, double *weights, slong k, const fmpz *W)
+{
+    pa_digits(weights + pa_at(0, k, digit_panel_size(c)), PA_LANES, c->digits, W);
+}
+
+static void to_residues(const pa_combiner *c, double *out, slong plane_step, const double *factors,
+                        const double *rows, slong count)
+{
+    pa_vector->product(&(pa_product){.c = out,
+                                     .c_step = plane_step,
+                                     .a = factors,
+                                     .a_step = c->planes * PA_LANES,
+                                     .b = rows,
+                                     .rows = c->planes,
+                                     .depth = count,
+                                     .modulus = c->moduli,
+                                     .modulus_step = 1});
+}
+
+void pa_weights_finish(const pa_combiner *c, double *weights)
+{
+    double *residues = weights + weight_panels(c) * digit_panel_size(c);
+    for (slong row = 0; c->chunk > 1 && row < weight_panels(c) * c->pieces; row++)
+        to_residues(c, residues + row * PA_LANES, plane_size(c), c->weight_powers,
+                    weights + row * c->chunk * PA_LANES, c->chunk);
+}
+
+void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const double *factors,
+                 const double *rows, slong count)
+{
+    if (c->chunk == 1)
+        memcpy(term, rows, PA_LANES * sizeof *term);
+    else
+        to_residues(c, term, plane_step, factors, rows, count);
+}
+
+slong pa_combine_scratch(const pa_combiner *c)
+{
+    return (sum_rows(c) + pa_combiner_shift(c) + c->pieces * piece_rows(c)) * PA_LANES;
+}
+
+static void sum_by_digits(const pa_combiner *c, double *sums, const double *weights,
+                          const double *terms)
+{
+    pa_vector->product(&(pa_product){.c = sums,
+                                     .c_step = PA_LANES,
+                                     .a = weights,
+                                     .a_step = digit_panel_size(c),
+                                     .b = terms,
+                                     .rows = c->digits,
+                                     .depth = c->terms});
+    memset(sums + c->digits * PA_LANES, 0, (size_t)pa_combiner_shift(c) * PA_LANES * sizeof *sums);
+}
+
+static void sum_by_residues(const pa_combiner *c, double *sums, const double *weights,
+                            const double *terms, double *pieces)
+{
+    const double *residues = weights + weight_panels(c) * digit_panel_size(c);
+    slong piece_size = piece_rows(c) * PA_LANES;
+    for (slong r = 0; r < c->planes; r++)
+        pa_vector->product(&(pa_product){.c = pieces + r * PA_LANES,
+                                         .c_step = piece_size,
+                                         .a = residues + r * plane_size(c),
+                                         .a_step = c->pieces * PA_LANES,
+                                         .b = terms + r * c->terms * PA_LANES,
+                                         .rows = c->pieces,
+                                         .depth = c->terms,
+                                         .modulus = c->moduli + r});
+    pa_vector->quotients(pieces, c->pieces, c->moduli, c->planes);
+
+    memset(sums, 0, (size_t)sum_rows(c) * PA_LANES * sizeof *sums);
+    for (slong piece = 0; piece < c->pieces; piece++)
+        pa_vector->product(&(pa_product){.c = sums + piece * c->chunk * PA_LANES,
+                                         .c_step = PA_LANES,
+                                         .a = c->basis,
+                                         .a_step = piece_size,
+                                         .b = pieces + piece * piece_size,
+                                         .rows = piece_rows(c),
+                                         .depth = piece_rows(c),
+                                         .accumulate = true});
+}
+
+const double *pa_combine(const pa_combiner *c, const double *weights, const double *terms,
+                         double *scratch)
+{
+    slong shift = pa_combiner_shift(c);
+    double *sums = scratch, *q = sums + sum_rows(c) * PA_LANES;
+    if (c->chunk == 1)
+        sum_by_digits(c, sums, weights, terms);
+    else
+        sum_by_residues(c, sums, weights, terms, q + shift * PA_LANES);
+
+    pa_vector->cancel_low_digits(q, sums, c->modulus_digits, c->cancel_factor, shift);
+    pa_vector->product(&(pa_product){.c = sums + shift * PA_LANES,
+                                     .c_step = PA_LANES,
+                                     .a = c->shifted_modulus,
+                                     .a_step = c->digits * PA_LANES,
+                                     .b = q,
+                                     .rows = c->digits,
+                                     .depth = shift,
+                                     .accumulate = true});
+    return sums + shift * PA_LANES;
+}

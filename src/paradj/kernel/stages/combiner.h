@@ -1,0 +1,60 @@
+/* Linear combinations of long numbers modulo an odd M, eight at a time:
+ *
+ *     x = (a_0·W_0 + a_1·W_1 + ...) / R  (mod M),   |x| < 3M/4,   R = 2^(24·(chunk + 1)).
+ *
+ * The weights W_k are shared by the lanes. The terms a_k have `chunk` digits and differ by lane.
+ *
+ * With chunk = 1 the sum is one product, (digits of the weights) × (terms), which costs D² for D
+ * digits. With chunk = t the weights are cut into t-digit pieces too, pieces are multiplied modulo
+ * 2t + 1 primes, and a second product turns the residues into digits: 2D²/t + 5tD in all.
+ */
+#ifndef PARADJ_COMBINER_H
+#define PARADJ_COMBINER_H
+
+#include "vector/digits.h"
+
+enum { PA_MAX_CHUNK = 20, PA_MAX_PLANES = 2 * PA_MAX_CHUNK + 1 };
+
+typedef struct {
+    slong chunk, terms;
+    slong digits, pieces; /* in a weight */
+    slong planes;         /* panels that hold a set of terms: one for each prime, or just one */
+
+    pa_modulus moduli[PA_MAX_PLANES];
+    double *term_powers, *weight_powers; /* digits to residues */
+    double *basis;                       /* residues to digits */
+
+    double *modulus_digits, *shifted_modulus;
+    double cancel_factor;
+} pa_combiner;
+
+/* The cheapest chunk for a modulus of this many digits, given the entries that will share each
+ * set of weights. */
+slong pa_best_chunk(slong digits, slong entries);
+
+pa_combiner pa_combiner_new(pa_job *job, const fmpz *M, slong chunk, slong terms);
+void pa_combiner_clear(pa_combiner *c);
+
+static inline slong pa_combiner_shift(const pa_combiner *c)
+{
+    return c->chunk + 1;
+}
+
+/* Sizes in doubles. */
+slong pa_weights_size(const pa_combiner *c);
+slong pa_combine_scratch(const pa_combiner *c);
+
+/* `weights` starts as zeros. Set each 0 <= W_k < M, then finish. */
+void pa_weights_set(const pa_combiner *c, double *weights, slong k, const fmpz *W);
+void pa_weights_finish(const pa_combiner *c, double *weights);
+
+/* Writes one term, factors·rows for `count` <= chunk rows, to its row of each plane. `factors` has
+ * a row of residues for each plane: c->term_powers if `rows` are the term's digits. */
+void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const double *factors,
+                 const double *rows, slong count);
+
+/* Returns the c->digits sums that make up x, inside `scratch`, for pa_vector->carry. */
+const double *pa_combine(const pa_combiner *c, const double *weights, const double *terms,
+                         double *scratch);
+
+#endif

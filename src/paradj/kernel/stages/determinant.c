@@ -1,0 +1,86 @@
+#include "stages/determinant.h"
+
+enum { SETTLED_BITS = 12, GROUP_PRIMES = 40 };
+
+void pa_crt_clear(pa_crt *crt)
+{
+    fmpz_zero(crt->value);
+    fmpz_zero(crt->modulus);
+}
+
+/* Garner's steps for a few primes. They run on the value and the modulus reduced by the product of
+ * those primes, so that the long numbers are passed over once for the whole group. */
+static void add_group(pa_crt *crt, const double *residues, const fmpz *divisor,
+                      const pa_modulus *moduli, slong count)
+{
+    scoped_fmpz product = {0}, value = {0}, modulus = {0}, scales = {0}, step = {0}, radix = {1};
+    pa_prime_product(product, moduli, count);
+    fmpz_mod(value, crt->value, product);
+    fmpz_mod(modulus, crt->modulus, product);
+    fmpz_mod(scales, divisor, product);
+    for (slong k = 0; k < count; k++) {
+        pa_modulus m = moduli[k];
+        double scale = pa_residue_of(scales, m);
+        if (scale == 0)
+            continue;
+        double error = pa_reduce(residues[k] - scale * pa_residue_of(value, m), m);
+        if (error != 0) {
+            double weight = pa_mulmod(scale, pa_residue_of(modulus, m), m);
+            fmpz digit = (slong)pa_mulmod(error, pa_invmod(weight, m), m);
+            fmpz_addmul(value, modulus, &digit);
+            fmpz_addmul(step, radix, &digit);
+        }
+        fmpz_mul_ui(modulus, modulus, (ulong)m.p);
+        fmpz_mul_ui(radix, radix, (ulong)m.p);
+    }
+    fmpz_addmul(crt->value, crt->modulus, step);
+    fmpz_mul(crt->modulus, crt->modulus, radix);
+}
+
+void pa_crt_add(pa_job *job, pa_crt *crt, const double *residues, const fmpz *divisor,
+                const pa_modulus *moduli, slong count)
+{
+    for (slong k = 0; k < count && pa_running(job); k += GROUP_PRIMES)
+        add_group(crt, residues + k, divisor, moduli + k, pa_min(GROUP_PRIMES, count - k));
+    crt->count += count;
+}
+
+void pa_crt_add_dets(pa_crt *crt, const pa_images *images, const fmpz *divisor)
+{
+    if (pa_running(images->job))
+        pa_crt_add(images->job, crt, images->dets + crt->count, divisor,
+                   images->moduli + crt->count, images->count - crt->count);
+}
+
+bool pa_crt_looks_settled(const pa_crt *crt)
+{
+    return fmpz_bits(crt->value) + SETTLED_BITS < fmpz_bits(crt->modulus);
+}
+
+slong pa_cofactor_shortfall(const pa_crt *cofactor, const fmpz *divisor, const pa_bounds *bounds)
+{
+    /* |det/divisor| < 2^(det - (bits(divisor) - 1)), and the modulus must be 4 times that. */
+    slong needed = bounds->det - (fmpz_bits(divisor) - 1) + 2;
+    return needed - (fmpz_bits(cofactor->modulus) - 1);
+}
+
+void pa_prove_det(fmpz *det, pa_crt *cofactor, const fmpz *divisor, pa_images *images)
+{
+    pa_job *job = images->job;
+    pa_job_stage(job, PA_STAGE_DETERMINANT);
+    pa_crt_add_dets(cofactor, images, divisor);
+    ulong p = pa_running(job) ? pa_images_last_prime(images) : 0;
+    slong missing;
+    while (pa_running(job) &&
+           (missing = pa_cofactor_shortfall(cofactor, divisor, &images->bounds)) > 0) {
+        slong count = pa_ceil_div(missing, PA_DIGIT_BITS);
+        scoped pa_modulus *moduli = pa_alloc(job, count, sizeof *moduli);
+        scoped double *dets = pa_alloc(job, count, sizeof *dets);
+        for (slong k = 0; k < count && pa_running(job); k++)
+            moduli[k] = pa_modulus_of(p = pa_next_prime(job, p, divisor));
+        pa_images_compute(images, moduli, count, NULL, dets, NULL);
+        pa_crt_add(job, cofactor, dets, divisor, moduli, count);
+    }
+    fmpz_mul(det, cofactor->value, divisor);
+    pa_job_stage(job, PA_STAGE_OTHER);
+}

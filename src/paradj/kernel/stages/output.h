@@ -1,0 +1,47 @@
+/* Where a result goes: a FLINT matrix, or straight into integers of the caller's own format. */
+#ifndef PARADJ_OUTPUT_H
+#define PARADJ_OUTPUT_H
+
+#include "base/job.h"
+
+typedef struct pa_output pa_output;
+
+struct pa_output {
+    /* Zero on entry. It receives the result unless `lengths` is set on return. */
+    fmpz_mat *matrix;
+
+    /* Optional. Called on the job's own thread to point each words[e] at room for `count` words of
+     * `width` bits, raising `ready_rows` as it goes; other threads fill the rows meanwhile. Entry e
+     * gets its magnitude there, low word first, and its signed number of words in lengths[e]. */
+    bool (*reserve)(pa_output *out, slong count);
+    void *owner;
+    int width;
+    uint32_t **words;
+    int32_t *lengths;
+    _Atomic slong ready_rows;
+};
+
+static inline pa_output pa_output_to(fmpz_mat *matrix)
+{
+    return (pa_output){.matrix = matrix};
+}
+
+static inline int pa_output_width(const pa_output *out)
+{
+    return out->reserve ? out->width : 32;
+}
+
+/* Books room for `entries` of up to `bits` bits. A result stored earlier is given up. */
+bool pa_output_prepare(pa_job *job, pa_output *out, slong entries, slong bits);
+void pa_output_clear(pa_output *out);
+
+/* Then the job's own thread calls the first, and any thread the second before it stores to row i
+ * or a row above. */
+void pa_output_reserve(pa_job *job, pa_output *out, slong bits);
+bool pa_output_await(pa_job *job, const pa_output *out, slong i);
+
+/* Stores the magnitude words[0], words[PA_LANES], ..., which has no leading zero. */
+void pa_output_store(const pa_output *out, slong i, slong j, const uint32_t *words, slong count,
+                     bool negative);
+
+#endif

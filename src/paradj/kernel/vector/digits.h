@@ -1,0 +1,22 @@
+/* Long integers as balanced digits in base 2^24, the form the product kernel multiplies. */
+#ifndef PARADJ_DIGITS_H
+#define PARADJ_DIGITS_H
+
+#include "base/job.h"
+#include "vector/vector.h"
+
+/* Enough digits for any integer of this many bits. */
+static inline slong pa_digit_count(slong bits)
+{
+    return pa_ceil_div(bits + 2, PA_DIGIT_BITS);
+}
+
+/* Writes `count` digits of x, each of magnitude at most 2^23, to out[0], out[step], ... */
+void pa_digits(double *out, slong step, slong count, const fmpz *x);
+
+/* Row r of the matrix `out` becomes first[r]·2^(24k) mod m[r] for k < count, rounded up to whole
+ * panels. A NULL `first` stands for ones. */
+void pa_radix_powers(double *out, const double *first, const pa_modulus *m, slong rows,
+                     slong count);
+
+#endif

@@ -1,0 +1,87 @@
+/* The loops that run in vector registers. They are written once (*.inc) and compiled for
+ * each instruction set; `pa_vector` is the set in use.
+ *
+ * All of them work on panels: arrays of rows of PA_LANES doubles. A matrix is a sequence of
+ * panels, so that both operands of a product are read in order and nothing is ever repacked.
+ */
+#ifndef PARADJ_VECTOR_H
+#define PARADJ_VECTOR_H
+
+#include "base/primes.h"
+
+enum {
+    PA_LANES = 8,
+    PA_TILE_ROWS = 6,                 /* a product is fastest on a multiple of this many rows */
+    PA_BAND_ROWS = 32 * PA_TILE_ROWS, /* of PA_MAX_DEPTH columns; they stay in the L2 cache */
+    PA_STRIP = 32,                    /* columns that pa_vector_ops.apply handles at a time */
+};
+
+/* Where entry (i, j) lies in a matrix whose panels are `step` doubles apart. */
+static inline slong pa_at(slong i, slong j, slong step)
+{
+    return (slong)((ulong)j / PA_LANES * (ulong)step + (ulong)j % PA_LANES) + i * PA_LANES;
+}
+
+/* c = a·b or c += a·b, for a rows × depth matrix a and panels b and c. With depth <= PA_LANES, c
+ * may be a. */
+typedef struct {
+    double *c;
+    slong c_step; /* between rows of c */
+    const double *a;
+    slong a_step; /* between panels of a */
+    const double *b;
+    slong rows, depth;
+    bool accumulate;
+    /* Row i is reduced by modulus[i * modulus_step]. With NULL the sums are left whole, and the
+     * caller sees to it that they stay below 2^53. */
+    const pa_modulus *modulus;
+    slong modulus_step;
+} pa_product;
+
+typedef struct {
+    const char *name;
+    int width; /* of a register, in doubles */
+
+    void (*product)(const pa_product *job);
+
+    /* y += x·B exactly, for a depth × PA_STRIP matrix B of digits. Needs depth < 2^16. */
+    void (*apply)(slong *y, const double *x, const float *B, slong depth);
+
+    /* out = factor·in mod p, for `rows` rows. Each |factor·in| is below 2^52. */
+    void (*scale)(double *out, const double *in, slong rows, double factor, pa_modulus m);
+
+    /* The same, narrowed to floats, with the rows of `in` lying `step` apart. */
+    void (*scale_to_floats)(float *out, const double *in, slong step, slong rows, double factor,
+                            pa_modulus m);
+
+    /* Row k of out = factor[k]·images[k][offset...] mod m[k]. */
+    void (*gather)(double *out, float *const *images, slong offset, const double *factor,
+                   const pa_modulus *m, slong rows);
+
+    /* Inverts the leading width × width block of a PA_LANES-square array in place, and returns
+     * its determinant. Returns 0, with the block spoilt, if a leading minor vanishes. */
+    double (*invert_block)(double *block, slong width, pa_modulus m);
+
+    /* One Gauss-Jordan step on the entry (row, lane) of a panel. */
+    void (*exchange)(double *panel, slong rows, slong row, slong lane, pa_modulus m);
+
+    /* For each of `groups` runs of count + 1 rows: last row = -round(sum of row k / m[k]). */
+    void (*quotients)(double *rows, slong groups, const pa_modulus *m, slong count);
+
+    /* Montgomery's step on eight numbers given as sums of weight 2^(24·row): finds the `count`
+     * digits q for which sums + q·M ends in `count` zero digits, and adds the carry out of those
+     * to row `count`. `factor` is -1/M mod 2^24. */
+    void (*cancel_low_digits)(double *q, double *sums, const double *M, double factor, slong count);
+
+    /* Carries `count` rows of such sums, whose values are below 2^(24·count - 1) in magnitude,
+     * into magnitudes in words of `width` <= 32 bits, lane by lane as in a panel. Returns the
+     * lanes that are negative, as a bit mask. `words` has room for `count` + 1 rows. */
+    unsigned (*carry)(uint32_t *words, const double *sums, slong count, int width);
+} pa_vector_ops;
+
+extern const pa_vector_ops *pa_vector;
+
+/* Chooses an instruction set by name, or the best one with NULL. False if this CPU lacks it. */
+bool pa_vector_select(const char *name);
+
+#endif
