@@ -13,13 +13,13 @@ from bench.contestants import on_threads
 from bench.report import Row, time_ratio
 from bench.settings import Settings
 from bench.worker import Call, Contestant, MissingError
-from paradj import _native
+from paradj._bridge import native
 
 
 def _kernel() -> ModuleType:
-    if not _native.AVAILABLE:
+    if not native.AVAILABLE:
         raise MissingError("the compiled kernel is not built")
-    return _native
+    return native
 
 
 def _profiled(name: str, case: Case, method: str, threads: int, schur: bool = False) -> Contestant:

@@ -13,7 +13,7 @@ import scipy.sparse
 import sympy
 
 import paradj
-from paradj import _native
+from paradj._bridge import native
 
 ROWS = [[2, 0, 1], [1, 3, 2], [1, 1, 4]]
 ADJ, DET = oracle.adj_det(ROWS)
@@ -179,9 +179,9 @@ def test_method_names_of_sympy(method):
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_without_the_kernel(kind, monkeypatch):
-    monkeypatch.setattr(_native, "AVAILABLE", False)
+    monkeypatch.setattr(native, "AVAILABLE", False)
     for name in ("adj_det", "adj_det_mod", "adj_det_stack"):
-        monkeypatch.delattr(_native, name, raising=False)
+        monkeypatch.delattr(native, name, raising=False)
     for method in ("auto", "paradj", "division-free"):
         assert paradj.adj_det(kind(ROWS), method) == (kind(ADJ), DET)
     assert paradj.adjugate(np.array([ROWS])).tolist() == [ADJ]

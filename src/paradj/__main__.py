@@ -2,7 +2,7 @@
 
 import sys
 
-from paradj._cli import main
+from paradj._cli.command import main
 
 if __name__ == "__main__":
     sys.exit(main())

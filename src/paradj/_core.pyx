@@ -9,12 +9,12 @@ from cpython.object cimport PyObject, PyTypeObject
 from libc.math cimport log2
 from libc.stdint cimport int64_t
 
-from paradj._kernel cimport *
+from paradj._bridge.kernel cimport *
 
-include "_core_binding.pxi"
-include "_core_state.pxi"
-include "_core_task.pxi"
-include "_core_stages.pxi"
+include "_bridge/values.pxi"
+include "_bridge/state.pxi"
+include "_bridge/task.pxi"
+include "_bridge/cluster.pxi"
 
 cdef dict METHODS = {
     "auto": PA_AUTO,

@@ -16,12 +16,12 @@ Answer = tuple[Any, Callable[[], Any]]
 
 # A module is imported only once its library is in use.
 _CONTAINERS = (
-    ("builtins", "sequences"),
-    ("flint", "flint_matrices"),
-    ("sympy", "sympy_matrices"),
-    ("galois", "galois_arrays"),
-    ("numpy", "numpy_arrays"),
-    ("scipy.sparse", "scipy_sparse"),
+    ("builtins", "_containers.sequences"),
+    ("flint", "_containers.flint_matrices"),
+    ("sympy", "_sympy.matrices"),
+    ("galois", "_containers.galois_arrays"),
+    ("numpy", "_containers.numpy_arrays"),
+    ("scipy.sparse", "_containers.scipy_sparse"),
 )
 _TO_PLAIN = {"numpy": "numpy.asarray(A)", "scipy": "A.toarray()", "flint": "A.tolist()"}
 
@@ -56,4 +56,4 @@ def require_plain_arithmetic(matrix: Any) -> None:
 
 @cache
 def _load(name: str) -> Any:
-    return import_module(f"{__name__}.{name}")
+    return import_module(f"paradj.{name}")

@@ -10,7 +10,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from paradj import _native
+from paradj._bridge import native
 from paradj._options import Options
 from paradj._pure.ring import Ring, Rows
 from paradj._rings import generic, modular
@@ -18,15 +18,15 @@ from paradj._rings.result import Result
 
 # The first to accept is taken. A module is imported only once its library is in use.
 _RINGS = (
-    ("galois", "galois_fields"),
-    ("builtins", "overriders"),
-    ("builtins", "integers"),
-    ("builtins", "rationals"),
-    ("builtins", "floats"),
-    ("flint", "flint_elements"),
-    ("sympy", "sympy_domains"),
-    ("sympy", "sympy_expressions"),
-    ("mpmath", "mpmath_floats"),
+    ("galois", "_rings.galois_fields"),
+    ("builtins", "_rings.overriders"),
+    ("builtins", "_rings.integers"),
+    ("builtins", "_rings.rationals"),
+    ("builtins", "_rings.floats"),
+    ("flint", "_rings.flint_elements"),
+    ("sympy", "_sympy.domains"),
+    ("sympy", "_sympy.expressions"),
+    ("mpmath", "_rings.mpmath_floats"),
 )
 
 
@@ -45,9 +45,9 @@ def adj_det(rows: Rows, request: Request) -> Result:
         return generic.adj_det(rows, options, ring)
     if modulus is not None:
         return modular.adj_det_of_numbers(rows, modulus, options)
-    if _native.serves(options):
+    if native.serves(options):
         # The kernel recognises plain ints sooner than a scan in Python could.
-        pair = _native.adj_det(rows, options)
+        pair = native.adj_det(rows, options)
         if pair is not None:
             return Result.of(*pair)
 
@@ -61,4 +61,4 @@ def adj_det(rows: Rows, request: Request) -> Result:
 
 @cache
 def _load(name: str) -> Any:
-    return import_module(f"{__name__}.{name}")
+    return import_module(f"paradj.{name}")

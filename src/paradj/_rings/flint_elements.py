@@ -7,9 +7,10 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly, fmpz_poly, fq_default
 
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._rings import domains, integers, modular, polynomials, rationals
+from paradj._rings import integers, modular, rationals
 from paradj._rings.entries import add_to, common_zero, read_entries
 from paradj._rings.result import Result, map_entries
+from paradj._routes import exact_division, polynomials
 
 _RESIDUES = (flint.nmod, flint.fmpz_mod)
 _UNIVARIATE = (fmpz_poly, fmpq_poly, flint.nmod_poly, flint.fmpz_mod_poly)
@@ -32,8 +33,8 @@ def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
     if isinstance(zero, _MULTIVARIATE):
         return _adj_det_multivariate(rows, zero.context(), options)
     if isinstance(zero, fq_default):
-        return domains.adj_det(rows, _FiniteField(zero), options)
-    return domains.adj_det(rows, domains.FloorDivisionRing(zero), options)
+        return exact_division.adj_det(rows, _FiniteField(zero), options)
+    return exact_division.adj_det(rows, exact_division.FloorDivisionRing(zero), options)
 
 
 def _unify(rows: Rows, types: set[type]) -> tuple[Rows, Any]:

@@ -6,10 +6,11 @@ from flint import fmpq
 
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._rings import polynomials, rationals
+from paradj._rings import rationals
 from paradj._rings.entries import read_entries
 from paradj._rings.result import Result
 from paradj._rings.subclasses import library_of
+from paradj._routes import polynomials
 
 
 def accepts(types: set[type]) -> bool:

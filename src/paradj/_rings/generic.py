@@ -7,7 +7,7 @@ from paradj._core import CallersState
 from paradj._options import Options
 from paradj._pure import division_free
 from paradj._pure.ring import Ring, Rows
-from paradj._rings import domains, integers
+from paradj._rings import integers
 from paradj._rings.entries import add_to, common_zero, read_entries
 from paradj._rings.result import Result
 from paradj._rings.subclasses import (
@@ -16,6 +16,7 @@ from paradj._rings.subclasses import (
     library_of,
     overrides_arithmetic,
 )
+from paradj._routes import exact_division
 
 
 def adj_det(rows: Rows, options: Options, ring: Ring[Any] | None = None) -> Result:
@@ -56,7 +57,7 @@ def _in_ring(ring: Ring[Any], rows: Rows, options: Options) -> Result:
         options = options._replace(method="paradj")
     rows = read_entries(read, rows)
     _require_closed(rows)
-    return domains.adj_det(rows, ring, options)
+    return exact_division.adj_det(rows, ring, options)
 
 
 def _is_plain_int(x: Any) -> bool:

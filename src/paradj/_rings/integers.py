@@ -6,12 +6,12 @@ from typing import Any
 
 from flint import fmpz
 
-from paradj import _native
+from paradj._bridge import memory_guard, native
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._rings import domains, memory
 from paradj._rings.result import Result, map_entries
 from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
+from paradj._routes import exact_division
 
 
 def is_integer(kind: type) -> bool:
@@ -44,8 +44,8 @@ def _base(kind: type) -> type:
 
 def adj_det_of_ints(rows: Rows, options: Options) -> Result:
     """Compute on entries that are exactly `int`, and return such."""
-    if _native.serves(options):
-        pair = _native.adj_det(rows, options)
+    if native.serves(options):
+        pair = native.adj_det(rows, options)
         assert pair is not None
         return Result.of(*pair)
     if options.method in ("multimodular", "outer-product"):
@@ -53,6 +53,6 @@ def adj_det_of_ints(rows: Rows, options: Options) -> Result:
             f"method {options.method!r} needs the compiled kernel, "
             "which is not available with this python-flint"
         )
-    memory.require_for_integers(rows, copies=2)  # as fmpz, and as int
-    ring = domains.FloorDivisionRing(fmpz(0))
-    return domains.adj_det(map_entries(fmpz, rows), ring, options).map(int)
+    memory_guard.require_for_integers(rows, copies=2)  # as fmpz, and as int
+    ring = exact_division.FloorDivisionRing(fmpz(0))
+    return exact_division.adj_det(map_entries(fmpz, rows), ring, options).map(int)

@@ -4,13 +4,14 @@ from typing import Any
 
 from flint import fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 
-from paradj import _native
+from paradj._bridge import native
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._rings import integers, long_primes, rationals
+from paradj._rings import integers, rationals
 from paradj._rings.entries import read_entries
 from paradj._rings.result import Result, map_entries
 from paradj._rings.subclasses import overrides_arithmetic
+from paradj._routes import long_primes
 
 WORD = 2**64
 
@@ -37,7 +38,7 @@ def adj_det_of_numbers(rows: Rows, modulus: int, options: Options) -> Result:
 def adj_det(rows: Rows, modulus: int, options: Options) -> Result:
     """Compute on ints, and return ints in 0..m-1."""
     if _fits_kernel(modulus, options):
-        pair = _native.adj_det_mod(nmod_mat(fmpz_mat(rows), modulus), options)
+        pair = native.adj_det_mod(nmod_mat(fmpz_mat(rows), modulus), options)
         if pair is not None:
             return Result.of(pair[0].tolist(), pair[1]).map(int)
     elif long_primes.suits(len(rows), modulus, options):
@@ -48,7 +49,7 @@ def adj_det(rows: Rows, modulus: int, options: Options) -> Result:
 
 def adj_det_of_nmod_mat(matrix: nmod_mat, options: Options) -> tuple[nmod_mat, int]:
     modulus = matrix.modulus()
-    pair = _native.adj_det_mod(matrix, options) if _fits_kernel(modulus, options) else None
+    pair = native.adj_det_mod(matrix, options) if _fits_kernel(modulus, options) else None
     if pair is not None:
         return pair
     adj, det = _adj_det_lifted(map_entries(int, matrix.tolist()), modulus, options)
@@ -62,7 +63,7 @@ def balanced(x: int, modulus: int) -> int:
 
 
 def _fits_kernel(modulus: int, options: Options) -> bool:
-    return _native.AVAILABLE and 2 <= modulus < WORD and options.method in ("auto", "multimodular")
+    return native.AVAILABLE and 2 <= modulus < WORD and options.method in ("auto", "multimodular")
 
 
 def _adj_det_lifted(rows: Rows, modulus: int, options: Options) -> Result:

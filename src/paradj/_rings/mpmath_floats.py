@@ -6,9 +6,10 @@ from mpmath.ctx_mp_python import _mpc, _mpf
 
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._rings import floats, polynomials
+from paradj._rings import floats
 from paradj._rings.entries import read_entries
 from paradj._rings.result import Result
+from paradj._routes import polynomials
 
 
 def accepts(types: set[type]) -> bool:

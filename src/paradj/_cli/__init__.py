@@ -1,0 +1,5 @@
+"""The `paradj` command and its file formats."""
+
+from paradj._cli.command import main
+
+__all__ = ["main"]

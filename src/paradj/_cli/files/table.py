@@ -1,0 +1,66 @@
+"""CSV, TSV and space-separated text. The steps of reading are in cells, layout and notation."""
+
+import re
+from collections.abc import Iterator
+
+from paradj._cli.files.cells import Row, split_table
+from paradj._cli.files.entries import Entry, Matrix, Result, format_entry, parse_entry
+from paradj._cli.files.errors import FileError, place, quote, warn
+from paradj._cli.files.layout import find_matrix
+from paradj._cli.files.notation import decimal_mark, has_mark, respell
+from paradj._cli.files.text import uncommented_lines
+
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s++# .*")
+# Excel saves a number of twelve digits or more as it shows it: cut to six.
+_EXCEL_ROUNDED = re.compile(r"-?[1-9](?:[.,]\d{1,5})?E\+(?:1[1-9]|[2-9]\d|[1-3]\d\d)")
+
+
+def read(text: str) -> Matrix:
+    lines = uncommented_lines(text)
+    if "#" in text:
+        lines = [_TRAILING_COMMENT.sub("", line) for line in lines]
+    table, separator = split_table(lines)
+    rows = find_matrix(table, separator)
+    marked = _cells([row for row in rows if has_mark("".join(row.cells))])
+    # Semicolons are the habit of countries where 1.234 is a thousand and more.
+    point = decimal_mark(marked, default=None if separator == ";" else ".")
+    matrix = [_parse_row(row, point) for row in rows]
+    if "E+" in text:
+        _warn_of_rounding(rows)
+    return matrix
+
+
+def _cells(rows: list[Row]) -> Iterator[tuple[int, int, str]]:
+    for row in rows:
+        for column, cell in enumerate(row.cells, row.first_column):
+            yield row.line, column, cell
+
+
+def _parse_row(row: Row, point: str) -> list[Entry]:
+    cells = row.cells
+    if has_mark("".join(cells)):
+        cells = [respell(cell, point) or cell for cell in cells]
+    entries: list[Entry] = []
+    try:
+        for cell in cells:
+            entries.append(parse_entry(cell))
+    except FileError as error:
+        raise FileError(f"{place(row.line, row.first_column + len(entries))}: {error}") from None
+    return entries
+
+
+def _warn_of_rounding(rows: list[Row]) -> None:
+    for line, column, cell in _cells(rows):
+        if _EXCEL_ROUNDED.fullmatch(cell):
+            warn(
+                f"{place(line, column)}: {quote(cell)} is read as written,"
+                " but a spreadsheet may have rounded it"
+            )
+            return
+
+
+def write(result: Result, separator: str) -> Iterator[str]:
+    if not result.order:
+        raise FileError("a table cannot hold a matrix of order 0; write JSON or Matrix Market")
+    for row in result.lines:
+        yield separator.join(map(format_entry, row)) + "\n"

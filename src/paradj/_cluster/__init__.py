@@ -1,0 +1,1 @@
+"""The Dask graph behind `paradj.distributed`, and its tasks."""

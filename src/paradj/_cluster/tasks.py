@@ -1,0 +1,212 @@
+"""The tasks behind `paradj.distributed`. Each runs one stage of the compiled kernel."""
+
+import sys
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from dask.sizeof import sizeof
+from distributed import Reschedule, get_worker
+from flint import fmpz_mat
+from numpy.typing import NDArray
+
+from paradj import _core
+from paradj._bridge import supervise
+from paradj._options import Progress
+
+Images = NDArray[np.float32]  # (prime, row, padded column)
+Tile = NDArray[np.object_]
+
+# FLINT keeps an integer of up to 62 bits in its word, and a longer one behind a header.
+_INLINE_BITS, _HEADER_BYTES = 62, 32
+
+
+def _bytes_of(entries: Iterable[Any]) -> int:
+    return sum(map(sys.getsizeof, entries))
+
+
+_sizeof_buffer = sizeof.dispatch(np.ndarray)
+
+
+def _sizeof_array(array: NDArray[Any]) -> int:
+    """Dask spills and places results by size, but of an array of ints it counts only the pointers.
+
+    A subclass for tiles would reach the user, so the measure of plain arrays is extended.
+    """
+    holds_ints = array.dtype == object and array.size and type(array.flat[0]) is int
+    is_broadcast = any(
+        n > 1 and not step for n, step in zip(array.shape, array.strides, strict=True)
+    )
+    entries = _bytes_of(array.flat) if holds_ints and not is_broadcast else 0
+    return int(_sizeof_buffer(array)) + entries
+
+
+sizeof.register(np.ndarray, _sizeof_array)
+
+
+class Input:
+    """The matrix, as one object that Dask neither looks into nor sends twice to a worker."""
+
+    def __init__(self, matrix: fmpz_mat | list[list[int]]) -> None:
+        self.matrix = _core.matrix_from_rows(matrix) if isinstance(matrix, list) else matrix
+        self.order = self.matrix.nrows()
+        self.bounds = _core.bounds_of(self.matrix)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Input, (_core.rows_of(self.matrix),)
+
+    def __sizeof__(self) -> int:
+        return 8 * self.order**2 + self._long_entry_bytes
+
+    @cached_property
+    def _long_entry_bytes(self) -> int:
+        if self.bounds["entry"] <= _INLINE_BITS:
+            return 0
+        indices = range(self.order)
+        lengths = (self.matrix[i, j].bit_length() for i in indices for j in indices)
+        return sum(_HEADER_BYTES + bits // 8 for bits in lengths if bits > _INLINE_BITS)
+
+
+class Factors:
+    """w·adj A ≡ u·vᵀ (mod m). For a singular A, m is 0 and that is an equation."""
+
+    def __init__(self, u: list[int], v: list[int], m: int = 0, w: int = 1, guess: int = 0) -> None:
+        self.u, self.v, self.m, self.w = u, v, m, w
+        self.bits = guess if m else max(map(int.bit_length, u)) + max(map(int.bit_length, v))
+
+    def __sizeof__(self) -> int:
+        return _bytes_of([self.u, self.v, *self.u, *self.v, self.m, self.w])
+
+
+class Lifted:
+    """The two solves; `fraction` is None if they found A singular, and then adj A = x·yᵀ."""
+
+    def __init__(self, x: list[int], y: list[int], fraction: tuple[int, int, int] | None) -> None:
+        self.x, self.y, self.fraction = x, y, fraction
+
+    def __sizeof__(self) -> int:
+        return _bytes_of([self.x, self.y, *self.x, *self.y, *(self.fraction or ())])
+
+
+class Plan(NamedTuple):
+    """What every tile is rebuilt from, beside the factors and its rows of the images."""
+
+    det: int
+    proof_bits: int
+    primes: list[int]
+
+
+def current_worker() -> Any:
+    try:
+        return get_worker()
+    except ValueError:  # Dask's local scheduler
+        return None
+
+
+def _watch_for_cancellation() -> Progress | None:
+    """Dask lets a cancelled task run on, so the kernel is stopped from its progress callback."""
+    worker = current_worker()
+    if worker is None:
+        return None
+    state = worker.state.tasks[worker.get_current_task()]
+
+    def check(done: int, total: int) -> None:
+        if state.state == "cancelled":
+            raise Reschedule
+
+    return check
+
+
+def _run(task: _core.Task) -> None:
+    supervise.run(task, _watch_for_cancellation())
+
+
+def _whole_worker() -> int | None:
+    """Threads for a stage that runs alone. Other tasks fill a worker's slots and take one each."""
+    worker = current_worker()
+    return worker.state.nthreads if worker else None
+
+
+def lift(source: Input) -> Lifted:
+    task = _core.LiftTask(source.matrix, _whole_worker())
+    _run(task)
+    return Lifted(*task.result())
+
+
+def divisor_of(lifted: Lifted) -> int:
+    """A divisor of the determinant; 0 for a singular matrix."""
+    return lifted.fraction[2] if lifted.fraction else 0
+
+
+def determinants(source: Input, primes: list[int]) -> NDArray[np.float64]:
+    dets = np.empty(len(primes))
+    _run(_core.ImagesTask(source.matrix, primes, dets, None, 1))
+    return dets
+
+
+def factors_of(lifted: Lifted, det: int) -> Factors:
+    if lifted.fraction is None:
+        return Factors(lifted.x, lifted.y)
+    task = _core.FactorsTask(lifted.x, lifted.y, lifted.fraction, det, _whole_worker())
+    _run(task)
+    return Factors(*task.result())
+
+
+def sizes_of(factors: Factors) -> tuple[int, int]:
+    return factors.m, factors.bits
+
+
+def plan_for(source: Input, det: int, m: int, entry_bits: int) -> Plan:
+    bits = _core.bits_to_prove(source.bounds, det, entry_bits)
+    return Plan(det, bits, _core.primes_covering(max(bits - m.bit_length() + 1, 1), m))
+
+
+def images(source: Input, primes: list[int]) -> Images:
+    n = source.order
+    result = np.empty((len(primes), n, _core.padded(n)), np.float32)
+    _run(_core.ImagesTask(source.matrix, primes, np.empty(len(primes)), result, 1))
+    return result
+
+
+def cut(whole: Images, start: int, stop: int) -> Images:
+    """A copy, since a view would keep the whole in memory."""
+    return whole[:, start:stop].copy()
+
+
+def join(*parts: Images) -> Images:
+    return np.concatenate(parts)
+
+
+def _as_tile(rows: list[list[int]]) -> Tile:
+    tile = np.empty((len(rows), len(rows[0])), object)
+    tile[:] = rows
+    return tile
+
+
+def singular_tile(source: Input, factors: Factors, start: int, stop: int) -> Tile:
+    """With `factors` as its only input, Dask would fuse the two and lose the key of the factors."""
+    task = _core.RankOneTask(factors.u[start:stop], factors.v, 1)
+    _run(task)
+    return _as_tile(task.result())
+
+
+def tile(
+    source: Input, factors: Factors, plan: Plan, band: Images, top: int, start: int, stop: int
+) -> Tile:
+    """Rows start to stop, from a band of the images that begins at row `top`.
+
+    Whole rows carry their own certificate. If it fails, the guess at their length was too low,
+    and they are rebuilt here with Hadamard's bound.
+    """
+    rows = cut(band, start - top, stop - top)
+    while True:
+        u = factors.u[start:stop]
+        task = _core.RowsTask(plan.primes, rows, u, factors.v, factors.m, factors.w, 1)
+        _run(task)
+        if _core.bits_to_prove(source.bounds, plan.det, task.longest) <= plan.proof_bits:
+            return _as_tile(task.result())
+        plan = plan_for(source, plan.det, factors.m, source.bounds["adjugate"])
+        rows = join(
+            rows, *(cut(images(source, [p]), start, stop) for p in plan.primes[len(rows) :])
+        )

@@ -1,0 +1,152 @@
+"""SymPy's expressions as polynomials, in which `sin(x)`, `sqrt(2)` or `1/x` is a variable.
+
+Putting the values back is a ring homomorphism, so hidden relations among them do no harm.
+"""
+
+from functools import cache, cached_property, reduce
+from itertools import product
+from operator import add, mul
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+from sympy import AccumBounds, Add, Expr, Float, Integer, Mul, Order, Pow, Rational, S
+
+from paradj._rings import floats
+from paradj._routes import polynomials
+from paradj._routes.polynomials import Terms
+from paradj._sympy import inner_floats, sums
+from paradj._sympy.wide_sums import WideSumBuilder
+
+# A higher power of a sum is left as it stands.
+MAX_EXPANDED_POWER = 32
+
+_NOT_FINITE = (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
+
+
+class Generators:
+    """The variables of some expressions. All must be scanned before any is converted."""
+
+    def __init__(self, *, of_fractions: bool = False) -> None:
+        self._of_fractions = of_fractions  # Whose floats come from denominators, and are wide.
+        self.index: dict[Any, int] = {}
+        self.precision = 0  # That of the widest Float, in bits.
+        self._powers: dict[Any, tuple[int, int]] = {}
+
+    def scan(self, expr: Any) -> None:
+        """Collect the variables of `expr`, or say why it is not in a commutative ring."""
+        if not isinstance(expr, Expr):
+            raise TypeError("expected a number or an expression")
+        if expr.is_Rational or expr in self._powers:
+            return
+        if not expr.is_commutative:
+            raise TypeError("it does not commute")
+        if expr.is_Float:
+            floats.from_mpf(expr._mpf_)
+            self.precision = max(self.precision, expr._prec)
+        elif expr.is_Add or expr.is_Mul:
+            for argument in expr.args:
+                self.scan(argument)
+        elif _is_expandable_power(expr):
+            self.scan(expr.base)
+        elif expr in _NOT_FINITE:
+            raise ValueError(f"{expr} is not finite")
+        elif isinstance(expr, (Order, AccumBounds)):
+            raise TypeError(f"{expr} stands for a set of values")
+        else:
+            generator, exponent = _as_power(expr)
+            self._powers[expr] = self.index.setdefault(generator, len(self.index)), exponent
+
+    @cached_property
+    def hold_floats(self) -> bool:
+        """Whether a variable has a float inside, as exp(0.1*x) and 1/(x + 0.1) do."""
+        return inner_floats.precision_of(self.index) > 0
+
+    @cached_property
+    def roots(self) -> dict[int, tuple[int, Any]]:
+        """The variables that are roots of rationals, as `polynomials.reduce_roots` wants them."""
+        roots: dict[int, tuple[int, Any]] = {}
+        for x, k in self.index.items():
+            if x is S.ImaginaryUnit:
+                roots[k] = 2, -1
+            elif x.is_Pow and x.base.is_Integer and x.exp.is_Rational and x.exp.p == 1:
+                roots[k] = x.exp.q, x.base.p
+        return roots
+
+    @cached_property
+    def context(self) -> Any:
+        return fmpq_mpoly_ctx.get(("x", len(self.index)), "lex")
+
+    def to_polynomial(self, expr: Any) -> Any:
+        """Return an `fmpq_mpoly`."""
+        if expr.is_Rational:
+            return self.context.constant(fmpq(expr.p, expr.q))
+        if expr.is_Float:
+            return self.context.constant(floats.from_mpf(expr._mpf_))
+        if expr.is_Add or expr.is_Mul:
+            return reduce(add if expr.is_Add else mul, map(self.to_polynomial, expr.args))
+        if expr in self._powers:
+            k, exponent = self._powers[expr]
+            return self.context.gen(k) ** exponent
+        return self.to_polynomial(expr.base) ** expr.exp.p
+
+    def to_terms(self, expr: Any) -> Terms:
+        return self.reduced(polynomials.terms_of(self.to_polynomial(expr), fmpq))
+
+    def reduced(self, terms: Terms) -> Terms:
+        return polynomials.reduce_roots(terms, self.roots) if self.roots else terms
+
+    def to_expression(self, terms: Terms) -> Any:
+        """Return the expanded expression. If there were floats, round each coefficient once."""
+        terms = self.reduced(terms)
+        if self.precision:
+            return self._sum({m: self._rounded(c, any(m)) for m, c in terms.items()})
+        return self._sum({m: to_rational(c) for m, c in terms.items()})
+
+    def _rounded(self, c: Any, has_factors: bool) -> Any:
+        if has_factors and abs(c) == 1:  # Write x, not 1.0*x.
+            return to_rational(c)
+        mantissa, exponent = floats.round_to_bits(c, self.precision)
+        size = abs(mantissa)
+        return Float._new((int(mantissa < 0), size, exponent, size.bit_length()), self.precision)
+
+    @cached_property
+    def _sum(self) -> Any:
+        values = list(self.index)
+        if self.hold_floats or (self._of_fractions and self.precision):
+            precision = self.precision or inner_floats.precision_of(values)
+            return WideSumBuilder(values, precision, nest_symbols=self._of_fractions)
+        if sums.can_build(values):
+            return sums.SumBuilder(values)
+
+        @cache
+        def expanded(monomial: tuple[int, ...]) -> list[Any]:
+            factors = (_summands(x**e) for x, e in zip(values, monomial, strict=True) if e)
+            return [Mul(*choice) for choice in product(*factors)]
+
+        return lambda terms: Add(*(c * x for m, c in terms.items() for x in expanded(m)))
+
+
+def to_rational(c: Any) -> Any:
+    return Integer(c) if type(c) is int else Rational(int(c.numerator), int(c.denominator))
+
+
+def _is_expandable_power(expr: Any) -> bool:
+    if not (expr.is_Pow and expr.exp.is_Integer and expr.exp.p > 0):
+        return False
+    return bool(expr.exp.p <= MAX_EXPANDED_POWER or not expr.base.is_Add)
+
+
+def _as_power(expr: Any) -> tuple[Any, int]:
+    """Write b^(p/q) as (b^(±1/q))^|p|, which holds on the principal branch."""
+    if expr.is_Pow and expr.exp.is_Rational:
+        p, q = expr.exp.p, expr.exp.q
+        return Pow(expr.base, Rational(1 if p > 0 else -1, q)), abs(p)
+    return expr, 1
+
+
+def _summands(power: Any) -> tuple[Any, ...]:
+    """A power of a variable can be a sum again, as sqrt(x + 1)² is."""
+    if _is_expandable_power(power) and power.base.is_Add:
+        power = power.expand(deep=False)
+    summands: tuple[Any, ...] = Add.make_args(power)
+    return summands

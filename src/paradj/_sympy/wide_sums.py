@@ -1,0 +1,57 @@
+"""Builds sums with widened floats, in which `subs` of a short float works at their precision.
+
+SymPy gives an operation the precision of its wider operand. So at x = 0.7 the product c·x is wide
+if c is, while x**3 is rounded to 53 bits. Horner's form has only products of the first kind.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+from sympy import Add, Float, Mul, S
+
+from paradj._routes.polynomials import Terms
+from paradj._sympy import inner_floats
+
+# SymPy prints and substitutes by recursion, with up to 15 of Python's 1000 frames for each level.
+MAX_DEPTH = 40
+
+
+class WideSumBuilder:
+    """Turns terms with SymPy's numbers as coefficients into expressions."""
+
+    def __init__(self, variables: list[Any], precision: int, *, nest_symbols: bool) -> None:
+        self._variables = variables
+        self._one = Float(1, precision=precision)
+        wide = {x for x in variables if inner_floats.precision_of([x])}
+        self._narrow = [k for k, x in enumerate(variables) if x.free_symbols and x not in wide]
+        # The result is a polynomial in a symbol that no wide variable holds; `coeff` must find it.
+        self._nested = [
+            k
+            for k in self._narrow
+            if nest_symbols or not variables[k].is_Symbol or any(x.has(variables[k]) for x in wide)
+        ]
+
+    def __call__(self, terms: Terms, depth: int = MAX_DEPTH) -> Any:
+        for k in self._nested:
+            degrees = {m[k] for m in terms}
+            if max(degrees, default=0) > 1 and len(degrees) <= depth:
+                return self._horner(terms, k, depth - len(degrees))
+        return Add(*(self._term(m, c) for m, c in terms.items()))
+
+    def _horner(self, terms: Terms, k: int, depth: int) -> Any:
+        parts: defaultdict[int, Terms] = defaultdict(dict)
+        for m, c in terms.items():
+            parts[m[k]][(*m[:k], 0, *m[k + 1 :])] = c
+        total = S.Zero
+        for degree, lower in pairwise([*sorted(parts, reverse=True), 0]):
+            total += self(parts[degree], depth)
+            if degree:
+                factor = S.One if total.is_Add else self._one
+                total = Mul(factor, self._variables[k] ** (degree - lower), total)
+        return total
+
+    def _term(self, monomial: tuple[int, ...], c: Any) -> Any:
+        if any(monomial[k] for k in self._narrow):
+            c *= self._one
+        return Mul(c, *(x**e for x, e in zip(self._variables, monomial, strict=True) if e))

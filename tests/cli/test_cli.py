@@ -1,0 +1,272 @@
+"""The command, from its arguments to its output and exit status."""
+
+import io
+import os
+import random
+import resource
+import socket
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import oracle
+import pytest
+
+import paradj
+from paradj._cli.command import command
+
+ROOT = Path(__file__).parents[2]
+EXAMPLE = ROOT / "examples" / "matrix.csv"
+ADJUGATE = "-9,-12,4,-6\n-6,-6,2,0\n-9,-12,2,-6\n0,-6,0,-6\n"
+COMMAND = [sys.executable, "-m", "paradj"]
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    """Call `main` in an empty folder, and return (status, output, errors)."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args, stdin=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        try:
+            status = command.main([str(arg) for arg in args])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def assert_fails(outcome, message, status=1):
+    assert outcome[:2] == (status, "")
+    (line,) = outcome[2].splitlines()
+    assert line.startswith("paradj: ")
+    assert message in line
+
+
+def table(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    "method", ["auto", "paradj", "multimodular", "outer-product", "division-free"]
+)
+def test_the_example(run, method):
+    assert run(EXAMPLE, "--method", method, "--threads", 2) == (0, ADJUGATE, "")
+    assert run(EXAMPLE, "--method", method, "--det") == (0, "6\n", "")
+
+
+@pytest.mark.parametrize("denominators", [[1], [1, 2, 3, 10]])
+def test_random_matrices_against_the_oracle(run, denominators):
+    rng = random.Random(4)
+    for n in [1, 2, 3, 4, 5] * 4:
+        size = rng.choice([1, 10**30])
+        rows = [
+            [Fraction(rng.randint(-size, size), rng.choice(denominators)) for _ in range(n)]
+            for _ in range(n)
+        ]
+        adjugate, det = oracle.adj_det(rows)
+        assert run("-", stdin=table(rows)) == (0, table(adjugate), "")
+        assert run("-", "--det", stdin=table(rows)) == (0, f"{det}\n", "")
+
+
+def test_complex_matrices_against_the_oracle(run):
+    """With small parts in quarters, Python's complex arithmetic is exact."""
+
+    def parse(cell):
+        if not cell.endswith("i"):
+            return Fraction(cell)
+        cut = max(cell.rfind("+"), cell.rfind("-"))
+        return complex(Fraction(cell[:cut]), Fraction(cell[cut:-1]))
+
+    rng = random.Random(5)
+    for n in [1, 2, 3, 4, 5] * 2:
+        rows = [
+            [complex(rng.randint(-4, 4) / 4, rng.randint(-2, 2)) for _ in range(n)]
+            for _ in range(n)
+        ]
+        adjugate, det = oracle.adj_det(rows)
+        output = run("-", stdin=table(rows))[1]
+        assert [[parse(cell) for cell in line.split(",")] for line in output.split()] == adjugate
+        assert parse(run("-", "--det", stdin=table(rows))[1].strip()) == det
+
+
+def test_neither_sympy_nor_dask_is_needed():
+    script = (
+        "import sys; sys.modules.update(sympy=None, dask=None, distributed=None);"
+        "from paradj._cli.command import main; sys.exit(main())"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, "-", "--det"], input=b"i,1/2\n1,1+i\n", capture_output=True
+    )
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"-3/2+1i\n", b"")
+
+
+@pytest.mark.parametrize("modulus", [2, 7, 26, 2**64, 2**127 - 1])
+def test_modulus(run, modulus):
+    expected = [[int(x) % modulus for x in line.split(",")] for line in ADJUGATE.split()]
+    assert run(EXAMPLE, "--modulus", modulus) == (0, table(expected), "")
+    assert run(EXAMPLE, "--modulus", modulus, "--det") == (0, f"{6 % modulus}\n", "")
+
+
+def test_modulus_of_fractions(run):
+    assert run("-", "--modulus", 7, stdin="1/2,1\n0,3\n") == (0, "3,6\n0,4\n", "")
+    assert_fails(run("-", "--modulus", 6, stdin="1,1/2\n0,3\n"), "row 1, column 2: the denominator")
+    assert_fails(run("-", "--modulus", 7, stdin="1,1\ni,3\n"), "row 2, column 1: a complex")
+
+
+def test_numbers_past_pythons_limit_on_digits(run):
+    limit, big = sys.get_int_max_str_digits(), "7" * 6000
+    assert run("-", stdin=f"{big},1/{big}\n0,1\n") == (0, f"1,-1/{big}\n0,{big}\n", "")
+    assert run(EXAMPLE, "--det", "--modulus", big) == (0, "6\n", "")
+    assert sys.get_int_max_str_digits() == limit
+
+
+@pytest.mark.parametrize("name", ["o.csv", "o.tsv", "o.txt", "o.json", "o.mtx", "O.MTX", "o"])
+@pytest.mark.parametrize("matrix", ["1,2\n3,4\n", "1/2,2\n3,4\n", "1,2-1/4i\n3,4\n"])
+def test_output_files_read_back(run, name, matrix):
+    assert run("-", "-o", name, stdin=matrix) == (0, "", "")
+    assert os.listdir() == [name]
+    assert run(name) == (0, matrix, "")  # At order 2 the adjugate is its own inverse.
+
+
+def test_format_overrides_the_extension(run):
+    banner = "%%MatrixMarket matrix array integer general"
+    assert run("-", "--format", "mtx", stdin="1,2\n3,4\n")[1] == f"{banner}\n2 2\n4\n-3\n-2\n1\n"
+    assert run("-", "--format", "JSON", "-o", "o.dat", stdin="1,2\n3,4\n")[0] == 0
+    assert Path("o.dat").read_text() == "[[4, -2],\n [-3, 1]]\n"
+
+
+def test_order_zero(run):
+    assert run("-", "--det", stdin="[]") == (0, "1\n", "")
+    assert run("-", "--format", "json", stdin="[]") == (0, "[]\n", "")
+
+
+def test_version(run):
+    status, output, _ = run("--version")
+    assert status == 0
+    assert output.startswith(f"paradj {paradj.__version__} (FLINT ")
+
+
+def test_errors_and_warnings_name_the_file(run):
+    Path("m.csv").write_text('1,2\n3,"1,234"\n')
+    assert_fails(run("m.csv"), "m.csv: row 2, column 2: '1,234' is ambiguous")
+    Path("m.csv").write_text(",0,1\n0,1,2\n1,3,4\n")
+    status, output, errors = run("m.csv")
+    assert (status, output) == (0, "4,-2\n-3,1\n")
+    assert errors.startswith("paradj: warning: m.csv: took the numbers in row 1 and column 1")
+
+
+@pytest.mark.parametrize(
+    ("args", "message", "status"),
+    [
+        (["absent.csv"], "absent.csv: No such file", 1),
+        (["."], ".: Is a directory", 1),
+        (["-"], "standard input: the file holds no matrix", 1),
+        # The output is checked before the input is read.
+        (["-", "-o", "absent/o.csv"], "absent/o.csv: No such file", 1),
+        (["-", "-o", "."], ".: Is a directory", 1),
+        (["-", "-o", "o.xlsx"], "o.xlsx: cannot write '.xlsx' files", 1),
+        ([], "name a FILE", 2),
+        (["-", "--modulus", "1"], "at least 2", 2),
+        (["-", "--modulus", "2.5"], "not a positive integer", 2),
+        (["-", "--threads", "0"], "not a positive integer", 2),
+        (["-", "--method", "magic"], "invalid choice", 2),
+        (["-", "--scheduler", ""], "the address is empty", 2),
+    ],
+)
+def test_bad_arguments(run, args, message, status):
+    assert_fails(run(*args), message, status)
+    assert os.listdir() == []
+
+
+@pytest.mark.parametrize(
+    ("error", "message", "status"),
+    [
+        (MemoryError("needs 9 GB,\nhas 2 GB"), "needs 9 GB, has 2 GB", 1),
+        (MemoryError(), "out of memory", 1),
+        (ValueError("does not fit"), "does not fit", 1),
+        (KeyboardInterrupt(), "interrupted", 130),
+    ],
+)
+def test_a_failed_computation_is_one_line_and_keeps_the_old_file(
+    run, monkeypatch, error, message, status
+):
+    def fail(*args, **options):
+        raise error
+
+    monkeypatch.setattr(paradj, "adj_det", fail)
+    Path("o.csv").write_text("old")
+    assert_fails(run(EXAMPLE, "-o", "o.csv"), message, status)
+    assert (os.listdir(), Path("o.csv").read_text()) == (["o.csv"], "old")
+
+
+def test_an_inexact_format_keeps_the_old_file(run):
+    Path("o.mtx").write_text("old")
+    assert_fails(run("-", "-o", "o.mtx", stdin="1,1/3\n0,1\n"), "o.mtx: Matrix Market cannot hold")
+    assert (os.listdir(), Path("o.mtx").read_text()) == (["o.mtx"], "old")
+
+
+def test_a_full_disk_keeps_the_old_file(tmp_path):
+    target = tmp_path / "o.csv"
+    target.write_text("old")
+    done = subprocess.run(
+        [sys.executable, "-B", *COMMAND[1:], EXAMPLE, "-o", target],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)),
+    )
+    assert_fails((done.returncode, done.stdout, done.stderr), "o.csv: File too large")
+    assert (list(tmp_path.iterdir()), target.read_text()) == ([target], "old")
+
+
+def test_a_closed_pipe_is_quiet():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as closed:
+        done = subprocess.run([*COMMAND, EXAMPLE], stdout=closed, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_is_asked_for_only_on_a_terminal(run, monkeypatch, terminal):
+    asked, adj_det = [], paradj.adj_det
+
+    def spy(*args, progress, **options):
+        asked.append(bool(progress))
+        return adj_det(*args, progress=progress, **options)
+
+    monkeypatch.setattr(paradj, "adj_det", spy)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    assert run(EXAMPLE)[:2] == (0, ADJUGATE)
+    assert asked == [terminal]
+
+
+@pytest.fixture
+def closed_port():
+    """An address on this machine that is ours, and where nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+
+
+@pytest.mark.parametrize("option", ["--modulus=7", "--method=paradj", "--threads=2"])
+def test_scheduler_excludes_local_options(run, closed_port, option):
+    assert_fails(run("-", "--scheduler", closed_port, option), "cannot be used with", 2)
+
+
+def test_scheduler_needs_integers(run, closed_port):
+    assert_fails(run("-", "--scheduler", closed_port, stdin="1/2"), "needs a matrix of integers")
+
+
+def test_scheduler_needs_dask(run, monkeypatch, closed_port):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert_fails(run(EXAMPLE, "--scheduler", closed_port), "extra [distributed]")
+
+
+def test_scheduler_out_of_reach(run, monkeypatch, closed_port):
+    pytest.importorskip("paradj.distributed")
+    monkeypatch.setattr(command, "_CONNECT_SECONDS", 0.2)
+    outcome = run(EXAMPLE, "--scheduler", closed_port)
+    assert_fails(outcome, f"cannot reach the scheduler at {closed_port}")
