@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from types import ModuleType
 
 import numpy as np
 
@@ -13,20 +12,20 @@ from bench.contestants import on_threads
 from bench.report import Row, time_ratio
 from bench.settings import Settings
 from bench.worker import Call, Contestant, MissingError
-from paradj._bridge import native
+from paradj import _core
+from paradj._bridge import binding, profiling
 
 
-def _kernel() -> ModuleType:
-    if not native.AVAILABLE:
+def _require_kernel() -> None:
+    if not binding.AVAILABLE:
         raise MissingError("the compiled kernel is not built")
-    return native
 
 
 def _profiled(name: str, case: Case, method: str, threads: int, schur: bool = False) -> Contestant:
     def prepare() -> Call:
-        profile = _kernel().profile
+        _require_kernel()
         return Call(
-            lambda: profile(case.matrix, method, threads, schur),
+            lambda: profiling.profile(case.matrix, method, threads, schur),
             lambda result: (
                 case.is_adjugate(result.adjugate) and result.det % case.prime == case.det
             ),
@@ -54,14 +53,15 @@ def _products(order: int) -> list[Contestant]:
         )
 
     def ours() -> Call:
-        core, panels = _kernel()._core, _panels(order)
-        prime = core.primes_covering(1, 1)[0]
+        _require_kernel()
+        panels = _panels(order)
+        prime = _core.primes_covering(1, 1)[0]
 
         def is_right(_: None) -> bool:
             c, a, b = (np.hstack(matrix).astype(np.int64).astype(object) for matrix in panels)
             return not ((c.sum(1) - a @ b.sum(1)) % prime).any()
 
-        return Call(partial(core.multiply_panels, *panels), is_right)
+        return Call(partial(_core.multiply_panels, *panels), is_right)
 
     return [Contestant("dgemm", dgemm), Contestant("modular product", ours)]
 

@@ -18,7 +18,7 @@ from bench import iml, pari
 from bench.families import Point
 from bench.race import Timing
 from bench.targets import Target
-from paradj._bridge import native
+from paradj._bridge import binding
 
 
 @dataclass
@@ -108,7 +108,7 @@ def environment() -> dict[str, str]:
         "system": platform.platform(),
         "Python": platform.python_version(),
         "paradj": paradj.__version__,
-        "kernel": native.describe() if native.AVAILABLE else None,
+        "kernel": binding.describe() if binding.AVAILABLE else None,
         **{package: version(package) for package in ("python-flint", "numpy", "sympy")},
         "FLINT": flint.__FLINT_VERSION__,
         "PARI/GP": pari.version(),

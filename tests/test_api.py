@@ -13,7 +13,8 @@ import scipy.sparse
 import sympy
 
 import paradj
-from paradj._bridge import native
+from paradj import _core
+from paradj._bridge import binding
 
 ROWS = [[2, 0, 1], [1, 3, 2], [1, 1, 4]]
 ADJ, DET = oracle.adj_det(ROWS)
@@ -179,9 +180,9 @@ def test_method_names_of_sympy(method):
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_without_the_kernel(kind, monkeypatch):
-    monkeypatch.setattr(native, "AVAILABLE", False)
-    for name in ("adj_det", "adj_det_mod", "adj_det_stack"):
-        monkeypatch.delattr(native, name, raising=False)
+    monkeypatch.setattr(binding, "AVAILABLE", False)
+    for name in ("integer_task", "adj_det_in_words", "ModularTask", "StackTask"):
+        monkeypatch.delattr(_core, name)
     for method in ("auto", "paradj", "division-free"):
         assert paradj.adj_det(kind(ROWS), method) == (kind(ADJ), DET)
     assert paradj.adjugate(np.array([ROWS])).tolist() == [ADJ]

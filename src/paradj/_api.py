@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from flint import fmpz_mat
 
-from paradj._bridge import native
+from paradj._bridge import binding, integer_calls
 from paradj._containers import container_of
 from paradj._core import CallersState, StandardState
 from paradj._options import Method, Options, Progress
@@ -95,10 +95,10 @@ def _compute(
     if (
         type(A) is fmpz_mat
         and modulus is ring is progress is None
-        and native.serves(options)
+        and binding.serves(options)
         and A.nrows() == A.ncols()
     ):
-        return native.adj_det(A, options)  # type: ignore[return-value]  # None is for lists.
+        return integer_calls.adj_det(A, options)  # type: ignore[return-value]  # None is for lists.
 
     if modulus is not None:
         modulus = _integer("modulus", modulus, 2)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
-from paradj._bridge import native
+from paradj._bridge import binding
 from paradj._containers import require_plain_arithmetic, require_square
 from paradj._rings.integers import is_integer
 
@@ -32,7 +32,7 @@ def adj_det(A: Any, client: "distributed.Client | None" = None) -> tuple["dask.a
         A: A square sequence of rows, NumPy array or `fmpz_mat`, with integer entries.
         client: By default Dask's current client, or else Dask's local scheduler.
     """
-    if not native.AVAILABLE:
+    if not binding.AVAILABLE:
         raise RuntimeError("paradj.distributed needs the compiled kernel, which is not available")
     source = tasks.Input(_integer_matrix(A))
     if source.order < 2:

@@ -14,7 +14,7 @@ import oracle
 import pytest
 
 import paradj
-from paradj._cli.command import command
+from paradj._cli import command
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "matrix.csv"

@@ -18,7 +18,7 @@ from integer_matrices import FAMILIES, dense, expected
 
 import paradj.distributed
 from paradj import _core
-from paradj._cluster.tasks import tasks
+from paradj._cluster import tasks
 
 pytestmark = pytest.mark.filterwarnings("ignore:Sending large graph")
 

@@ -24,7 +24,7 @@ from integer_matrices import (
 
 import paradj
 from paradj import _core
-from paradj._bridge import native, supervise
+from paradj._bridge import modular_calls, profiling, supervise
 from paradj._options import Options
 
 P = WORKING_PRIMES[0]
@@ -65,7 +65,7 @@ def bounds_of(rows):
 
 def primes_used(rows, method):
     """The product of the primes that the kernel inverts by, once its answer is checked."""
-    profile = native.profile(fmpz_mat(rows), method, 1)
+    profile = profiling.profile(fmpz_mat(rows), method, 1)
     assert (as_lists(profile.adjugate), profile.det) == expected(rows)
     return prod(_core.primes_covering(24 * profile.primes, 1)[: profile.primes])
 
@@ -292,7 +292,7 @@ def test_the_largest_sums_in_a_sweep(depth, rng, instruction_set):
             rows[i][j], rows[j][i] = near_half(rng), near_half(rng)
     A = nmod_mat(rows, P)
     det = A.det()
-    assert native.adj_det_mod(A, Options(threads=1)) == (A.inv() * det, int(det))
+    assert modular_calls.adj_det(A, Options(threads=1)) == (A.inv() * det, int(det))
 
 
 def test_the_largest_sums_in_a_lifting_step(rng, instruction_set):

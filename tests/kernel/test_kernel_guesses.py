@@ -11,8 +11,8 @@ from unlucky_matrices import dot, noise_vectors, retry_primes, working_primes
 import paradj
 import paradj.distributed
 from paradj import _core
-from paradj._bridge import native
-from paradj._cluster.tasks import tasks
+from paradj._bridge import profiling
+from paradj._cluster import tasks
 from paradj._options import Options
 from paradj._routes import long_primes
 
@@ -29,7 +29,7 @@ def check(rows, methods=MODULAR):
     Lists leave the kernel by another way, and more threads may take the primes in other rounds.
     """
     adjugate, det = wanted = expected(rows)
-    runs = {method: native.profile(fmpz_mat(rows), method, 1) for method in methods}
+    runs = {method: profiling.profile(fmpz_mat(rows), method, 1) for method in methods}
     for method, run in runs.items():
         assert (run.adjugate, run.det) == (fmpz_mat(adjugate), det), method
         assert paradj.adj_det(rows, method, threads=3) == wanted, method
@@ -266,7 +266,9 @@ def test_a_block_that_only_looks_singular(lower, n, rng):
     assert rank_modulo(block, working_primes(1)[0]) < half == fmpz_mat(block).rank()
     _, runs = check(rows, ["paradj"])
     if lower and n == 4:  # There is just one step.
-        assert runs["paradj"].work == native.profile(fmpz_mat(rows), "paradj", 1, schur=True).work
+        assert (
+            runs["paradj"].work == profiling.profile(fmpz_mat(rows), "paradj", 1, schur=True).work
+        )
 
 
 # A few entries have the common factor of their line

@@ -12,7 +12,7 @@ from integer_matrices import FAMILIES, WORKING_PRIMES, as_lists, dense, expected
 
 import paradj
 from paradj import _core
-from paradj._bridge import native
+from paradj._bridge import binding, profiling
 
 MODULAR = ["auto", "multimodular", "outer-product"]
 METHODS = [*MODULAR, "paradj"]
@@ -29,7 +29,7 @@ def check(rows, methods=METHODS, **options):
 
 
 def test_the_kernel_is_in_use_and_its_primes_are_those_tested():
-    assert native.AVAILABLE
+    assert binding.AVAILABLE
     assert _core.primes_covering(200, 1) == WORKING_PRIMES[:9]
 
 
@@ -75,7 +75,7 @@ def test_orders_around_powers_of_two_and_cutoffs(n, rng):
 
 
 def is_lifted(rows):
-    return native.profile(fmpz_mat(rows)).stages["lifting"] > 0
+    return profiling.profile(fmpz_mat(rows)).stages["lifting"] > 0
 
 
 def test_orders_around_the_cutoff_for_lifting(rng, instruction_set):
@@ -184,22 +184,22 @@ def test_a_value_that_has_only_stopped_changing_is_not_believed(rng):
 
 def test_small_answers_take_few_primes(rng):
     rows = FAMILIES["pascal"](rng, 60)
-    profile = native.profile(fmpz_mat(rows), threads=1)
+    profile = profiling.profile(fmpz_mat(rows), threads=1)
     assert (as_lists(profile.adjugate), profile.det) == expected(rows)
     assert profile.primes < _core.bounds_of(fmpz_mat(rows))["adjugate"] / 24 / 8
 
 
 def test_the_outer_product_replaces_nearly_all_inversions(rng):
     A = fmpz_mat(dense(rng, 100))
-    assert native.profile(A, "outer-product", 1).primes <= 4
-    assert native.profile(A, "multimodular", 1).primes >= 30
+    assert profiling.profile(A, "outer-product", 1).primes <= 4
+    assert profiling.profile(A, "multimodular", 1).primes >= 30
 
 
 @pytest.mark.parametrize("family", ["dense", "upper", "rank n-1", "low rank", "sparse"])
 def test_the_recursion_runs_on_every_matrix(family, rng):
     rows = FAMILIES[family](rng, 16)
     for schur in (False, True):
-        profile = native.profile(fmpz_mat(rows), "paradj", schur=schur)
+        profile = profiling.profile(fmpz_mat(rows), "paradj", schur=schur)
         assert (as_lists(profile.adjugate), profile.det) == expected(rows)
         assert profile.primes == 0 < profile.work
 

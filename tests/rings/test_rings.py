@@ -14,11 +14,11 @@ import pytest
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod, nmod_poly
 
 import paradj
-from paradj._bridge import native
+from paradj._bridge import binding
 from paradj._routes import polynomials
 
 PURE_METHODS = ["auto", "paradj", "division-free"]
-KERNEL_METHODS = ["multimodular", "outer-product"] if native.AVAILABLE else []
+KERNEL_METHODS = ["multimodular", "outer-product"] if binding.AVAILABLE else []
 METHODS = PURE_METHODS + KERNEL_METHODS
 MODULI = [2, 26, 65521, 2**61 - 1, 2**64 - 1, 2**64, 2**127 - 1]
 

@@ -12,7 +12,7 @@ from typing import Any, NoReturn, get_args
 from flint import fmpq_mat, fmpq_poly, fmpz, fmpz_mat
 
 import paradj
-from paradj._bridge import native
+from paradj._bridge import binding
 from paradj._cli.files.entries import Entry, Gaussian, Matrix, Result, field_of, narrow
 from paradj._cli.files.errors import FileError, FileWarning, place
 from paradj._cli.files.formats import WRITERS, read_matrix, writer_for
@@ -107,7 +107,7 @@ def _positive_integer(text: str) -> int:
 def _run(args: argparse.Namespace) -> None:
     if args.version:
         with _naming("standard output"):
-            write_text("-", [f"paradj {paradj.__version__} ({native.describe()})\n"])
+            write_text("-", [f"paradj {paradj.__version__} ({binding.describe()})\n"])
         return
     target = "standard output" if args.output == "-" else args.output
     with _naming(target):

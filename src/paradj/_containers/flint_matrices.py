@@ -5,7 +5,7 @@ from typing import Any
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod, nmod_mat
 
 from paradj import _rings
-from paradj._bridge import native
+from paradj._bridge import binding, integer_calls
 from paradj._containers import Answer, require_plain_arithmetic, require_square
 from paradj._rings import modular, rationals
 from paradj._rings.result import map_entries
@@ -36,8 +36,8 @@ def adj_det(matrix: Any, request: _rings.Request) -> Answer:
             rationals.adj_det_of_fmpq(rows, options) if as_it_is else _rings.adj_det(rows, request)
         )
         return fmpq_mat(adj), lambda: fmpq(det())
-    if as_it_is and native.serves(options):
-        pair = native.adj_det(matrix, options)
+    if as_it_is and binding.serves(options):
+        pair = integer_calls.adj_det(matrix, options)
         assert pair is not None
         return pair[0], lambda: pair[1]
     adj, det = _rings.adj_det(matrix.tolist(), request)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from paradj import _rings
-from paradj._bridge import native
+from paradj._bridge import binding, integer_calls
 from paradj._containers import Answer, require_plain_arithmetic, require_square
 from paradj._options import Options
 from paradj._pure.meter import metered
@@ -52,8 +52,8 @@ def _adj_det_of_stack(array: Any, dtype: Any, request: _rings.Request) -> Answer
     leading = array.shape[:-2]
     options, modulus, ring = request
     stack = array.reshape(prod(leading), *array.shape[-2:])
-    if native.serves(options) and modulus is None and ring is None and _fits_int64(stack):
-        adj, det = native.adj_det_stack(np.ascontiguousarray(stack, np.int64), options)
+    if binding.serves(options) and modulus is None and ring is None and _fits_int64(stack):
+        adj, det = integer_calls.adj_det_stack(np.ascontiguousarray(stack, np.int64), options)
         return adj.reshape(array.shape), lambda: det.reshape(leading)
 
     def compute(matrix: Any, options: Options) -> Result:

@@ -10,7 +10,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from paradj._bridge import native
+from paradj._bridge import binding, integer_calls
 from paradj._options import Options
 from paradj._pure.ring import Ring, Rows
 from paradj._rings import generic, modular
@@ -45,9 +45,9 @@ def adj_det(rows: Rows, request: Request) -> Result:
         return generic.adj_det(rows, options, ring)
     if modulus is not None:
         return modular.adj_det_of_numbers(rows, modulus, options)
-    if native.serves(options):
+    if binding.serves(options):
         # The kernel recognises plain ints sooner than a scan in Python could.
-        pair = native.adj_det(rows, options)
+        pair = integer_calls.adj_det(rows, options)
         if pair is not None:
             return Result.of(*pair)
 

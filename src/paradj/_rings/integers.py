@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpz
 
-from paradj._bridge import memory_guard, native
+from paradj._bridge import binding, integer_calls, memory_guard
 from paradj._options import Options
 from paradj._pure.ring import Rows
 from paradj._rings.result import Result, map_entries
@@ -44,8 +44,8 @@ def _base(kind: type) -> type:
 
 def adj_det_of_ints(rows: Rows, options: Options) -> Result:
     """Compute on entries that are exactly `int`, and return such."""
-    if native.serves(options):
-        pair = native.adj_det(rows, options)
+    if binding.serves(options):
+        pair = integer_calls.adj_det(rows, options)
         assert pair is not None
         return Result.of(*pair)
     if options.method in ("multimodular", "outer-product"):

@@ -4,7 +4,7 @@ from typing import Any
 
 from flint import fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 
-from paradj._bridge import native
+from paradj._bridge import binding, modular_calls
 from paradj._options import Options
 from paradj._pure.ring import Rows
 from paradj._rings import integers, rationals
@@ -38,7 +38,7 @@ def adj_det_of_numbers(rows: Rows, modulus: int, options: Options) -> Result:
 def adj_det(rows: Rows, modulus: int, options: Options) -> Result:
     """Compute on ints, and return ints in 0..m-1."""
     if _fits_kernel(modulus, options):
-        pair = native.adj_det_mod(nmod_mat(fmpz_mat(rows), modulus), options)
+        pair = modular_calls.adj_det(nmod_mat(fmpz_mat(rows), modulus), options)
         if pair is not None:
             return Result.of(pair[0].tolist(), pair[1]).map(int)
     elif long_primes.suits(len(rows), modulus, options):
@@ -49,7 +49,7 @@ def adj_det(rows: Rows, modulus: int, options: Options) -> Result:
 
 def adj_det_of_nmod_mat(matrix: nmod_mat, options: Options) -> tuple[nmod_mat, int]:
     modulus = matrix.modulus()
-    pair = native.adj_det_mod(matrix, options) if _fits_kernel(modulus, options) else None
+    pair = modular_calls.adj_det(matrix, options) if _fits_kernel(modulus, options) else None
     if pair is not None:
         return pair
     adj, det = _adj_det_lifted(map_entries(int, matrix.tolist()), modulus, options)
@@ -63,7 +63,7 @@ def balanced(x: int, modulus: int) -> int:
 
 
 def _fits_kernel(modulus: int, options: Options) -> bool:
-    return native.AVAILABLE and 2 <= modulus < WORD and options.method in ("auto", "multimodular")
+    return binding.AVAILABLE and 2 <= modulus < WORD and options.method in ("auto", "multimodular")
 
 
 def _adj_det_lifted(rows: Rows, modulus: int, options: Options) -> Result:

@@ -11,7 +11,7 @@ from math import isqrt, prod
 
 from flint import fmpz, fmpz_mat, nmod, nmod_mat
 
-from paradj._bridge import memory_guard, native
+from paradj._bridge import binding, memory_guard
 from paradj._options import Options
 from paradj._pure.meter import metered
 from paradj._pure.ring import Rows
@@ -25,7 +25,7 @@ PRIME_BITS = 62
 
 def suits(rows: Rows, options: Options) -> bool:
     return (
-        native.AVAILABLE
+        binding.AVAILABLE
         and options.method in ("auto", "multimodular")
         and all(c.bit_length() <= MAX_ENTRY_BITS for row in rows for x in row for c in x.values())
     )

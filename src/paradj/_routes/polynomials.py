@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
 
-from paradj._bridge import native
+from paradj._bridge import binding
 from paradj._options import Options
 from paradj._pure import minors
 from paradj._pure.ring import Rows
@@ -82,7 +82,7 @@ def _divide(terms: Terms, divisor: int) -> Terms:
 def _adj_det_over_integers(rows: Rows, variables: int, options: Options) -> Result:
     method, n = options.method, len(rows)
     needs_kernel = method in ("multimodular", "outer-product")
-    if needs_kernel or native.serves(options):
+    if needs_kernel or binding.serves(options):
         packing = Packing(rows, variables)
         if _packing_wins(packing, rows, variables):
             return packing.adj_det(rows, options)

@@ -1,0 +1,49 @@
+"""Binds the kernel to python-flint's FLINT, on import.
+
+If that cannot be done safely, it warns and sets AVAILABLE to False, and the rings use their
+pure-Python routes.
+"""
+
+import os
+import sys
+import warnings
+
+import flint
+
+import paradj._core as _core
+from paradj._options import Options
+
+
+def _bind() -> bool:
+    path = getattr(sys.modules[flint.fmpz_mat.__module__], "__file__", None) or ""
+    problem = _core.bind(
+        os.fsencode(path),
+        flint.fmpz_mat([[1, 2, 3], [4, 5, -(2**64)]]),
+        flint.nmod_mat([[1, 2, 3], [4, 5, 6]], 7),
+        flint.fmpz(-5),
+    )
+    if problem:
+        warnings.warn(
+            f"paradj falls back to pure Python, which is much slower: {problem} "
+            f"(python-flint {flint.__version__}, FLINT {_core.flint_version()})",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return problem is None
+
+
+AVAILABLE = _bind()
+
+
+def serves(options: Options) -> bool:
+    """Whether the kernel can run this method on integers."""
+    return AVAILABLE and options.method != "division-free"
+
+
+def describe() -> str:
+    """The FLINT version, instruction set and threads, in one line."""
+    if not AVAILABLE:
+        return f"FLINT {_core.flint_version()}, pure Python"
+    count = _core.default_threads()
+    threads = {0: "serial build without OpenMP", 1: "1 thread"}.get(count, f"{count} threads")
+    return f"FLINT {_core.flint_version()}, {_core.instruction_set()}, {threads}"
