@@ -13,8 +13,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 from flint import fmpq, fmpz
-from paradj._cli.files import formats
 
+from paradj._cli.files import formats
 from paradj._cli.files.entries import Gaussian, Result, field_of, narrow
 from paradj._cli.files.errors import FileError, FileWarning
 from paradj._cli.files.formats import WRITERS, read_matrix, writer_for

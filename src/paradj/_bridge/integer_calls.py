@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +10,10 @@ import flint
 
 import paradj._core as _core
 from paradj._bridge import forecast, supervise
+from paradj._errors import SingularMatrixError
 from paradj._options import Options
 from paradj._pure.padding import pad, padded_order
+from paradj._question import Question
 
 if TYPE_CHECKING:  # NumPy takes longer to import than all the rest.
     import numpy as np
@@ -83,3 +86,29 @@ def adj_det_stack(
     adjugates, dets = np.empty((count, order * order), object), np.empty(count, object)
     task.result(adjugates, dets)
     return np.ascontiguousarray(adjugates.reshape(count, order, order)[:, :n, :n]), dets
+
+
+def answer(question: Question, options: Options) -> tuple[Any, Any] | None:
+    """For fmpz_mat or lists of ints, in the same kind; None for any other lists.
+
+    A divided answer is an fmpq_mat, and comes with no determinant.
+    """
+    A, B, divided, _ = question.dense(0)
+    if isinstance(B, list) and any(type(x) is not int for row in B for x in row):
+        return None
+    pair = adj_det(A, options)
+    if pair is None or (B is None and not divided):
+        return pair
+    if question.is_for_det and not divided:
+        return [], pair[1]
+    product = flint.fmpz_mat(pair[0]) if B is None else flint.fmpz_mat(pair[0]) * flint.fmpz_mat(B)
+    if not divided:
+        return (_core.rows_of(product) if isinstance(A, list) else product), pair[1]
+    if not pair[1]:
+        raise SingularMatrixError
+    return flint.fmpq_mat(product) / pair[1], None
+
+
+def rationals_of(matrix: flint.fmpq_mat, build: Callable[[int, int], Any]) -> list[list[Any]]:
+    """The rows of build(numerator, denominator), which is given ints in lowest terms."""
+    return [[build(int(x.p), int(x.q)) for x in row] for row in matrix.tolist()]

@@ -31,3 +31,8 @@ def multiply(left: Rows, right: Rows, meter: Meter) -> Rows:
         product.append([dot(row, column) for column in columns])
         meter.advance(len(row) ** 2)
     return product
+
+
+def times(adj: Rows, B: Rows | None) -> Rows:
+    """Return adj·B, where None is the identity and [] has no columns."""
+    return adj if B is None else B and multiply(adj, B, Meter(None, 0))

@@ -7,7 +7,7 @@ that into the adjugate. Leading coefficients 1 are left implicit, so no unit ele
 from typing import Any
 
 from paradj._options import Progress
-from paradj._pure.dense import dot, multiply, negate
+from paradj._pure.dense import dot, multiply, negate, times
 from paradj._pure.meter import Meter
 from paradj._pure.ring import Rows
 
@@ -47,3 +47,11 @@ def _characteristic_polynomial(rows: Rows, zero: Any, meter: Meter) -> list[Any]
 
 def _add_to_diagonal(rows: Rows, scalar: Any) -> Rows:
     return [[*row[:i], row[i] + scalar, *row[i + 1 :]] for i, row in enumerate(rows)]
+
+
+def cramer(
+    A: Rows, B: Rows | None, zero: Any, one: Any, progress: Progress | None = None
+) -> tuple[Rows, Any]:
+    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
+    adj, det = adj_det(A, zero, one, progress)
+    return (B if B and len(A) == 1 else times(adj, B)), det

@@ -7,7 +7,7 @@ much more as entries grow, since no intermediate entry is larger than a minor.
 from typing import Any, NamedTuple
 
 from paradj._options import Progress
-from paradj._pure.dense import negate
+from paradj._pure.dense import negate, times
 from paradj._pure.meter import Meter
 from paradj._pure.ring import Ring, Rows
 
@@ -83,3 +83,11 @@ def _eliminate(
                 meter.advance()
         pivot_row[k], previous = previous, pivot
     return Permutation(rows, columns, odd), previous
+
+
+def cramer(
+    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
+) -> tuple[Rows, Any]:
+    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
+    adj, det = adj_det(A, ring, progress)
+    return times(adj, B), det

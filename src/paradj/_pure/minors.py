@@ -7,6 +7,7 @@ of products at small orders and on sparse matrices. A set of columns is a bit ma
 from typing import Any
 
 from paradj._options import Progress
+from paradj._pure.dense import times
 from paradj._pure.meter import Meter
 from paradj._pure.ring import Ring, Rows
 
@@ -72,3 +73,11 @@ def _extend(minors: Minors, row: list[Any], ring: Ring[Any]) -> Minors:
 
 def _add_signed(total: Any, term: Any, swaps: int) -> Any:
     return total - term if swaps % 2 else total + term
+
+
+def cramer(
+    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
+) -> tuple[Rows, Any]:
+    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
+    adj, det = adj_det(A, ring, progress)
+    return times(adj, B), det

@@ -8,6 +8,7 @@ from typing import Any
 
 from paradj._options import Progress
 from paradj._pure.block import Block
+from paradj._pure.dense import times
 from paradj._pure.elimination import find_pivots
 from paradj._pure.meter import Meter
 from paradj._pure.padding import pad
@@ -90,3 +91,11 @@ def _pivot(matrix: Block, γ: Any, start: int) -> tuple[Any, Block]:
 def _work(m: int) -> int:
     """Count the scalar products in the matrix products of a call: six a step, of either kind."""
     return 0 if m == 2 else 3 * _work(m // 2) + 6 * (m // 2) ** 3
+
+
+def cramer(
+    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
+) -> tuple[Rows, Any]:
+    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
+    adj, det = adj_det(A, ring, progress)
+    return times(adj, B), det
