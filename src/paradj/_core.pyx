@@ -14,6 +14,7 @@ from paradj._bridge.kernel cimport *
 include "_bridge/values.pxi"
 include "_bridge/state.pxi"
 include "_bridge/task.pxi"
+include "_bridge/fractions.pxi"
 include "_bridge/cluster.pxi"
 
 cdef dict METHODS = {

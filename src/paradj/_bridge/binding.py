@@ -21,7 +21,7 @@ def _bind() -> bool:
         flint.fmpz_mat([[1, 2, 3], [4, 5, -(2**64)]]),
         flint.nmod_mat([[1, 2, 3], [4, 5, 6]], 7),
         flint.fmpz(-5),
-    )
+    ) or _core.bind_fractions(flint.fmpq_mat([[1, 2, 3], [4, 5, -6]]) / 7)
     if problem:
         warnings.warn(
             f"paradj falls back to pure Python, which is much slower: {problem} "

@@ -16,6 +16,13 @@ cdef extern from "base/binding.h" nogil:
         fmpz *entries
         slong r, c, stride
 
+    ctypedef struct fmpq:
+        fmpz num, den
+
+    ctypedef struct fmpq_mat:
+        fmpq *entries
+        slong r, c, stride
+
     ctypedef struct nmod_mat:
         slong r, c
         ulong modulus
@@ -24,6 +31,8 @@ cdef extern from "base/binding.h" nogil:
     const char *pa_flint_version()
     void *pa_payload(void *instance, size_t size, size_t payload_size)
     bint pa_layout_matches(const fmpz_mat *, const nmod_mat *, const fmpz *)
+    bint pa_fraction_layout_matches(const fmpq_mat *)
+    fmpq *fmpq_mat_entry(const fmpq_mat *, slong i, slong j)
     fmpz *fmpz_mat_entry(const fmpz_mat *, slong i, slong j)
     void fmpz_zero(fmpz *)
     void fmpz_swap(fmpz *, fmpz *)
@@ -112,6 +121,10 @@ cdef extern from "stages/output.h" nogil:
 
     pa_output pa_output_to(fmpz_mat *)
     void pa_output_clear(pa_output *)
+
+
+cdef extern from "stages/lowest_terms.h" nogil:
+    void pa_lowest_terms(pa_job *, fmpq_mat *, fmpz_mat *numerators, const fmpz *denominator)
 
 
 cdef extern from "base/heap.h" nogil:

@@ -54,3 +54,11 @@ bool pa_layout_matches(const fmpz_mat *integers, const nmod_mat *residues, const
     const mpz_struct *z = fmpz_mpz(last);
     return z->size == -2 && z->limbs[0] == 0 && z->limbs[1] == 1;
 }
+
+bool pa_fraction_layout_matches(const fmpq_mat *fractions)
+{
+    if (fractions->r != 2 || fractions->c != 3 || fractions->stride != 3)
+        return false;
+    const fmpq *last = fmpq_mat_entry(fractions, 1, 2);
+    return last->num == -6 && last->den == 7 && last[-1].num == 5;
+}

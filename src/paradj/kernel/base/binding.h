@@ -33,6 +33,16 @@ typedef struct {
     slong r, c, stride;
 } fmpz_mat;
 
+/* In lowest terms, with a positive denominator. */
+typedef struct {
+    fmpz num, den;
+} fmpq;
+
+typedef struct {
+    fmpq *entries;
+    slong r, c, stride;
+} fmpq_mat;
+
 typedef struct {
     ulong *entries;
     slong r, c, stride;
@@ -100,6 +110,9 @@ static inline void *pa_payload(void *object, size_t size, size_t payload_size)
 /* Whether the payloads of fmpz_mat([[1, 2, 3], [4, 5, -2**64]]), of nmod_mat([[1, 2, 3],
  * [4, 5, 6]], 7) and of fmpz(-5) read as such through the types above. */
 bool pa_layout_matches(const fmpz_mat *integers, const nmod_mat *residues, const fmpz *scalar);
+
+/* The same for fmpq_mat([[1, 2, 3], [4, 5, -6]]) / 7. */
+bool pa_fraction_layout_matches(const fmpq_mat *fractions);
 
 static inline bool fmpz_is_small(const fmpz *x)
 {
@@ -180,6 +193,11 @@ static inline slong fmpz_bits(const fmpz *x)
 }
 
 static inline fmpz *fmpz_mat_entry(const fmpz_mat *A, slong i, slong j)
+{
+    return A->entries + i * A->stride + j;
+}
+
+static inline fmpq *fmpq_mat_entry(const fmpq_mat *A, slong i, slong j)
 {
     return A->entries + i * A->stride + j;
 }
