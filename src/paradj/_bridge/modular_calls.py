@@ -1,5 +1,7 @@
 """The kernel's call for matrices modulo a word prime."""
 
+from typing import Any
+
 import flint
 
 import paradj._core as _core
