@@ -1,23 +1,11 @@
-"""The public functions: they check the arguments and pass the matrix to its container."""
+"""The public functions. Each is one form of the same question, which `_call` puts to a ring."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import lru_cache, partial
-from operator import index
-from typing import Any, get_args
+from typing import Any
 
-from flint import fmpz_mat
-
-from paradj._bridge import binding, integer_calls
+from paradj._call import NO_COLUMNS, call
 from paradj._containers import container_of
-from paradj._core import CallersState, StandardState
-from paradj._options import Method, Options, Progress
+from paradj._options import Progress
 from paradj._pure.ring import Ring
-from paradj._rings import Request
-
-_SYMPY_METHODS = ("bareiss", "bareis", "berkowitz", "bird", "det_lu", "domain-ge", "laplace", "lu")
-_METHODS: dict[str, Any] = {name: name for name in get_args(Method)}
-_METHODS |= dict.fromkeys(_SYMPY_METHODS, "auto")
 
 
 def adjugate(
@@ -28,6 +16,7 @@ def adjugate(
     ring: Ring[Any] | None = None,
     threads: int | None = None,
     progress: bool | Progress | None = None,
+    times: Any = None,
 ) -> Any:
     """Return the exact adjugate of the square matrix `A`, singular or not.
 
@@ -43,12 +32,14 @@ def adjugate(
         ring: Exact division for entries of your own type; see `Ring`.
         threads: The most threads to use. By default OpenMP decides.
         progress: True for a bar, or a function that is called with (done, total).
+        times: A matrix B with n rows, or a vector. The result is then adj(A)·B, in the shape of
+            B, and the adjugate itself is not built. Nothing is divided, so A may be singular.
 
     Raises:
         ValueError: The matrix is not square, an entry is not finite, or the method does not fit.
         TypeError: An entry is unusable, or the entries are not in one commutative ring.
     """
-    return _compute(A, method, modulus, ring, threads, progress, False)[0]
+    return call(A, times, method, modulus, ring, threads, progress, "adjugate")[0]
 
 
 def adj_det(
@@ -59,13 +50,16 @@ def adj_det(
     ring: Ring[Any] | None = None,
     threads: int | None = None,
     progress: bool | Progress | None = None,
+    times: Any = None,
 ) -> tuple[Any, Any]:
     """Return the adjugate and the determinant of `A`. The arguments are those of `adjugate`.
 
     >>> adj_det([[1, 2], [3, 4]])
     ([[4, -2], [-3, 1]], -2)
+    >>> adj_det([[1, 2], [3, 4]], times=[1, 1])
+    ([2, -2], -2)
     """
-    return _compute(A, method, modulus, ring, threads, progress, True)
+    return call(A, times, method, modulus, ring, threads, progress, "adj_det")
 
 
 def cofactor_matrix(
@@ -82,84 +76,69 @@ def cofactor_matrix(
     >>> cofactor_matrix([[1, 2], [3, 4]])
     [[4, -3], [-2, 1]]
     """
-    adj = _compute(A, method, modulus, ring, threads, progress, False)[0]
+    adj = call(A, None, method, modulus, ring, threads, progress, "adjugate")[0]
     return container_of(A).transpose(adj)
 
 
-def _compute(
-    A: Any, method: Any, modulus: Any, ring: Any, threads: Any, progress: Any, with_det: bool
-) -> tuple[Any, Any]:
-    options = _options(method, threads)
+def det(
+    A: Any,
+    method: str = "auto",
+    *,
+    modulus: int | None = None,
+    ring: Ring[Any] | None = None,
+    threads: int | None = None,
+    progress: bool | Progress | None = None,
+) -> Any:
+    """Return the exact determinant of `A`. The arguments are those of `adjugate`.
 
-    # A small fmpz_mat takes the kernel a microsecond, less than finding its container would.
-    if (
-        type(A) is fmpz_mat
-        and modulus is ring is progress is None
-        and binding.serves(options)
-        and A.nrows() == A.ncols()
-    ):
-        return integer_calls.adj_det(A, options)  # type: ignore[return-value]  # None is for lists.
-
-    if modulus is not None:
-        modulus = _integer("modulus", modulus, 2)
-    if ring is not None:
-        _check_ring(ring, modulus)
-    container = container_of(A)
-    if progress is True:
-        with _progress_bar() as report:
-            return _compute(A, method, modulus, ring, threads, report, with_det)
-    if callable(progress):
-        options = options._replace(progress=partial(_report_to, progress))
-    elif progress is not None and progress is not False:
-        raise TypeError(f"progress must be a bool or a function, got {type(progress).__name__}")
-    with StandardState():
-        adj, det = container.adj_det(A, Request(options, modulus, ring))
-        return adj, det() if with_det else None
+    >>> det([[1, 2], [3, 4]])
+    -2
+    """
+    return call(A, NO_COLUMNS, method, modulus, ring, threads, progress, "det")[1]
 
 
-def _report_to(progress: Progress, done: int, total: int) -> None:
-    with CallersState():
-        progress(done, total)
+def inv(
+    A: Any,
+    method: str = "auto",
+    *,
+    modulus: int | None = None,
+    ring: Ring[Any] | None = None,
+    threads: int | None = None,
+    progress: bool | Progress | None = None,
+) -> Any:
+    """Return the inverse of `A`: in lowest terms, or for floats correctly rounded.
+
+    >>> inv([[1, 2], [3, 4]])[1]
+    [Fraction(3, 2), Fraction(-1, 2)]
+
+    The arguments are those of `adjugate`.
+
+    Raises:
+        SingularMatrixError: The determinant is zero or, among residues, not a unit. A matrix of
+            SymPy raises SymPy's own exception.
+        TypeError: The entries' ring has no type for fractions; `adj_det` serves it.
+    """
+    return call(A, None, method, modulus, ring, threads, progress, "inv")[0]
 
 
-@lru_cache(maxsize=64, typed=True)
-def _options(method: Any, threads: Any) -> Options:
-    if not isinstance(method, str):
-        raise TypeError(f"method must be a string, got {type(method).__name__}")
-    if method.lower() not in _METHODS:
-        names = ", ".join(map(repr, get_args(Method)))
-        raise ValueError(f"unknown method {method!r}; expected {names} or one of SymPy's")
-    if threads is not None:
-        threads = _integer("threads", threads, 1)
-    return Options(_METHODS[method.lower()], threads)
+def solve(
+    A: Any,
+    B: Any,
+    method: str = "auto",
+    *,
+    modulus: int | None = None,
+    ring: Ring[Any] | None = None,
+    threads: int | None = None,
+    progress: bool | Progress | None = None,
+) -> Any:
+    """Return the X with A·X = B, for a square `A`. The arguments and errors are those of `inv`.
 
+    >>> solve([[1, 2], [3, 4]], [1, 0])
+    [Fraction(-2, 1), Fraction(3, 2)]
 
-def _integer(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise TypeError(f"{name} must be an integer, got {type(value).__name__}")
-    if index(value) < least:
-        raise ValueError(f"{name} must be at least {least}, got {value}")
-    return index(value)
-
-
-def _check_ring(ring: Any, modulus: int | None) -> None:
-    if modulus is not None:
-        raise ValueError("give modulus= or ring=, not both")
-    missing = [name for name in ("zero", "one", "is_zero", "exact_div") if not hasattr(ring, name)]
-    if missing:
-        raise TypeError(f"ring is not a paradj.Ring: it lacks {', '.join(missing)}")
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Progress]:
-    from tqdm import tqdm
-
-    # The units of work differ from route to route, so only the share and the times are shown.
-    with tqdm(total=1, desc="adjugate", bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
-
-        def report(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield report
-        bar.update(bar.total - bar.n)
+    `B` is a matrix with n rows or a vector of length n, in any container. The result has the kind
+    of `A` and the shape of `B`. Stacks broadcast as in `numpy.linalg.solve`.
+    """
+    if B is None:
+        raise TypeError("the right side is None; expected a matrix or a vector")
+    return call(A, B, method, modulus, ring, threads, progress, "solve")[0]

@@ -1,4 +1,4 @@
-"""The exception for a matrix that has no inverse."""
+"""Why a matrix has no inverse."""
 
 
 class SingularMatrixError(ZeroDivisionError, ValueError):
@@ -8,3 +8,9 @@ class SingularMatrixError(ZeroDivisionError, ValueError):
 
     def __init__(self, message: str = "the matrix is singular") -> None:
         super().__init__(message)
+
+
+def no_fractions(ring: str) -> TypeError:
+    return TypeError(
+        f"{ring} has no type for fractions; adj_det gives the numerators and their denominator"
+    )

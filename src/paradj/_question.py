@@ -51,6 +51,16 @@ class Question(NamedTuple):
                 row[j] = x
         return Question(A, self.B, self.divided)
 
+    def in_lists(self) -> "Question":
+        """For FLINT's matrices."""
+        B = self.B if self.B is None or self.is_for_det else self.B.tolist()
+        return Question(self.A.tolist(), B, self.divided)
+
+    def matrix_like(self, kind: Any, rows: Rows) -> Any:
+        """For FLINT's matrices: the rows of the answer in one of this kind, even if it is empty."""
+        columns = 0 if self.is_for_det else (self.A if self.B is None else self.B).ncols()
+        return kind(len(rows), columns, [x for row in rows for x in row])
+
     def undivided(self) -> "Question":
         return self._replace(divided=False)
 

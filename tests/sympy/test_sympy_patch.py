@@ -43,8 +43,8 @@ def methods():
     ],
 )
 def test_calls_reach_paradj_and_give_the_same_answer(call, monkeypatch):
-    expected, seen, adj_det = call(), [], matrices.adj_det
-    monkeypatch.setattr(matrices, "adj_det", lambda *a: seen.append(a) or adj_det(*a))
+    expected, seen, adj_det = call(), [], matrices.answer
+    monkeypatch.setattr(matrices, "answer", lambda *a: seen.append(a) or adj_det(*a))
     with paradj.patch_sympy():
         result = call()
     assert result == expected

@@ -1,18 +1,20 @@
 """From what the caller passes to square lists of rows, and back to the caller's kind.
 
-A module named in `_CONTAINERS` has `accepts(A)`, `transpose(adjugate)` and `adj_det(A, request)`,
-which returns the adjugate and, as a ring's `Result` does, a function that gives the determinant.
+A module named in `_CONTAINERS` has:
+
+- `accepts(A)`, and `transpose(adjugate)`;
+- `answer(A, right, divided, request)`, which puts the question to a ring and returns its `Answer`
+  in the kind of A. `right` is a `RightSide`, or None for the identity;
+- `shape_of(B)` and `rows_of(B)`, through which it serves as the right side of any other.
 """
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
-
-Answer = tuple[Any, Callable[[], Any]]
 
 # A module is imported only once its library is in use.
 _CONTAINERS = (
@@ -22,6 +24,7 @@ _CONTAINERS = (
     ("galois", "_containers.galois_arrays"),
     ("numpy", "_containers.numpy_arrays"),
     ("scipy.sparse", "_containers.scipy_sparse"),
+    ("builtins", "_containers.sparse_rows"),
 )
 _TO_PLAIN = {"numpy": "numpy.asarray(A)", "scipy": "A.toarray()", "flint": "A.tolist()"}
 

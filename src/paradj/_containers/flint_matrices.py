@@ -1,57 +1,118 @@
-"""python-flint's exact matrices, which give their own type."""
+"""python-flint's exact matrices, which give their own type. A vector gives one column."""
 
+from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod, nmod_mat
+from flint import (
+    fmpq,
+    fmpq_mat,
+    fmpz,
+    fmpz_mat,
+    fmpz_mod,
+    fmpz_mod_ctx,
+    fmpz_mod_mat,
+    nmod,
+    nmod_mat,
+)
 
 from paradj import _rings
-from paradj._bridge import binding, integer_calls
-from paradj._containers import Answer, require_plain_arithmetic, require_square
-from paradj._rings import modular, rationals
-from paradj._rings.result import map_entries
-from paradj._routes import long_primes
+from paradj._containers import require_plain_arithmetic, require_square
+from paradj._containers.right_side import NO_COLUMNS, RightSide, question_of, result_shape
+from paradj._pure.ring import Rows
+from paradj._question import Answer, Question, map_entries
+from paradj._rings import fraction_types, integers, modular, rationals
+
+_RESIDUES = (nmod_mat, fmpz_mod_mat)
 
 
 def accepts(matrix: Any) -> bool:
-    return isinstance(matrix, (fmpz_mat, fmpq_mat, nmod_mat, fmpz_mod_mat))
+    return isinstance(matrix, (fmpz_mat, fmpq_mat, *_RESIDUES))
 
 
 def transpose(matrix: Any) -> Any:
     return matrix.transpose()
 
 
-def adj_det(matrix: Any, request: _rings.Request) -> Answer:
+def shape_of(matrix: Any) -> tuple[int, int]:
     require_plain_arithmetic(matrix)
-    require_square((matrix.nrows(), matrix.ncols()))
-    options, modulus, ring = request
-    if isinstance(matrix, (nmod_mat, fmpz_mod_mat)):
-        if ring is not None or modulus not in (None, matrix.modulus()):
-            raise ValueError(f"the matrix has its own ring, the integers modulo {matrix.modulus()}")
-        return _adj_det_modular(matrix, request)
+    return matrix.nrows(), matrix.ncols()
 
-    as_it_is = modulus is None and ring is None
-    if isinstance(matrix, fmpq_mat):
-        rows = matrix.tolist()
-        adj, det = (
-            rationals.adj_det_of_fmpq(rows, options) if as_it_is else _rings.adj_det(rows, request)
+
+def rows_of(B: Any) -> Rows:
+    """Numbers come as Python's, which leave the type of the result to the entries of A."""
+    if isinstance(B, fmpq_mat):
+        return fraction_types.rows_of(B, Fraction)
+    rows: Rows = B.tolist()
+    return map_entries(int, rows) if isinstance(B, fmpz_mat) else rows
+
+
+def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
+    require_square(shape_of(A))
+    if right:
+        right.require_fit(A.nrows())
+    if isinstance(A, _RESIDUES):
+        return _answer_modular(A, right, divided, request)
+    if request.modulus or request.ring is not None:
+        rows, det = _rings.answer(question_of(A.tolist(), right, divided), request)
+        kind, scalar = (fmpq_mat, fmpq) if isinstance(A, fmpq_mat) else (fmpz_mat, fmpz)
+        return Answer(_matrix(kind, rows, result_shape(A.nrows(), right)), lambda: scalar(det()))
+
+    B = _numbers(A, right)
+    if isinstance(A, fmpq_mat) or isinstance(B, fmpq_mat):
+        B = fmpq_mat(B) if isinstance(B, fmpz_mat) else B
+        matrix, det = rationals.answer_of_fmpq_mat(
+            Question(fmpq_mat(A), B, divided), request.options
         )
-        return fmpq_mat(adj), lambda: fmpq(det())
-    if as_it_is and binding.serves(options):
-        pair = integer_calls.adj_det(matrix, options)
-        assert pair is not None
-        return pair[0], lambda: pair[1]
-    adj, det = _rings.adj_det(matrix.tolist(), request)
-    return fmpz_mat(adj), lambda: fmpz(det())
+        return Answer(matrix, det if isinstance(A, fmpq_mat) else lambda: det().p)
+    return integers.answer_of_fmpz_mat(Question(A, B, divided), request.options)
 
 
-def _adj_det_modular(matrix: Any, request: _rings.Request) -> Answer:
-    modulus = int(matrix.modulus())
-    if isinstance(matrix, nmod_mat):
-        adjugate, determinant = modular.adj_det_of_nmod_mat(matrix, request.options)
-        return adjugate, lambda: nmod(determinant, modulus)
-    context = fmpz_mod_ctx(modulus)
-    if long_primes.suits(matrix.nrows(), modulus, request.options):
-        result, residue = long_primes.adj_det(matrix, request.options)
-        return result, lambda: context(residue)
-    adj, det = modular.adj_det(map_entries(int, matrix.tolist()), modulus, request.options)
-    return fmpz_mod_mat(fmpz_mat(adj), context), lambda: context(det())
+def _matrix(kind: Any, rows: Rows, shape: tuple[int, int]) -> Any:
+    return kind(*shape, [x for row in rows for x in row])
+
+
+def _numbers(A: Any, right: RightSide | None) -> Any:
+    """The right side as `Question` holds it: an fmpz_mat if it is of integers, or an fmpq_mat."""
+    if right is None or right is NO_COLUMNS:
+        return right and []
+    if isinstance(right.source, (fmpz_mat, fmpq_mat)):
+        return right.source
+
+    def read(x: Any) -> fmpq:
+        if not rationals.is_rational(type(x)):
+            raise TypeError(f"an {type(A).__name__} cannot hold the result; pass A.tolist()")
+        return rationals.to_fmpq(x)
+
+    question = Question([], right.rows(A.nrows()))
+    shape = result_shape(A.nrows(), right)
+    if integers.accepts(question.types()):
+        return _matrix(fmpz_mat, question.map(int).B, shape)
+    return _matrix(fmpq_mat, question.read(read).B, shape)
+
+
+def _answer_modular(
+    A: Any, right: RightSide | None, divided: bool, request: _rings.Request
+) -> Answer:
+    options, given, ring = request
+    modulus = int(A.modulus())
+    if ring is not None or given not in (None, modulus):
+        raise ValueError(f"the matrix has its own ring, the integers modulo {modulus}")
+
+    def read(x: Any) -> int:
+        if not isinstance(x, (nmod, fmpz_mod)):
+            return modular.residue_of(x, modulus)
+        if modular.modulus_of(x) != modulus:
+            raise TypeError(f"not in one ring with the residues modulo {modulus}")
+        return int(x)
+
+    ring_of_A: Any = modulus if isinstance(A, nmod_mat) else fmpz_mod_ctx(modulus)
+    kind: Any = nmod_mat if isinstance(A, nmod_mat) else fmpz_mod_mat
+    if right is None or right is NO_COLUMNS:
+        B: Any = right and []
+    elif isinstance(right.source, kind) and right.source.modulus() == modulus:
+        B = right.source
+    else:
+        rows = Question([], right.rows(A.nrows())).read(read).B
+        B = kind(_matrix(fmpz_mat, rows, result_shape(A.nrows(), right)), ring_of_A)
+    matrix, det = modular.answer_of_matrices(Question(A, B, divided), options)
+    return Answer(matrix, lambda: nmod(det(), modulus) if kind is nmod_mat else ring_of_A(det()))

@@ -1,8 +1,8 @@
-"""From a square list of rows to the ring of its entries, between containers and methods.
+"""From a question about lists of rows to the ring of their entries.
 
 A module named in `_RINGS` has `accepts(types)`, which is given the types of the entries, and
-`adj_det(rows, types, options)`, which returns a `Result` in the entries' own type. The other
-modules here are routes that several rings share. None of them changes its input.
+`answer(question, types, options)`, which returns an `Answer` in the entries' own type, or in that
+of their fractions. None of them changes its input.
 """
 
 import sys
@@ -10,11 +10,10 @@ from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from paradj._bridge import binding, integer_calls
 from paradj._options import Options
-from paradj._pure.ring import Ring, Rows
-from paradj._rings import generic, modular
-from paradj._rings.result import Result
+from paradj._pure.ring import Ring
+from paradj._question import Answer, Question
+from paradj._rings import generic, integers, modular
 
 # The first to accept is taken. A module is imported only once its library is in use.
 _RINGS = (
@@ -38,25 +37,26 @@ class Request(NamedTuple):
     ring: Ring[Any] | None = None
 
 
-def adj_det(rows: Rows, request: Request) -> Result:
-    """Return the adjugate and determinant of a square list of rows."""
+def answer(question: Question, request: Request) -> Answer:
     options, modulus, ring = request
+    if not question.A:
+        question = Question([])
+    elif question.B is None:
+        question = question.dense(0)  # So is the result.
     if ring is not None:
-        return generic.adj_det(rows, options, ring)
+        return generic.answer(question, options, ring)
     if modulus is not None:
-        return modular.adj_det_of_numbers(rows, modulus, options)
-    if binding.serves(options):
-        # The kernel recognises plain ints sooner than a scan in Python could.
-        pair = integer_calls.adj_det(rows, options)
-        if pair is not None:
-            return Result.of(*pair)
+        return modular.answer_of_numbers(question, modulus, options)
+    # The kernel recognises plain ints sooner than a scan in Python could.
+    if result := integers.answer_if_ints(question, options):
+        return result
 
-    types = {type(x) for row in rows for x in row}
+    types = question.types()
     for library, name in _RINGS:
         if sys.modules.get(library) and _load(name).accepts(types):
-            result: Result = _load(name).adj_det(rows, types, options)
-            return result
-    return generic.adj_det(rows, options)
+            found: Answer = _load(name).answer(question, types, options)
+            return found
+    return generic.answer(question, options)
 
 
 @cache

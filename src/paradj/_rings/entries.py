@@ -1,28 +1,12 @@
-"""Reading entries, with errors that say which entry is at fault."""
+"""Bringing entries into one ring by their own operators."""
 
 from collections.abc import Callable
 from typing import Any
 
-from paradj._pure.ring import Rows
+from paradj._question import Question
 
 
-def read_entries(read: Callable[[Any], Any], rows: Rows) -> Rows:
-    """Apply `read` to each entry. Its TypeError or ValueError gives the reason for a refusal."""
-    result: Rows = []
-    for row in rows:
-        values: list[Any] = []
-        try:
-            for x in row:
-                values.append(read(x))
-        except (TypeError, ValueError) as error:
-            kind = TypeError if isinstance(error, TypeError) else ValueError
-            position = len(result), len(values)
-            raise kind(f"entry {position} of type {type(x).__name__}: {error}") from None
-        result.append(values)
-    return result
-
-
-def common_zero(rows: Rows, is_ring_element: Callable[[Any], bool]) -> Any:
+def common_zero(question: Question, is_ring_element: Callable[[Any], bool]) -> Any:
     """Return the zero of the ring in which the entries' own operators combine them."""
     zero = None
 
@@ -31,7 +15,7 @@ def common_zero(rows: Rows, is_ring_element: Callable[[Any], bool]) -> Any:
         if is_ring_element(x):
             zero = x - x if zero is None else add_to(zero, x - x)
 
-    read_entries(include, rows)
+    question.read(include)
     return zero
 
 

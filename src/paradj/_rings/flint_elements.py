@@ -5,11 +5,11 @@ from typing import Any
 import flint
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly, fmpz_poly, fq_default, fq_default_poly
 
+from paradj._errors import SingularMatrixError, no_fractions
 from paradj._options import Options
-from paradj._pure.ring import Rows
+from paradj._question import Answer, Question
 from paradj._rings import integers, modular, rationals
-from paradj._rings.entries import add_to, common_zero, read_entries
-from paradj._rings.result import Result, map_entries
+from paradj._rings.entries import add_to, common_zero
 from paradj._routes import exact_division, polynomials
 
 _RESIDUES = (flint.nmod, flint.fmpz_mod)
@@ -23,21 +23,32 @@ def accepts(types: set[type]) -> bool:
     return any(issubclass(kind, _ELEMENTS) for kind in types)
 
 
-def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
-    rows, zero = _unify(rows, types)
+def answer(question: Question, types: set[type], options: Options) -> Answer:
+    question, zero = _unify(question, types)
     if isinstance(zero, _RESIDUES):
-        modulus = int(zero - 1) + 1  # An fmpz_mod does not tell its modulus.
-        return modular.adj_det(map_entries(int, rows), modulus, options).map(lambda x: zero + x)
-    if isinstance(zero, _UNIVARIATE):
-        return _adj_det_univariate(rows, zero, options)
-    if isinstance(zero, _MULTIVARIATE):
-        return _adj_det_multivariate(rows, zero.context(), options)
+        result = modular.answer(question.map(int), modular.modulus_of(zero), options)
+        return result.map(lambda x: zero + x)
     if isinstance(zero, fq_default):
-        return exact_division.adj_det(rows, _FiniteField(zero), options)
-    return exact_division.adj_det(rows, exact_division.FloorDivisionRing(zero), options)
+        return _answer_in_field(question, _FiniteField(zero), options)
+    if question.divided:
+        raise no_fractions(type(zero).__name__)
+    if isinstance(zero, _UNIVARIATE):
+        return _answer_univariate(question, zero, options)
+    if isinstance(zero, _MULTIVARIATE):
+        return _answer_multivariate(question, zero.context(), options)
+    return exact_division.answer(question, exact_division.FloorDivisionRing(zero), options)
 
 
-def _unify(rows: Rows, types: set[type]) -> tuple[Rows, Any]:
+def _answer_in_field(question: Question, field: "_FiniteField", options: Options) -> Answer:
+    result = exact_division.answer(question.undivided(), field, options)
+    if not question.divided:
+        return result
+    if field.is_zero(det := result.determinant()):
+        raise SingularMatrixError
+    return result.map(lambda x: field.exact_div(x, det))
+
+
+def _unify(question: Question, types: set[type]) -> tuple[Question, Any]:
     """Bring the entries into one ring, and return its zero with them."""
     has_fractions = any(
         issubclass(kind, (fmpq_poly, fmpq_mpoly))
@@ -62,9 +73,9 @@ def _unify(rows: Rows, types: set[type]) -> tuple[Rows, Any]:
         return _over_rationals(x) if has_fractions and not has_modulus else x
 
     if len(types) > 1:
-        rows = read_entries(read, rows)
-    zero = common_zero(rows, lambda x: isinstance(x, _ELEMENTS))
-    return read_entries(lambda x: add_to(zero, x), rows), zero
+        question = question.read(read)
+    zero = common_zero(question, lambda x: isinstance(x, _ELEMENTS))
+    return question.read(lambda x: add_to(zero, x)), zero
 
 
 def _over_rationals(x: Any) -> Any:
@@ -81,7 +92,7 @@ def _coefficient_reader(ring: Any) -> Any:
     return fmpq if isinstance(ring, (fmpq_poly, flint.fmpq_mpoly_ctx)) else int
 
 
-def _adj_det_univariate(rows: Rows, zero: Any, options: Options) -> Result:
+def _answer_univariate(question: Question, zero: Any, options: Options) -> Answer:
     read = _coefficient_reader(zero)
     make = fmpq_poly if isinstance(zero, fmpq_poly) else fmpz_poly
 
@@ -91,14 +102,14 @@ def _adj_det_univariate(rows: Rows, zero: Any, options: Options) -> Result:
             coefficients[k] = c
         return zero + make(coefficients)
 
-    lifted = map_entries(lambda x: {(k,): read(c) for k, c in enumerate(x.coeffs()) if c}, rows)
-    return polynomials.adj_det(lifted, 1, options).map(build)
+    lifted = question.map(lambda x: {(k,): read(c) for k, c in enumerate(x.coeffs()) if c})
+    return polynomials.answer(lifted, 1, options).map(build)
 
 
-def _adj_det_multivariate(rows: Rows, context: Any, options: Options) -> Result:
+def _answer_multivariate(question: Question, context: Any, options: Options) -> Answer:
     read = _coefficient_reader(context)
-    lifted = map_entries(lambda x: polynomials.terms_of(x, read), rows)
-    result = polynomials.adj_det(lifted, context.nvars(), options)
+    lifted = question.map(lambda x: polynomials.terms_of(x, read))
+    result = polynomials.answer(lifted, context.nvars(), options)
     if hasattr(context, "modulus"):
         # from_dict would keep a term whose coefficient is a multiple of the modulus.
         modulus = int(context.modulus())

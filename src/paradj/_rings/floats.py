@@ -5,12 +5,10 @@ from typing import Any
 from flint import fmpq
 
 from paradj._options import Options
-from paradj._pure.ring import Rows
+from paradj._question import Answer, Question
 from paradj._rings import rationals
-from paradj._rings.entries import read_entries
-from paradj._rings.result import Result
 from paradj._rings.subclasses import library_of
-from paradj._routes import polynomials
+from paradj._routes import complex_numbers, polynomials
 
 
 def accepts(types: set[type]) -> bool:
@@ -21,7 +19,7 @@ def accepts(types: set[type]) -> bool:
     )
 
 
-def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
+def answer(question: Question, types: set[type], options: Options) -> Answer:
     """Round to the widest float type among the entries. Exact entries are not rounded first."""
     import numpy as np
 
@@ -43,10 +41,9 @@ def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
         return np.array(parts, real).view(dtype)[0]
 
     if dtype.kind == "c":
-        exact = read_entries(to_terms, rows)
-        result = polynomials.adj_det(exact, 1, options, imaginary=True).map(rounded_complex)
+        result = complex_numbers.answer(question.read(to_terms), options).map(rounded_complex)
     else:
-        result = rationals.adj_det_of_fmpq(read_entries(_to_fmpq, rows), options).map(rounded)
+        result = rationals.answer_of_fmpq(question.read(_to_fmpq), options).map(rounded)
     return result if from_numpy else result.map(dtype.type.item)
 
 
@@ -78,7 +75,7 @@ def from_mpf(value: tuple[int, Any, int, int]) -> fmpq:
 
 def to_terms(x: Any) -> polynomials.Terms:
     parts = (x.real, x.imag) if _is_float(type(x)) else (x,)
-    return {(k,): c for k, c in enumerate(map(_to_fmpq, parts)) if c}
+    return complex_numbers.of(*map(_to_fmpq, parts))
 
 
 def _is_float(kind: type) -> bool:

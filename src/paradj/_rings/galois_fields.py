@@ -3,17 +3,15 @@
 galois stores c₀ + c₁x + c₂x² + … over GF(p) as the integer c₀ + c₁p + c₂p² + …, its label here.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from flint import fmpz_mod_poly_ctx, fq_default, fq_default_ctx
 from galois import FieldArray
 
 from paradj._options import Options
-from paradj._pure.ring import Rows
+from paradj._question import Answer, Question
 from paradj._rings import flint_elements, integers, modular
-from paradj._rings.entries import read_entries
-from paradj._rings.result import Result, map_entries
 from paradj._rings.subclasses import arithmetic_owner, library_of
 
 
@@ -27,30 +25,30 @@ def accepts(types: set[type]) -> bool:
     return others != types and integers.accepts(others)
 
 
-def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
-    field = next(type(x) for row in rows for x in row if is_field(type(x)))
-
-    def label(x: Any) -> int:
-        if integers.is_integer(type(x)):
-            return int(int(x) % field.characteristic)
-        if type(x) is not field:
-            raise TypeError(f"not in one field with the {field.name} entries before it")
-        if x.ndim:
-            raise TypeError("expected a scalar; pass a stack of matrices as one galois array")
-        return int(x)
-
-    return adj_det_of_labels(field, read_entries(label, rows), options).map(field)
+def answer(question: Question, types: set[type], options: Options) -> Answer:
+    field = next(type(x) for x in question.entries() if is_field(type(x)))
+    return answer_of_labels(field, question.read(partial(label_of, field)), options).map(field)
 
 
-def adj_det_of_labels(field: Any, rows: Rows, options: Options) -> Result:
+def label_of(field: Any, x: Any) -> int:
+    if integers.is_integer(type(x)):
+        return int(int(x) % field.characteristic)
+    if type(x) is not field:
+        raise TypeError(f"not in one field with the {field.name} entries before it")
+    if x.ndim:
+        raise TypeError("expected a scalar; pass a stack of matrices as one galois array")
+    return int(x)
+
+
+def answer_of_labels(field: Any, question: Question, options: Options) -> Answer:
     p, degree = int(field.characteristic), field.degree
-    if not rows:
-        return Result.of([], 1)
+    if not question.A:
+        return Answer.of([], 1)
     if degree == 1:
-        return modular.adj_det(map_entries(int, rows), p, options)
+        return modular.answer(question.map(int), p, options)
     context = _context(p, degree, int(field.irreducible_poly))
-    elements = map_entries(lambda x: context(_digits(int(x), p, degree)), rows)
-    result = flint_elements.adj_det(elements, {fq_default}, options)
+    elements = question.map(lambda x: context(_digits(int(x), p, degree)))
+    result = flint_elements.answer(elements, {fq_default}, options)
     return result.map(lambda x: sum(int(c) * p**k for k, c in enumerate(x.to_list())))
 
 

@@ -4,12 +4,13 @@ from contextlib import suppress
 from typing import Any
 
 from paradj._core import CallersState
+from paradj._errors import no_fractions
 from paradj._options import Options
 from paradj._pure import division_free
-from paradj._pure.ring import Ring, Rows
+from paradj._pure.ring import Ring
+from paradj._question import Answer, Question
 from paradj._rings import integers
-from paradj._rings.entries import add_to, common_zero, read_entries
-from paradj._rings.result import Result
+from paradj._rings.entries import add_to, common_zero
 from paradj._rings.subclasses import (
     arithmetic_owner,
     library_base,
@@ -19,32 +20,38 @@ from paradj._rings.subclasses import (
 from paradj._routes import exact_division
 
 
-def adj_det(rows: Rows, options: Options, ring: Ring[Any] | None = None) -> Result:
+def answer(question: Question, options: Options, ring: Ring[Any] | None = None) -> Answer:
     """Run the caller's operators, which may count on the caller's rounding mode."""
+    if question.divided:
+        question.read(_checked)
+        raise no_fractions("a ring of your own")
     with CallersState():
-        return _by_operators(rows, options) if ring is None else _in_ring(ring, rows, options)
+        return (
+            _by_operators(question, options) if ring is None else _in_ring(ring, question, options)
+        )
 
 
-def _by_operators(rows: Rows, options: Options) -> Result:
+def _by_operators(question: Question, options: Options) -> Answer:
     """Compute with the entries' `+`, `-` and `*`. Their `/` is never trusted to be exact."""
-    rows = read_entries(_checked, rows)
-    _require_closed(rows)
+    question = question.read(_checked)
+    _require_closed(question)
     if options.method not in ("auto", "division-free"):
         raise ValueError(
             f"method {options.method!r} does not fit entries that have only +, - and *; "
             "use 'division-free', or give exact division with ring= and use 'paradj'"
         )
-    if any(overrides_arithmetic(type(x)) for row in rows for x in row):
+    if any(map(overrides_arithmetic, question.types())):
         # A plain number on the left of + would take a subclass's entry for another such number.
-        zero = common_zero(rows, lambda x: arithmetic_owner(type(x)) is not None)
+        zero = common_zero(question, lambda x: arithmetic_owner(type(x)) is not None)
     else:
-        zero = common_zero(rows, lambda x: not _is_plain_int(x))
-    rows = read_entries(lambda x: _element(zero, x), rows)
-    one = _one_like(zero) if len(rows) < 2 else None
-    return Result.of(*division_free.adj_det(rows, zero, one, options.progress))
+        zero = common_zero(question, lambda x: not _is_plain_int(x))
+    question = question.read(lambda x: _element(zero, x))
+    A, B, *_ = question.dense(zero)
+    one = _one_like(zero) if len(A) < 2 else None
+    return Answer.of(*division_free.cramer(A, B, zero, one, options.progress))
 
 
-def _in_ring(ring: Ring[Any], rows: Rows, options: Options) -> Result:
+def _in_ring(ring: Ring[Any], question: Question, options: Options) -> Answer:
     """Compute in the caller's ring, by the paper's recursion unless another method is named."""
 
     def read(x: Any) -> Any:
@@ -55,9 +62,9 @@ def _in_ring(ring: Ring[Any], rows: Rows, options: Options) -> Result:
 
     if options.method == "auto":
         options = options._replace(method="paradj")
-    rows = read_entries(read, rows)
-    _require_closed(rows)
-    return exact_division.adj_det(rows, ring, options)
+    question = question.read(read)
+    _require_closed(question)
+    return exact_division.answer(question, ring, options)
 
 
 def _is_plain_int(x: Any) -> bool:
@@ -75,9 +82,9 @@ def _element(zero: Any, x: Any) -> Any:
     return element
 
 
-def _require_closed(rows: Rows) -> None:
+def _require_closed(question: Question) -> None:
     """Refuse a subclass if an operator, inherited perhaps, falls back to the base's arithmetic."""
-    unchecked = set(filter(overrides_arithmetic, {type(x) for row in rows for x in row}))
+    unchecked = set(filter(overrides_arithmetic, question.types()))
 
     def check(x: Any) -> None:
         if type(x) not in unchecked:
@@ -90,7 +97,7 @@ def _require_closed(rows: Rows) -> None:
                     f"it overrides arithmetic, but its {sign} gives a plain "
                     f"{type(value).__name__}; override +, - and *, or convert the entries"
                 )
-        if len(rows) > 1:
+        if len(question.A) > 1:
             try:
                 x * zero + zero
             except (TypeError, ValueError) as error:  # as with a physical unit
@@ -99,7 +106,7 @@ def _require_closed(rows: Rows) -> None:
                 ) from None
 
     if unchecked:
-        read_entries(check, rows)
+        question.read(check)
 
 
 def _checked(x: Any) -> Any:

@@ -1,15 +1,14 @@
 """The integers, where the kernel is called. Most other rings are mapped into this one."""
 
-from collections.abc import Callable
 from numbers import Integral
-from typing import Any
 
-from flint import fmpz
+from flint import fmpq_mat, fmpz, fmpz_mat
 
 from paradj._bridge import binding, integer_calls, memory_guard
+from paradj._errors import SingularMatrixError
 from paradj._options import Options
-from paradj._pure.ring import Rows
-from paradj._rings.result import Result, map_entries
+from paradj._question import Answer, Question
+from paradj._rings import fraction_types
 from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
 from paradj._routes import exact_division
 
@@ -27,11 +26,11 @@ def accepts(types: set[type]) -> bool:
     return all(map(is_integer, types))
 
 
-def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
-    return adj_det_of_ints(map_entries(int, rows), options).map(result_type(types))
+def answer(question: Question, types: set[type], options: Options) -> Answer:
+    return _in_type(result_type(types), question, answer_of_ints(question.map(int), options))
 
 
-def result_type(types: set[type]) -> Callable[[int], Any]:
+def result_type(types: set[type]) -> type:
     """Return the one library type among the entries' that cannot overflow, or else `int`."""
     kinds = {_base(kind) for kind in types if library_of(kind) in ("flint", "gmpy2", "sympy")}
     return kinds.pop() if len(kinds) == 1 else int
@@ -42,17 +41,45 @@ def _base(kind: type) -> type:
     return next((base for base in kind.__mro__ if base.__name__ == "Integer"), kind)
 
 
-def adj_det_of_ints(rows: Rows, options: Options) -> Result:
-    """Compute on entries that are exactly `int`, and return such."""
+def _in_type(kind: type, question: Question, result: Answer) -> Answer:
+    if question.divided:
+        return Answer.of(fraction_types.rows_of(result.matrix, kind), None)
+    return result if kind is int else result.map(kind)
+
+
+def answer_if_ints(question: Question, options: Options) -> Answer | None:
+    """Return None unless the kernel serves, and finds that every entry is exactly an `int`."""
+    pair = integer_calls.answer(question, options) if binding.serves(options) else None
+    return pair and _in_type(int, question, Answer.of(*pair))
+
+
+def answer_of_ints(question: Question, options: Options) -> Answer:
+    """Compute on entries that are exactly `int`, and return such, or if divided an fmpq_mat."""
     if binding.serves(options):
-        pair = integer_calls.adj_det(rows, options)
+        pair = integer_calls.answer(question, options)
         assert pair is not None
-        return Result.of(*pair)
+        return Answer.of(*pair)
     if options.method in ("multimodular", "outer-product"):
         raise ValueError(
             f"method {options.method!r} needs the compiled kernel, "
             "which is not available with this python-flint"
         )
-    memory_guard.require_for_integers(rows, copies=2)  # as fmpz, and as int
+    if question.B is None:
+        memory_guard.require_for_integers(question.A, copies=2)  # as fmpz, and as int
     ring = exact_division.FloorDivisionRing(fmpz(0))
-    return exact_division.adj_det(map_entries(fmpz, rows), ring, options).map(int)
+    result = exact_division.answer(question.undivided().map(fmpz), ring, options)
+    if not question.divided:
+        return result.map(int)
+    if not (det := result.determinant()):
+        raise SingularMatrixError
+    return Answer.of(fmpq_mat(result.matrix) / det, None)
+
+
+def answer_of_fmpz_mat(question: Question, options: Options) -> Answer:
+    """The same for FLINT's matrices, which the kernel reads where they lie."""
+    if binding.serves(options):
+        return answer_of_ints(question, options)
+    result = answer_of_ints(question.in_lists().map(int), options)
+    if question.divided:
+        return result
+    return Answer(question.matrix_like(fmpz_mat, result.matrix), lambda: fmpz(result.determinant()))

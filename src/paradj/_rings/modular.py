@@ -1,59 +1,86 @@
 """The integers modulo m, prime or not."""
 
+from math import gcd
 from typing import Any
 
 from flint import fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 
 from paradj._bridge import binding, modular_calls
+from paradj._errors import SingularMatrixError
 from paradj._options import Options
-from paradj._pure.ring import Rows
+from paradj._question import Answer, Question, map_entries
 from paradj._rings import integers, rationals
-from paradj._rings.entries import read_entries
-from paradj._rings.result import Result, map_entries
 from paradj._rings.subclasses import overrides_arithmetic
 from paradj._routes import long_primes
 
 WORD = 2**64
 
 
-def adj_det_of_numbers(rows: Rows, modulus: int, options: Options) -> Result:
+def answer_of_numbers(question: Question, modulus: int, options: Options) -> Answer:
     """Serve `modulus=`: read integers and fractions as residues, and return integers."""
-
-    def residue(x: Any) -> int:
-        if overrides_arithmetic(type(x)):
-            raise TypeError("it has arithmetic of its own; modulus= needs integers or fractions")
-        if not rationals.is_rational(type(x)):
-            raise TypeError("modulus= needs integers or fractions")
-        fraction = rationals.to_fmpq(x)
-        if fraction.q.gcd(modulus) != 1:
-            raise ValueError("the denominator has no inverse for this modulus")
-        return int(fraction.p) * pow(int(fraction.q), -1, modulus)
-
-    types = {type(x) for row in rows for x in row}
+    types = question.types()
     if integers.accepts(types):
-        return adj_det(map_entries(int, rows), modulus, options).map(integers.result_type(types))
-    return adj_det(read_entries(residue, rows), modulus, options)
+        return answer(question.map(int), modulus, options).map(integers.result_type(types))
+    return answer(question.read(lambda x: residue_of(x, modulus)), modulus, options)
 
 
-def adj_det(rows: Rows, modulus: int, options: Options) -> Result:
+def residue_of(x: Any, modulus: int) -> int:
+    if overrides_arithmetic(type(x)):
+        raise TypeError("it has arithmetic of its own; modulus= needs integers or fractions")
+    if not rationals.is_rational(type(x)):
+        raise TypeError("modulus= needs integers or fractions")
+    fraction = rationals.to_fmpq(x)
+    if fraction.q.gcd(modulus) != 1:
+        raise ValueError("the denominator has no inverse for this modulus")
+    return int(fraction.p) * pow(int(fraction.q), -1, modulus)
+
+
+def modulus_of(residue: Any) -> int:
+    return int(residue - residue - 1) + 1  # An fmpz_mod does not tell its modulus.
+
+
+def answer(question: Question, modulus: int, options: Options) -> Answer:
     """Compute on ints, and return ints in 0..m-1."""
-    if _fits_kernel(modulus, options):
-        pair = modular_calls.adj_det(nmod_mat(fmpz_mat(rows), modulus), options)
-        if pair is not None:
-            return Result.of(pair[0].tolist(), pair[1]).map(int)
-    elif long_primes.suits(len(rows), modulus, options):
-        adj, det = long_primes.adj_det(fmpz_mod_mat(fmpz_mat(rows), fmpz_mod_ctx(modulus)), options)
-        return Result.of(adj.tolist(), det).map(int)
-    return _adj_det_lifted(rows, modulus, options)
+    if question.pattern or not (
+        _fits_kernel(modulus, options) or long_primes.suits(len(question.A), modulus, options)
+    ):
+        rows, det = _answer_lifted(question.undivided(), modulus, options)
+        if question.divided:
+            inverse = _inverse(det(), modulus)
+            rows = map_entries(lambda x: x * inverse % modulus, rows)
+        return Answer(rows, det)
+    kind: Any = nmod_mat if modulus < WORD else fmpz_mod_mat
+    ring = modulus if modulus < WORD else fmpz_mod_ctx(modulus)
+    A, B = kind(fmpz_mat(question.A), ring), question.B and kind(fmpz_mat(question.B), ring)
+    matrix, det = answer_of_matrices(Question(A, B, question.divided), options)
+    return Answer([] if question.is_for_det else map_entries(int, matrix.tolist()), det)
 
 
-def adj_det_of_nmod_mat(matrix: nmod_mat, options: Options) -> tuple[nmod_mat, int]:
-    modulus = matrix.modulus()
-    pair = modular_calls.adj_det(matrix, options) if _fits_kernel(modulus, options) else None
-    if pair is not None:
-        return pair
-    adj, det = _adj_det_lifted(map_entries(int, matrix.tolist()), modulus, options)
-    return nmod_mat(fmpz_mat(adj), modulus), det()
+def answer_of_matrices(question: Question, options: Options) -> Answer:
+    """Compute on nmod_mat or fmpz_mod_mat, and return such with an int."""
+    modulus, undivided = int(question.A.modulus()), question.undivided()
+    is_word = isinstance(question.A, nmod_mat)
+    pair = None
+    if is_word and _fits_kernel(modulus, options):
+        pair = modular_calls.answer(undivided, options)
+    elif not is_word and long_primes.suits(question.A.nrows(), modulus, options):
+        pair = long_primes.answer(undivided, options)
+    if pair is None:
+        rows, det = _answer_lifted(undivided.in_lists().map(int), modulus, options)
+        lifted = question.matrix_like(fmpz_mat, rows)
+        matrix = (
+            nmod_mat(lifted, modulus) if is_word else fmpz_mod_mat(lifted, fmpz_mod_ctx(modulus))
+        )
+        pair = matrix, det()
+    return Answer.of(pair[0] * _inverse(pair[1], modulus) if question.divided else pair[0], pair[1])
+
+
+def _inverse(det: int, modulus: int) -> int:
+    if gcd(det, modulus) != 1:
+        raise SingularMatrixError(
+            "the determinant shares a factor with the modulus" if det else "the matrix is singular"
+        )
+    return pow(det, -1, modulus)
 
 
 def balanced(x: int, modulus: int) -> int:
@@ -66,7 +93,7 @@ def _fits_kernel(modulus: int, options: Options) -> bool:
     return binding.AVAILABLE and 2 <= modulus < WORD and options.method in ("auto", "multimodular")
 
 
-def _adj_det_lifted(rows: Rows, modulus: int, options: Options) -> Result:
+def _answer_lifted(question: Question, modulus: int, options: Options) -> Answer:
     """Compute over the integers and reduce, so that nothing is divided by a zero divisor."""
-    lifted = map_entries(lambda x: balanced(x, modulus), rows)
-    return integers.adj_det_of_ints(lifted, options).map(lambda x: x % modulus)
+    lifted = question.map(lambda x: balanced(x, modulus))
+    return integers.answer_of_ints(lifted, options).map(lambda x: x % modulus)

@@ -1,9 +1,8 @@
 """Subclasses of known types that override arithmetic. Their bases' rings must not see them."""
 
 from paradj._options import Options
-from paradj._pure.ring import Rows
+from paradj._question import Answer, Question
 from paradj._rings import generic
-from paradj._rings.result import Result
 from paradj._rings.subclasses import overrides_arithmetic
 
 
@@ -11,5 +10,5 @@ def accepts(types: set[type]) -> bool:
     return any(map(overrides_arithmetic, types))
 
 
-def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
-    return generic.adj_det(rows, options)
+def answer(question: Question, types: set[type], options: Options) -> Answer:
+    return generic.answer(question, options)

@@ -2,24 +2,25 @@
 
 from collections.abc import Callable
 from decimal import Decimal
-from fractions import Fraction
 from functools import reduce
-from math import prod
 from numbers import Rational
-from typing import Any, NamedTuple
+from operator import mul
+from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_mat, fmpz
 
 from paradj._options import Options
 from paradj._pure.dense import transpose
 from paradj._pure.ring import Rows
-from paradj._rings import integers
-from paradj._rings.entries import read_entries
-from paradj._rings.result import Result
+from paradj._question import Answer, Question
+from paradj._rings import fraction_types, integers
 from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
+from paradj._routes import clearing
 
 # A few characters such as 1e999999999 must not ask for gigabytes.
 MAX_DECIMAL_EXPONENT = 10**6
+
+_FRACTIONS = clearing.Fractions(fmpz(1), fmpq.denom, fmpz.lcm, lambda x, s: int((x * s).p))
 
 
 def is_rational(kind: type) -> bool:
@@ -34,8 +35,8 @@ def accepts(types: set[type]) -> bool:
     return all(map(is_rational, types))
 
 
-def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
-    return adj_det_of_fmpq(read_entries(to_fmpq, rows), options).map(_result_type(types))
+def answer(question: Question, types: set[type], options: Options) -> Answer:
+    return answer_of_fmpq(question.read(to_fmpq), options).map(_result_type(types))
 
 
 def to_fmpq(x: Any) -> fmpq:
@@ -52,24 +53,33 @@ def to_fmpq(x: Any) -> fmpq:
     return fmpq(int(x))
 
 
-def adj_det_of_fmpq(rows: Rows, options: Options) -> Result:
+def answer_of_fmpq_mat(question: Question, options: Options) -> Answer:
+    rows, det = answer_of_fmpq(question.in_lists(), options)
+    return Answer(question.matrix_like(fmpq_mat, rows), det)
+
+
+def answer_of_fmpq(question: Question, options: Options) -> Answer:
     """Clear the denominators of the rows or of the columns, whichever gives shorter entries."""
-    denominators = [[x.q for x in row] for row in rows]
-    by_row = [reduce(fmpz.lcm, row) for row in denominators]
-    by_column = [reduce(fmpz.lcm, column) for column in transpose(denominators)]
-    if sum(map(fmpz.bit_length, by_row)) <= sum(map(fmpz.bit_length, by_column)):
-        return _adj_det_scaled(rows, by_row, options)
-    adj, det = _adj_det_scaled(transpose(rows), by_column, options)
-    return Result(transpose(adj), det)
+    if question.B or question.pattern or _weight(question.A) <= _weight(transpose(question.A)):
+        return _answer_by_rows(question, options)
+    matrix, det = _answer_by_rows(question._replace(A=transpose(question.A)), options)
+    return Answer(transpose(matrix), det)
 
 
-def _adj_det_scaled(rows: Rows, scales: list[fmpz], options: Options) -> Result:
-    """Use adj(A) = adj(S·A)·S / det(S) for the diagonal matrix S of the scales."""
-    cleared = [[int((x * s).p) for x in row] for row, s in zip(rows, scales, strict=True)]
-    adj, det = integers.adj_det_of_ints(cleared, options)
-    total = prod(scales)
-    columns = [_divide(c, total // s) for c, s in zip(transpose(adj), scales, strict=True)]
-    return Result(transpose(columns), lambda: fmpq(det(), total))
+def _weight(lines: Rows) -> int:
+    return sum(_FRACTIONS.common_denominator(line).bit_length() for line in lines)
+
+
+def _answer_by_rows(question: Question, options: Options) -> Answer:
+    cleared, factors, total = clearing.clear(question, _FRACTIONS)
+    matrix, det = integers.answer_of_ints(cleared, options)
+    if question.divided:
+        scales = [fmpq(*factor) for factor in factors]
+        return Answer.of([list(map(mul, row, scales)) for row in matrix.tolist()], None)
+    columns = [
+        _divide(c, divisor) for c, (_, divisor) in zip(transpose(matrix), factors, strict=True)
+    ]
+    return Answer(transpose(columns) or matrix, lambda: fmpq(det(), total))
 
 
 def _divide(numerators: list[int], denominator: Any) -> list[fmpq]:
@@ -80,29 +90,12 @@ def _divide(numerators: list[int], denominator: Any) -> list[fmpq]:
     return [factor * (x // content) for x in values]
 
 
-@Rational.register
-class _LowestTerms(NamedTuple):
-    """`Fraction` copies a `Rational` without repeating the gcd, which is slow in Python."""
-
-    numerator: int
-    denominator: int
-
-
 def _result_type(types: set[type]) -> Callable[[fmpq], Any]:
     """Return the conversion to the entries' one rational type, or else to `Fraction`."""
-    libraries = {library_of(kind) for kind in types}
-    for kind in types:
-        for base in kind.__mro__:  # SymPy's numbers take over whatever they are mixed with.
-            if library_of(base) == "sympy" and base.__name__ in ("Rational", "PythonMPQ"):
-                return _constructor(base)
     kinds = {kind for kind in types if not integers.is_integer(kind)}
-    if kinds == {fmpq}:
+    # SymPy's numbers take over whatever they are mixed with.
+    kind = next((kind for kind in types if library_of(library_base(kind)) == "sympy"), None)
+    if kind is None and kinds == {fmpq}:
         return lambda x: x
-    if len(kinds) == 1 and "gmpy2" in libraries and (kind := kinds.pop()).__name__ == "mpq":
-        return _constructor(kind)
-    fraction: Any = Fraction
-    return lambda x: fraction(_LowestTerms(int(x.p), int(x.q)))
-
-
-def _constructor(kind: type) -> Callable[[fmpq], Any]:
-    return lambda x: kind(int(x.p), int(x.q))
+    build = fraction_types.builder(library_base(kind or (kinds.pop() if len(kinds) == 1 else int)))
+    return lambda x: build(int(x.p), int(x.q))

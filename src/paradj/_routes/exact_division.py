@@ -5,8 +5,8 @@ from typing import Any
 
 from paradj._options import Options
 from paradj._pure import division_free, elimination, recursion
-from paradj._pure.ring import Ring, Rows
-from paradj._rings.result import Result
+from paradj._pure.ring import Ring
+from paradj._question import Answer, Question
 
 
 class FloorDivisionRing:
@@ -19,13 +19,15 @@ class FloorDivisionRing:
         self.zero, self.one = zero, zero + 1
 
 
-def adj_det(rows: Rows, ring: Ring[Any], options: Options) -> Result:
+def answer(question: Question, ring: Ring[Any], options: Options) -> Answer:
+    """Answer a question that is not divided."""
+    A, B, *_ = question.dense(ring.zero)
     if options.method == "auto":
-        return Result.of(*elimination.adj_det(rows, ring, options.progress))
+        return Answer.of(*elimination.cramer(A, B, ring, options.progress))
     if options.method == "paradj":
-        return Result.of(*recursion.adj_det(rows, ring, options.progress))
+        return Answer.of(*recursion.cramer(A, B, ring, options.progress))
     if options.method == "division-free":
-        return Result.of(*division_free.adj_det(rows, ring.zero, ring.one, options.progress))
+        return Answer.of(*division_free.cramer(A, B, ring.zero, ring.one, options.progress))
     raise ValueError(
         f"method {options.method!r} needs entries that can be written as integers; "
         "use 'auto', 'paradj' or 'division-free'"

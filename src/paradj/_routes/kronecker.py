@@ -6,14 +6,14 @@ It can be undone if each coefficient of the result has a slot of its own, wide e
 
 from itertools import product
 from math import isqrt, prod
-from operator import mul
+from operator import add, mul
 
 from paradj._bridge import memory_guard
 from paradj._options import Options
 from paradj._pure.dense import transpose
 from paradj._pure.ring import Rows
+from paradj._question import Answer, Question
 from paradj._rings import integers
-from paradj._rings.result import Result, map_entries
 
 Terms = dict[tuple[int, ...], int]
 
@@ -21,20 +21,24 @@ _TUPLE_BYTES = 48
 
 
 class Packing:
-    """A layout of slots that holds every minor of one matrix."""
+    """A layout of slots that holds every minor of A, and every sum of them weighted by B."""
 
-    def __init__(self, rows: Rows, variables: int) -> None:
+    def __init__(self, question: Question, variables: int) -> None:
+        rows, right = question.A, [x for row in question.B or () for x in row]
         degrees = [[_degrees(x, variables) for x in row] for row in rows]
         bounds = map(min, _degree_sums(degrees), _degree_sums(transpose(degrees)))
+        if right:
+            bounds = map(add, bounds, _degree_sums([[_degrees(x, variables) for x in right]]))
         self._lengths = [degree + 1 for degree in bounds]
         self.slots = prod(self._lengths)
         # On the unit torus an entry is at most the sum of its coefficients' sizes, and no
         # coefficient of a minor exceeds the minor's maximum there: Hadamard's bound applies.
         norms = [[sum(map(abs, x.values())) for x in row] for row in rows]
         bound = prod(isqrt(sum(x * x for x in row)) + 1 for row in norms)
+        bound *= sum(abs(c) for x in right for c in x.values()) or 1
         self.slot_bytes = bound.bit_length() // 8 + 1
 
-    def adj_det(self, rows: Rows, options: Options) -> Result:
+    def answer(self, question: Question, options: Options) -> Answer:
         width = self.slot_bytes
         strides = [width * prod(self._lengths[k + 1 :]) for k in range(len(self._lengths))]
         memory_guard.require(self.slots * (_TUPLE_BYTES + 8 * len(strides) + 4 * width))
@@ -63,7 +67,7 @@ class Packing:
                 if (slot := data[start : start + width]) != empty
             }
 
-        return integers.adj_det_of_ints(map_entries(pack, rows), options).map(unpack)
+        return integers.answer_of_ints(question.map(pack), options).map(unpack)
 
 
 def _degrees(terms: Terms, variables: int) -> tuple[int, ...]:

@@ -1,11 +1,13 @@
 """Prime moduli beyond a word, where FLINT's inverse is far faster than a lift to the integers."""
 
 from random import Random
+from typing import Any
 
 from flint import fmpz, fmpz_mat, fmpz_mod_mat
 
 from paradj._options import Options
 from paradj._pure.meter import Meter
+from paradj._question import Question
 
 # A longer modulus takes more time to test than most matrices take to lift.
 MAX_BITS = 4096
@@ -24,13 +26,19 @@ def suits(order: int, modulus: int, options: Options) -> bool:
     )
 
 
-def adj_det(matrix: fmpz_mod_mat, options: Options) -> tuple[fmpz_mod_mat, int]:
+def answer(question: Question, options: Options) -> tuple[Any, int]:
+    A, B = question.A, question.B
     meter = Meter(options.progress, 4)
-    det = matrix.det()
+    det = A.det()
     meter.advance()
-    adj = matrix.inv() * det if det else _adjugate_of_singular(matrix)
+    if question.is_for_det:
+        matrix = B
+    elif det:
+        matrix = (A.inv() if B is None else A.solve(B)) * det
+    else:
+        matrix = _adjugate_of_singular(A) if B is None else _adjugate_of_singular(A) * B
     meter.finish()
-    return adj, int(det)
+    return matrix, int(det)
 
 
 def _adjugate_of_singular(matrix: fmpz_mod_mat) -> fmpz_mod_mat:

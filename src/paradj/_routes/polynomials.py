@@ -7,14 +7,14 @@ here is a dict from tuples of exponents to non-zero coefficients, each an int or
 from math import comb, lcm, prod
 from typing import Any
 
-from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpz_mpoly_ctx
 
 from paradj._bridge import binding
 from paradj._options import Options
 from paradj._pure import minors
 from paradj._pure.ring import Rows
-from paradj._rings.result import Result, map_entries
-from paradj._routes import exact_division, gaussian
+from paradj._question import Answer, Question
+from paradj._routes import clearing, exact_division, gaussian
 from paradj._routes.kronecker import Packing
 
 Terms = dict[tuple[int, ...], Any]
@@ -29,29 +29,37 @@ MAX_SPARSE_PACKED_BYTES = 2**28
 MAX_MINORS = 2**14
 
 
-def adj_det(rows: Rows, variables: int, options: Options, *, imaginary: bool = False) -> Result:
+_FRACTIONS = clearing.Fractions(
+    1,
+    lambda x: lcm(*(int(c.denominator) for c in x.values())),
+    lcm,
+    lambda x, scale: {monomial: int(c * scale) for monomial, c in x.items()},
+)
+
+
+def answer(
+    question: Question, variables: int, options: Options, *, imaginary: bool = False
+) -> Answer:
     """Return polynomials, with int coefficients if the entries have no denominators.
 
-    `imaginary` says that the only variable is √-1, and gives results of degree at most 1.
+    The question is not divided. `imaginary` says that the only variable is √-1, and gives results
+    of degree at most 1.
     """
-    scales = [lcm(*(int(c.denominator) for x in row for c in x.values())) for row in rows]
-    cleared = [
-        [{monomial: int(c * scale) for monomial, c in x.items()} for x in row]
-        for row, scale in zip(rows, scales, strict=True)
-    ]
+    cleared, factors, total = clearing.clear(question, _FRACTIONS)
     if imaginary and gaussian.suits(cleared, options):
-        result = gaussian.adj_det(cleared, options)
+        result = gaussian.answer(cleared, options)
     else:
-        result = _adj_det_over_integers(cleared, variables, options)
+        result = _answer_over_integers(cleared.dense({}), variables, options)
         if imaginary:
             result = result.map(lambda x: reduce_roots(x, {0: (2, -1)}))
 
-    total = prod(scales)
-    if total == 1:
+    divisors = [divisor for _, divisor in factors]
+    if {total, *divisors} == {1}:
         return result
-    adj, det = result
-    divisors = [total // scale for scale in scales]
-    return Result([list(map(_divide, row, divisors)) for row in adj], lambda: _divide(det(), total))
+    rows, det = result
+    return Answer(
+        [list(map(_divide, row, divisors)) for row in rows], lambda: _divide(det(), total)
+    )
 
 
 def reduce_roots(terms: Terms, roots: dict[int, tuple[int, Any]]) -> Terms:
@@ -79,31 +87,33 @@ def _divide(terms: Terms, divisor: int) -> Terms:
     return {monomial: fmpq(c, divisor) for monomial, c in terms.items()}
 
 
-def _adj_det_over_integers(rows: Rows, variables: int, options: Options) -> Result:
-    method, n = options.method, len(rows)
+def _answer_over_integers(question: Question, variables: int, options: Options) -> Answer:
+    method, rows, n = options.method, question.A, len(question.A)
     needs_kernel = method in ("multimodular", "outer-product")
     if needs_kernel or binding.serves(options):
-        packing = Packing(rows, variables)
-        if _packing_wins(packing, rows, variables):
-            return packing.adj_det(rows, options)
+        packing = Packing(question, variables)
+        if _packing_wins(packing, question, variables):
+            return packing.answer(question, options)
         if needs_kernel:
             if n * n * packing.slots * packing.slot_bytes > MAX_SPARSE_PACKED_BYTES:
                 raise ValueError(
                     f"method {method!r} packs polynomials into integers, "
                     "and these are too sparse for that; use 'auto'"
                 )
-            return packing.adj_det(rows, options)
+            return packing.answer(question, options)
 
     context = fmpz_mpoly_ctx.get(("x", variables), "lex")
     ring = exact_division.FloorDivisionRing(context.constant(0))
-    entries: list[list[fmpz_mpoly]] = map_entries(context.from_dict, rows)
+    entries = question.map(context.from_dict)
     if method == "auto" and minors.count_is_within(MAX_MINORS, rows):
-        return Result.of(*minors.adj_det(entries, ring, options.progress)).map(terms_of)
-    return exact_division.adj_det(entries, ring, options).map(terms_of)
+        return Answer.of(*minors.cramer(entries.A, entries.B, ring, options.progress)).map(terms_of)
+    return exact_division.answer(entries, ring, options).map(terms_of)
 
 
-def _packing_wins(packing: Packing, rows: Rows, variables: int) -> bool:
-    terms = _most_terms(rows, variables)
+def _packing_wins(packing: Packing, question: Question, variables: int) -> bool:
+    rows = question.A
+    right = {monomial for row in question.B or () for x in row for monomial in x}
+    terms = _most_terms(rows, variables) * max(len(right), 1)
     always, at_most = (ratio * terms for ratio in MAX_SLOTS_PER_TERM)
     if always < packing.slots <= at_most:
         return not minors.count_is_within(FEW_MINORS + 4 * len(rows) ** 2, rows)

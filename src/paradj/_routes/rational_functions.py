@@ -1,27 +1,28 @@
-"""Quotients of polynomials, by clearing the denominators of each row.
+"""Quotients of polynomials, by clearing their denominators.
 
 The polynomials may be of any type with `gcd` and an exact `//`: SymPy's or python-flint's.
 """
 
 from collections.abc import Callable
-from functools import reduce
-from operator import mul
+from operator import itemgetter
 from typing import Any
 
-from paradj._pure.ring import Rows
-from paradj._rings.result import Result
+from paradj._errors import SingularMatrixError
+from paradj._question import Answer, Question
+from paradj._routes import clearing
 
 
-def adj_det(rows: Rows, solve: Callable[[Rows], Result]) -> Result:
-    """Take and return (numerator, denominator) pairs; the results are not in lowest terms.
-
-    `solve` gives the adjugate and determinant of a matrix of polynomials.
-    """
-    scales = [reduce(_lcm, (q for _, q in row)) for row in rows]
-    adj, det = solve([[p * (s // q) for p, q in row] for row, s in zip(rows, scales, strict=True)])
-    total = reduce(mul, scales)
-    divisors = [total // scale for scale in scales]
-    return Result([list(zip(row, divisors, strict=True)) for row in adj], lambda: (det(), total))
+def answer(question: Question, one: Any, over_polynomials: Callable[[Question], Answer]) -> Answer:
+    """Take and return (numerator, denominator) pairs; the results are not in lowest terms."""
+    fractions = clearing.Fractions(one, itemgetter(1), _lcm, lambda x, s: x[0] * (s // x[1]))
+    cleared, factors, total = clearing.clear(question, fractions)
+    rows, det = over_polynomials(cleared.undivided())
+    if question.divided:
+        if not (divisor := det()):
+            raise SingularMatrixError
+        factors = [(p, q * divisor) for p, q in factors]
+    pairs = [[(x * p, q) for x, (p, q) in zip(row, factors, strict=True)] for row in rows]
+    return Answer(pairs, lambda: (det(), total))
 
 
 def _lcm(a: Any, b: Any) -> Any:

@@ -12,11 +12,11 @@ from sympy.polys.domains.modularinteger import ModularInteger
 from sympy.polys.polyclasses import ANP
 from sympy.polys.polyerrors import BasePolynomialError
 
+from paradj._errors import SingularMatrixError, no_fractions
 from paradj._options import Options
-from paradj._pure.ring import Rows
+from paradj._question import Answer, Question
 from paradj._rings import floats, generic, integers, modular, rationals
-from paradj._rings.entries import add_to, common_zero, read_entries
-from paradj._rings.result import Result, map_entries
+from paradj._rings.entries import add_to, common_zero
 from paradj._routes import polynomials, rational_functions
 from paradj._routes.polynomials import Terms
 from paradj._sympy import expressions
@@ -27,13 +27,13 @@ def accepts(types: set[type]) -> bool:
     return ANP not in types and any(issubclass(kind, (DomainElement, Poly)) for kind in types)
 
 
-def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
+def answer(question: Question, types: set[type], options: Options) -> Answer:
     """Serve a list of domain elements, which tell their domain, or of `Poly`."""
     if any(issubclass(kind, Poly) for kind in types):
-        return _adj_det_of_polys(rows, options)
+        return _answer_of_polys(question, options)
     if any(issubclass(kind, ModularInteger) for kind in types):
-        read_entries(_same_modulus(), rows)
-    zero = common_zero(rows, lambda x: isinstance(x, DomainElement))
+        question.read(_same_modulus())
+    zero = common_zero(question, lambda x: isinstance(x, DomainElement))
     domain = zero.parent()
 
     def read(x: Any) -> Any:
@@ -43,50 +43,62 @@ def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
         except BasePolynomialError:
             raise TypeError(f"not an element of {domain}") from None
 
-    return adj_det_in(domain, read_entries(read, rows), options)
+    return answer_in(domain, question.read(read), options)
 
 
-def adj_det_in(domain: Any, rows: Rows, options: Options) -> Result:
-    """Compute on elements of `domain`, and return such."""
-    if not rows:
-        return Result.of([], domain.one)
-    if domain.is_ZZ:
-        return integers.adj_det_of_ints(map_entries(int, rows), options).map(domain.dtype)
-    if domain.is_QQ:
-        result = rationals.adj_det_of_fmpq(map_entries(rationals.to_fmpq, rows), options)
-        return result.map(_ground_lift(domain)[1])
+def answer_in(domain: Any, question: Question, options: Options) -> Answer:
+    """Compute on elements of `domain`, and return such, or if divided those of its field."""
+    if not question.A:
+        return Answer.of([], domain.one)
+    if domain.is_ZZ and not question.divided:
+        return integers.answer_of_ints(question.map(int), options).map(domain.dtype)
+    if domain.is_ZZ or domain.is_QQ:
+        result = rationals.answer_of_fmpq(question.map(rationals.to_fmpq), options)
+        return result.map(_ground_lift(domain.get_field())[1])
     if domain.is_FiniteField:
-        return modular.adj_det(map_entries(int, rows), int(domain.mod), options).map(domain.dtype)
+        return modular.answer(question.map(int), int(domain.mod), options).map(domain.dtype)
     if domain.is_EXRAW:
-        return expressions.adj_det(rows, set(), options)
+        return expressions.answer(question, set(), options)
     if domain.is_EX:
-        unwrapped = map_entries(domain.to_sympy, rows)
-        result = adj_det_in(EXRAW, unwrapped, options)
+        unwrapped = question.map(domain.to_sympy)
+        result = answer_in(EXRAW, unwrapped, options)
         if expressions.has_inner_floats(unwrapped):
             return result.map(domain.dtype)  # Cancelling would round them.
         return result.map(lambda x: domain.zero.simplify(x))  # EX keeps its elements cancelled.
     if domain.is_FractionField and hasattr(domain, "field") and domain.is_Exact:
         ring = domain.field.ring.to_domain()
-        pairs = map_entries(lambda x: (x.numer, x.denom), rows)
-        result = rational_functions.adj_det(pairs, lambda rows: adj_det_in(ring, rows, options))
+        pairs = question.map(lambda x: (x.numer, x.denom))
+        result = rational_functions.answer(pairs, ring.one, lambda q: answer_in(ring, q, options))
         return result.map(lambda pair: domain.field.new(*pair))
+    if question.divided:
+        return _answer_divided(domain, question, options)
 
     lift = _lift(domain)
     if lift is None:
-        return generic.adj_det(rows, options)
+        return generic.answer(question, options)
     imaginary = bool(domain.is_ZZ_I or domain.is_QQ_I or domain.is_CC)
-    lifted = read_entries(lift.split, rows)
-    return polynomials.adj_det(lifted, lift.variables, options, imaginary=imaginary).map(lift.join)
+    lifted = question.read(lift.split)
+    return polynomials.answer(lifted, lift.variables, options, imaginary=imaginary).map(lift.join)
 
 
-def _adj_det_of_polys(rows: Rows, options: Options) -> Result:
-    zero = common_zero(rows, lambda x: isinstance(x, Poly))
+def _answer_divided(domain: Any, question: Question, options: Options) -> Answer:
+    result = answer_in(domain, question.undivided(), options)
+    if not (det := result.determinant()):
+        raise SingularMatrixError
+    field = domain.get_field()
+    return result.map(lambda x: field.convert_from(x, domain) / field.convert_from(det, domain))
+
+
+def _answer_of_polys(question: Question, options: Options) -> Answer:
+    if question.divided:
+        raise no_fractions("Poly")
+    zero = common_zero(question, lambda x: isinstance(x, Poly))
     # A second pass widens the domain for the coefficients of entries that are not Poly.
-    rows = read_entries(lambda x: Poly(add_to(zero, x), *zero.gens), rows)
-    zero = common_zero(rows, lambda x: True)
+    question = question.read(lambda x: Poly(add_to(zero, x), *zero.gens))
+    zero = common_zero(question, lambda x: True)
     domain = zero.domain.poly_ring(*zero.gens)
-    elements = map_entries(lambda x: domain.ring.from_dict((zero + x).rep.to_dict()), rows)
-    result = adj_det_in(domain, elements, options)
+    elements = question.map(lambda x: domain.ring.from_dict((zero + x).rep.to_dict()))
+    result = answer_in(domain, elements, options)
     return result.map(lambda x: Poly.from_dict(dict(x), *zero.gens, domain=zero.domain))
 
 

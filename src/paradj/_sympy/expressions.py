@@ -7,12 +7,12 @@ from typing import Any
 from sympy import Basic, Mul, S, count_ops, sympify
 from sympy.utilities.iterables import connected_components
 
+from paradj._errors import SingularMatrixError
 from paradj._options import Options
 from paradj._pure.meter import Meter, metered
 from paradj._pure.ring import Rows
+from paradj._question import Answer, Question
 from paradj._rings import rationals
-from paradj._rings.entries import read_entries
-from paradj._rings.result import Result, map_entries
 from paradj._routes import polynomials
 from paradj._sympy import inner_floats, quotients
 from paradj._sympy.generators import Generators, to_rational
@@ -28,40 +28,63 @@ def accepts(types: set[type]) -> bool:
     return any(issubclass(kind, Basic) for kind in types)
 
 
-def adj_det(rows: Rows, types: set[type], options: Options) -> Result:
+def answer(question: Question, types: set[type], options: Options) -> Answer:
     if not all(issubclass(kind, Basic) for kind in types):
-        rows = map_entries(_from_number, rows)
-    generators = _scanned(rows)
+        question = question.map(_from_number)
+    question = question.dense(S.Zero)
+    generators = _scanned(question)
     if not generators.hold_floats:
-        return _adj_det_scanned(rows, generators, options)
-    wide = inner_floats.widened(rows)
-    result = _adj_det_scanned(wide, _scanned(wide), options)
+        return _answer_scanned(question, generators, options)
+    wide = inner_floats.widened(question)
+    result = _answer_scanned(wide, _scanned(wide), options)
+    if question.B is not None or question.divided:
+        return result
+    rows = question.A
     if len(rows) == 2 and options.method == "auto":
-        return Result(_rearranged(rows), result.determinant)
-    return Result.of([[S.One]], rows[0][0]) if len(rows) == 1 else result
+        return Answer(_rearranged(rows), result.determinant)
+    return Answer.of([[S.One]], rows[0][0]) if len(rows) == 1 else result
 
 
-def has_inner_floats(rows: Rows) -> bool:
-    return _scanned(rows).hold_floats
+def has_inner_floats(question: Question) -> bool:
+    return _scanned(question).hold_floats
 
 
-def _scanned(rows: Rows) -> Generators:
+def _scanned(question: Question) -> Generators:
     generators = Generators()
-    read_entries(generators.scan, rows)
+    question.read(generators.scan)
     return generators
 
 
-def _adj_det_scanned(rows: Rows, generators: Generators, options: Options) -> Result:
-    n = len(rows)
+def _answer_scanned(question: Question, generators: Generators, options: Options) -> Answer:
+    rows, n = question.A, len(question.A)
+    if question.divided:
+        return _answer_divided(question, generators, options)
+    if question.B:
+        return _answer_simplified(question, generators, options)
     if n <= 2 and options.method == "auto":
-        return _adj_det_by_rearranging(rows, generators, options)
+        return _answer_by_rearranging(question, generators, options)
     if n > MAX_SIMPLIFIED_ORDER and (generators.hold_floats or not generators.precision):
         edges = [(i, j) for i in range(n) for j in range(n) if rows[i][j] is not S.Zero]
         blocks = connected_components((range(n), edges))
         is_multivariate = len(generators.index) - len(generators.roots) > 1
         if len(blocks) == n or (len(blocks) > 1 and is_multivariate):
-            return _adj_det_by_blocks(rows, blocks, options)
-    return _adj_det_simplified(rows, generators, options)
+            return _answer_by_blocks(question, blocks, options)
+    return _answer_simplified(question, generators, options)
+
+
+def _answer_divided(question: Question, generators: Generators, options: Options) -> Answer:
+    if fractions := quotients.answer(question, options):
+        return fractions
+    result = _answer_expanded(question.undivided(), generators, options)
+    if (det := result.determinant()) is S.Zero:
+        raise SingularMatrixError
+    return result.map(lambda x: x / det)
+
+
+def to_expression(x: Any) -> Any:
+    expr = _from_number(x)
+    Generators().scan(expr)
+    return expr
 
 
 def _from_number(x: Any) -> Any:
@@ -73,13 +96,14 @@ def _from_number(x: Any) -> Any:
     return sympify(x, strict=True) if isinstance(x, Complex) else x
 
 
-def _adj_det_by_rearranging(rows: Rows, generators: Generators, options: Options) -> Result:
+def _answer_by_rearranging(question: Question, generators: Generators, options: Options) -> Answer:
     """At orders 1 and 2 the cofactors are the entries, which keep the form they were given."""
     Meter(options.progress, 1).finish()
+    rows = question.A
     if len(rows) == 1:
-        return Result.of([[S.One]], rows[0][0])
-    return Result(
-        _rearranged(rows), lambda: _adj_det_simplified(rows, generators, Options()).determinant()
+        return Answer.of([[S.One]], rows[0][0])
+    return Answer(
+        _rearranged(rows), lambda: _answer_simplified(question, generators, Options()).determinant()
     )
 
 
@@ -88,55 +112,61 @@ def _rearranged(rows: Rows) -> Rows:
     return [[d, S.NegativeOne * b], [S.NegativeOne * c, a]]
 
 
-def _adj_det_by_blocks(rows: Rows, blocks: list[list[int]], options: Options) -> Result:
+def _answer_by_blocks(question: Question, blocks: list[list[int]], options: Options) -> Answer:
     """Keep the blocks' determinants as factors: multiplied out they have exponential size."""
     silent = options._replace(progress=None)
-    parts = ([[rows[i][j] for j in b] for i in b] for b in metered(blocks, options.progress))
-    results = [_adj_det_scanned(part, _scanned(part), silent) for part in parts]
+    rows = question.A
+    parts = (
+        question._replace(A=[[rows[i][j] for j in block] for i in block])
+        for block in metered(blocks, options.progress)
+    )
+    results = [_answer_scanned(part, _scanned(part), silent) for part in parts]
     determinants = [result.determinant() for result in results]
+    if question.is_for_det:
+        return Answer.of([], Mul(*determinants))
     adj = [[S.Zero] * len(rows) for _ in rows]
     for k, (block, result) in enumerate(zip(blocks, results, strict=True)):
         others = determinants[:k] + determinants[k + 1 :]
-        for i, row in zip(block, result.adjugate, strict=True):
+        for i, row in zip(block, result.matrix, strict=True):
             for j, x in zip(block, row, strict=True):
                 adj[i][j] = Mul(x, *others)
-    return Result(adj, lambda: Mul(*determinants))
+    return Answer(adj, lambda: Mul(*determinants))
 
 
-def _adj_det_simplified(rows: Rows, generators: Generators, options: Options) -> Result:
+def _answer_simplified(question: Question, generators: Generators, options: Options) -> Answer:
     """Return expanded sums, or cancelled fractions where denominators make those better."""
     has_denominators = any(x.is_Pow and x.exp is S.NegativeOne for x in generators.index)
     if generators.hold_floats:
-        prefers_sums = len(rows) <= MAX_WIDE_SUM_ORDER
+        prefers_sums = len(question.A) <= MAX_WIDE_SUM_ORDER
     else:
         prefers_sums = bool(generators.precision)
     if not has_denominators or prefers_sums:
-        return _adj_det_expanded(rows, generators, options)
-    if len(rows) > MAX_SIMPLIFIED_ORDER:
-        fractions = quotients.adj_det(rows, options)
-        return fractions or _adj_det_expanded(rows, generators, options)
+        return _answer_expanded(question, generators, options)
+    if len(question.A) > MAX_SIMPLIFIED_ORDER:
+        fractions = quotients.answer(question, options)
+        return fractions or _answer_expanded(question, generators, options)
 
-    sums = _adj_det_expanded(rows, generators, options)
-    cancelled = cache(lambda: quotients.adj_det(rows, options._replace(progress=None)))
+    sums = _answer_expanded(question, generators, options)
+    cancelled = cache(lambda: quotients.answer(question, options._replace(progress=None)))
 
     def shorter(expr: Any, select: Any) -> Any:
         fractions = cancelled() if expr.is_Add else None
         return expr if fractions is None else min(select(fractions), expr, key=count_ops)
 
     adj = [
-        [shorter(x, lambda other, i=i, j=j: other.adjugate[i][j]) for j, x in enumerate(row)]
-        for i, row in enumerate(sums.adjugate)
+        [shorter(x, lambda other, i=i, j=j: other.matrix[i][j]) for j, x in enumerate(row)]
+        for i, row in enumerate(sums.matrix)
     ]
-    return Result(adj, lambda: shorter(sums.determinant(), lambda other: other.determinant()))
+    return Answer(adj, lambda: shorter(sums.determinant(), lambda other: other.determinant()))
 
 
-def _adj_det_expanded(rows: Rows, generators: Generators, options: Options) -> Result:
-    entries = map_entries(generators.to_terms, rows)
+def _answer_expanded(question: Question, generators: Generators, options: Options) -> Answer:
+    entries = question.map(generators.to_terms)
     if not generators.index:
-        result = rationals.adj_det_of_fmpq(
-            map_entries(lambda x: rationals.to_fmpq(x.get((), 0)), entries), options
+        result = rationals.answer_of_fmpq(
+            entries.map(lambda x: rationals.to_fmpq(x.get((), 0))), options
         ).map(lambda c: {(): c} if c else {})
     else:
         imaginary = list(generators.index) == [S.ImaginaryUnit]
-        result = polynomials.adj_det(entries, len(generators.index), options, imaginary=imaginary)
+        result = polynomials.answer(entries, len(generators.index), options, imaginary=imaginary)
     return result.map(generators.to_expression)

@@ -7,14 +7,12 @@ their values but get more bits, and SymPy then does all that arithmetic at the h
 
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import chain
 from typing import Any
 
 from sympy import Add, Float, Mul, Pow, Tuple, exp
 from sympy.core.function import Application, AppliedUndef
 
-from paradj._pure.ring import Rows
-from paradj._rings.result import map_entries
+from paradj._question import Question
 
 
 def precision_of(expressions: Iterable[Any]) -> int:
@@ -22,12 +20,12 @@ def precision_of(expressions: Iterable[Any]) -> int:
     return max((x._prec for expr in expressions for x in _floats(expr)), default=0)
 
 
-def widened(rows: Rows) -> Rows:
+def widened(question: Question) -> Question:
     """Give each float room for a product of one entry from every row, and for one more as a guard.
 
     Rows that differ only in their last bits cancel in all but one of those factors.
     """
-    precision = (len(rows) + 1) * precision_of(chain.from_iterable(rows))
+    precision = (len(question.A) + 1) * precision_of(question.entries())
     one = Float(1, precision=precision)
 
     @cache
@@ -44,7 +42,7 @@ def widened(rows: Rows) -> Rows:
             wide = *wide[:-1], Add(*terms)
         return expr.func(*wide)
 
-    return map_entries(widen, rows)
+    return question.map(widen)
 
 
 def _floats(expr: Any) -> Iterator[Any]:

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._rings.result import Result, map_entries
+from paradj._question import Answer, Question, map_entries
 from paradj._routes import polynomials, rational_functions
 from paradj._sympy.generators import Generators
 
@@ -17,11 +17,11 @@ from paradj._sympy.generators import Generators
 MAX_DENOMINATOR_TERMS = 5000
 
 
-def adj_det(rows: Rows, options: Options) -> Result | None:
+def answer(question: Question, options: Options) -> Answer | None:
     """Return None if there is no common denominator of a reasonable size."""
     generators = Generators(of_fractions=True)
-    pairs = map_entries(lambda x: x.as_numer_denom(), rows)
-    for x in chain.from_iterable(chain.from_iterable(pairs)):
+    pairs = question.map(lambda x: x.as_numer_denom())
+    for x in chain.from_iterable(pairs.entries()):
         generators.scan(x)
     context = generators.context
 
@@ -30,9 +30,9 @@ def adj_det(rows: Rows, options: Options) -> Result | None:
             return polynomial
         return context.from_dict(generators.reduced(_terms(polynomial)))
 
-    def solve(entries: Rows) -> Result:
-        result = polynomials.adj_det(map_entries(_terms, entries), context.nvars(), options)
-        return result.map(context.from_dict)
+    def solve(entries: Question) -> Answer:
+        result = polynomials.answer(entries.map(_terms), context.nvars(), options)
+        return result.map(lambda x: reduced(context.from_dict(x)))
 
     def to_expression(pair: tuple[Any, Any]) -> Any:
         p, q = map(reduced, pair)
@@ -46,12 +46,10 @@ def adj_det(rows: Rows, options: Options) -> Result | None:
         numerator, denominator = (generators.to_expression(_terms(x / unit)) for x in (p, q))
         return numerator / denominator
 
-    fractions = map_entries(
-        lambda pair: [reduced(generators.to_polynomial(x)) for x in pair], pairs
-    )
-    if not _is_affordable(map_entries(lambda pair: pair[1], fractions)):
+    fractions = pairs.map(lambda pair: [reduced(generators.to_polynomial(x)) for x in pair])
+    if not _is_affordable(map_entries(lambda pair: pair[1], fractions.A)):
         return None
-    return rational_functions.adj_det(fractions, solve).map(to_expression)
+    return rational_functions.answer(fractions, context.constant(1), solve).map(to_expression)
 
 
 def _terms(polynomial: Any) -> polynomials.Terms:

@@ -1,0 +1,93 @@
+"""Arrays of shape (..., n, n), matrix by matrix, with right sides that broadcast against them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paradj._containers.right_side import NO_COLUMNS, RightSide, result_shape
+from paradj._errors import SingularMatrixError
+from paradj._options import Options
+from paradj._pure.meter import metered
+from paradj._question import Answer
+
+
+class SingularArrayError(SingularMatrixError, np.linalg.LinAlgError):
+    """What an array raises, so that code written for `numpy.linalg` catches it too."""
+
+
+@contextmanager
+def numpy_errors() -> Iterator[None]:
+    try:
+        yield
+    except SingularMatrixError as error:
+        raise SingularArrayError(*error.args) from None
+
+
+class Stack(NamedTuple):
+    """A of shape (..., n, n), and B of shape (..., n, k) or as `Question` has it."""
+
+    A: Any
+    B: Any
+    leading: tuple[int, ...]
+    shape: tuple[int, ...]  # of the result
+
+    @classmethod
+    def of(cls, A: Any, right: RightSide | None, to_array: Callable[[RightSide], Any]) -> "Stack":
+        n = A.shape[-1]
+        if right is None or right is NO_COLUMNS:
+            return cls(A, right and [], A.shape[:-2], A.shape[:-2] + result_shape(n, right))
+        right.require_fit(n, stack=True)
+        try:
+            leading = np.broadcast_shapes(A.shape[:-2], right.shape[:-2])
+        except ValueError:
+            raise ValueError(
+                f"the right side of shape {right.shape} does not broadcast against {A.shape}"
+            ) from None
+        B = to_array(right).reshape(*right.shape[:-2], n, right.columns)
+        return cls(A, B, leading, leading + right.shape[-2:])
+
+    def answer(
+        self,
+        compute: Callable[[Any, Any, Options], Answer],
+        options: Options,
+        dtype_for: Callable[[list[Any]], Any],
+    ) -> Answer:
+        """Compute on each matrix, and gather the results and the determinants in arrays."""
+        results = self._each(compute, options) if self.leading else [compute(*self[:2], options)]
+
+        def gather(values: list[Any], shape: tuple[int, ...]) -> Any:
+            # Unlike `np.array`, this does not take a polynomial for a sequence of entries.
+            return np.fromiter(values, dtype_for(values), len(values)).reshape(shape)
+
+        def determinants() -> Any:
+            dets = gather([result.determinant() for result in results], self.leading)
+            return self._for_each_A(dets)
+
+        entries = [x for result in results for row in result.matrix for x in row]
+        return Answer(gather(entries, self.shape), determinants)
+
+    def _for_each_A(self, dets: Any) -> Any:
+        """Drop the repeats that broadcasting made."""
+        own = self.A.shape[:-2]
+        if own == self.leading or not dets.size:
+            return dets
+        return dets[(0,) * (dets.ndim - len(own)) + (*map(slice, own), ...)]
+
+    def _each(
+        self, compute: Callable[[Any, Any, Options], Answer], options: Options
+    ) -> list[Answer]:
+        A = np.broadcast_to(self.A, self.leading + self.A.shape[-2:])
+        is_array = isinstance(self.B, np.ndarray)
+        B = np.broadcast_to(self.B, self.leading + self.B.shape[-2:]) if is_array else self.B
+        silent = options._replace(progress=None)
+        results = []
+        for index in metered(list(np.ndindex(self.leading)), options.progress):
+            try:
+                results.append(compute(A[index], B[index] if is_array else B, silent))
+            except (TypeError, ValueError) as error:
+                if type(error) not in (TypeError, ValueError, SingularMatrixError):
+                    raise
+                raise type(error)(f"matrix {index} of the stack: {error}") from None
+        return results

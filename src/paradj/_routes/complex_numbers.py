@@ -1,0 +1,35 @@
+"""Complex numbers with rational parts, as `Terms` in the one variable √-1."""
+
+from flint import fmpq
+
+from paradj._errors import SingularMatrixError
+from paradj._options import Options
+from paradj._question import Answer, Question, map_entries
+from paradj._rings import rationals
+from paradj._routes import polynomials
+from paradj._routes.polynomials import Terms
+
+
+def parts(x: Terms) -> tuple[fmpq, fmpq]:
+    return fmpq(x.get((0,), 0)), fmpq(x.get((1,), 0))
+
+
+def of(*values: fmpq) -> Terms:
+    return {(k,): c for k, c in enumerate(values) if c}
+
+
+def answer(question: Question, options: Options) -> Answer:
+    if not any((1,) in x for x in question.entries()):
+        return rationals.answer_of_fmpq(question.map(lambda x: parts(x)[0]), options).map(of)
+    result = polynomials.answer(question.undivided(), 1, options, imaginary=True)
+    if not question.divided:
+        return result
+    c, d = parts(result.determinant())
+    if not (norm := c * c + d * d):
+        raise SingularMatrixError
+
+    def quotient(x: Terms) -> Terms:
+        a, b = parts(x)
+        return of((a * c + b * d) / norm, (b * c - a * d) / norm)
+
+    return Answer.of(map_entries(quotient, result.matrix), None)
