@@ -17,6 +17,7 @@ include "_bridge/task.pxi"
 include "_bridge/fractions.pxi"
 include "_bridge/cluster.pxi"
 include "_bridge/modular.pxi"
+include "_bridge/sparse.pxi"
 
 cdef dict METHODS = {
     "auto": PA_AUTO,
