@@ -61,6 +61,7 @@ typedef struct {
     F(void, fmpz_set, fmpz *, const fmpz *)                                                        \
     F(void, fmpz_set_si, fmpz *, slong)                                                            \
     F(void, fmpz_neg, fmpz *, const fmpz *)                                                        \
+    F(void, fmpz_abs, fmpz *, const fmpz *)                                                        \
     F(int, fmpz_equal, const fmpz *, const fmpz *)                                                 \
     F(double, fmpz_get_d_2exp, slong *, const fmpz *)                                              \
     F(void, fmpz_add_si, fmpz *, const fmpz *, slong)                                              \
@@ -86,6 +87,7 @@ typedef struct {
     F(void, nmod_mat_solve_tril, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
     F(void, nmod_mat_solve_triu, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
     F(ulong, flint_mpn_mul, ulong *, const ulong *, slong, const ulong *, slong)                   \
+    F(ulong, __gmpn_gcd_1, const ulong *, slong, ulong)                                            \
     F(void, __gmpz_clear, mpz_struct *)                                                            \
     F(void, __gmpz_init2, mpz_struct *, ulong)                                                     \
     F(ulong, __gmpn_divrem_1, ulong *, slong, const ulong *, slong, ulong)

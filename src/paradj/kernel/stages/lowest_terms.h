@@ -8,4 +8,15 @@
  * leaves zeros unless the job fails. The denominator is not zero, and may be negative. */
 void pa_lowest_terms(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const fmpz *denominator);
 
+/* The same, and several times as fast, if the denominator divides every 2×2 minor of the
+ * numerators. That holds for adj(A)·B over det A. */
+void pa_lowest_terms_of_rank_one(pa_job *job, fmpq_mat *out, fmpz_mat *numerators,
+                                 const fmpz *denominator);
+
+/* Rough cycles for one fraction, at best. */
+static inline double pa_fraction_cycles(slong bits)
+{
+    return 100 + (bits > FMPZ_SMALL_BITS) * 300 + (double)bits / 4;
+}
+
 #endif
