@@ -26,3 +26,105 @@ cdef object new_fractions(pa_job *job, fmpq_mat *view, slong rows, slong columns
     matrix = flint_fmpq_mat(rows, columns)
     view[0] = fractions_of(matrix)[0]
     return matrix
+
+
+cdef pa_scales scales_of(factors, slong rows, slong columns) except *:
+    """For a matrix of this shape: an fmpz_mat that is a column scales rows, and a row columns."""
+    if factors is None:
+        return pa_scales(NULL, False)
+    cdef fmpz_mat *F = matrix_of(factors)
+    if (F.r, F.c) not in ((rows, 1), (1, columns)):
+        raise ValueError("the factors do not fit the matrix")
+    return pa_scales(F.entries, F.r == rows and F.c == 1)
+
+
+cdef class FractionsTask(Task):
+    """A scaled fmpz_mat over an fmpz, as an fmpq_mat. It takes the matrix's entries away."""
+
+    cdef object sources, target
+    cdef fmpz_mat X
+    cdef fmpz *denominator
+    cdef pa_scales scales
+    cdef fmpq_mat fractions
+
+    def __init__(self, numerators, denominator, factors, threads):
+        self.start(threads)
+        self.sources = numerators, denominator, factors
+        self.X, self.denominator = matrix_of(numerators)[0], integer_of(denominator)
+        if self.denominator[0] == 0:
+            raise ZeroDivisionError("the denominator is zero")
+        self.scales = scales_of(factors, self.X.r, self.X.c)
+        self.cycles = pa_gcd_cycles(denominator.bit_length()) * self.X.r * self.X.c
+        if self.cycles < PA_PARALLEL_JOB_CYCLES:
+            self.job.threads = 1
+
+    cdef int prepare(self) except -1:
+        self.target = new_fractions(&self.job, &self.fractions, self.X.r, self.X.c)
+        return 0
+
+    def discard(self):
+        self.target = None
+
+    cdef void compute(self) noexcept nogil:
+        pa_scale(&self.job, &self.X, self.scales)
+        pa_lowest_terms(&self.job, &self.fractions, &self.X, self.denominator)
+
+    def result(self):
+        return self.target
+
+
+cdef enum:
+    # The denominators of a result are few, so a small table with one entry a slot finds repeats.
+    DENOMINATOR_SLOTS = 1021
+    # Of a Fraction and two ints, without their digits.
+    RATIONAL_BYTES = 112
+
+
+cdef class Denominators:
+    cdef const fmpz *met[DENOMINATOR_SLOTS]
+    cdef ulong slots, slot
+
+    def __cinit__(self, slong count):
+        self.slots = min(count | 1, DENOMINATOR_SLOTS)
+
+    cdef bint is_new(self, const fmpz *x) noexcept:
+        """Finds the slot of a positive x, and puts x there unless an equal one is."""
+        cdef ulong word
+        cdef pa_limbs view = pa_limbs_of(x, &word)
+        self.slot = view.limbs[view.size // 2] % self.slots
+        if self.met[self.slot] and fmpz_equal(self.met[self.slot], x):
+            return False
+        self.met[self.slot] = x
+        return True
+
+
+def bytes_as_rationals(matrix):
+    """About what rationals_of will take."""
+    cdef fmpq_mat *A = fractions_of(matrix)
+    cdef Denominators denominators = Denominators(A.r * A.c)
+    cdef fmpq *x
+    cdef slong i, j, bits = 0
+    for i in range(A.r):
+        for j in range(A.c):
+            x = fmpq_mat_entry(A, i, j)
+            bits += fmpz_bits(&x.num) + (fmpz_bits(&x.den) if denominators.is_new(&x.den) else 0)
+    return 4 * (bits // PyLong_SHIFT) + RATIONAL_BYTES * A.r * A.c
+
+
+def rationals_of(matrix, build):
+    """The rows of build(numerator, denominator). Equal denominators are mostly one int."""
+    cdef fmpq_mat *A = fractions_of(matrix)
+    cdef Denominators denominators = Denominators(A.r * A.c)
+    cdef fmpq *x
+    cdef slong i, j, since_turn = 0
+    cdef list row, rows = [], ints = [None] * denominators.slots
+    for i in range(A.r):
+        row = [None] * A.c
+        for j in range(A.c):
+            x = fmpq_mat_entry(A, i, j)
+            if denominators.is_new(&x.den):
+                ints[denominators.slot] = pyint_from_fmpz(&x.den)
+            row[j] = build(pyint_from_fmpz(&x.num), ints[denominators.slot])
+            since_turn = take_turns(since_turn + 100 + fmpz_bits(&x.num) // PyLong_SHIFT)
+        rows.append(row)
+    return rows

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import flint
 
 import paradj._core as _core
-from paradj._bridge import forecast, supervise
+from paradj._bridge import forecast, fraction_calls, supervise
 from paradj._errors import SingularMatrixError
 from paradj._options import Options
 from paradj._pure.padding import pad, padded_order
@@ -94,6 +94,9 @@ def answer(question: Question, options: Options) -> tuple[Any, Any] | None:
     A divided answer is an fmpq_mat, and comes with no determinant.
     """
     A, B, divided, _ = question.dense(0)
+    if divided and B is None:
+        inverse = fraction_calls.inverse(A, options)
+        return None if inverse is None else (inverse, None)
     if isinstance(B, list) and any(type(x) is not int for row in B for x in row):
         return None
     pair = adj_det(A, options)
@@ -111,4 +114,4 @@ def answer(question: Question, options: Options) -> tuple[Any, Any] | None:
 
 def rationals_of(matrix: flint.fmpq_mat, build: Callable[[int, int], Any]) -> list[list[Any]]:
     """The rows of build(numerator, denominator), which is given ints in lowest terms."""
-    return [[build(int(x.p), int(x.q)) for x in row] for row in matrix.tolist()]
+    return fraction_calls.rationals_of(matrix, build)

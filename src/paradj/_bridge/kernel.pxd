@@ -27,6 +27,13 @@ cdef extern from "base/binding.h" nogil:
         slong r, c
         ulong modulus
 
+    ctypedef struct pa_limbs:
+        const ulong *limbs
+        slong size
+
+    pa_limbs pa_limbs_of(const fmpz *, ulong *word)
+    slong fmpz_bits(const fmpz *)
+    bint fmpz_equal(const fmpz *, const fmpz *)
     const char *pa_bind(const char *path)
     const char *pa_flint_version()
     void *pa_payload(void *instance, size_t size, size_t payload_size)
@@ -144,6 +151,19 @@ cdef extern from "methods/methods.h" nogil:
     bint pa_adjugate_mod(pa_job *, nmod_mat *X, ulong *det, const nmod_mat *A)
 
 
+cdef extern from "stages/scales.h" nogil:
+    ctypedef struct pa_scales:
+        fmpz *factors
+        bool_t of_rows
+
+    void pa_scale(pa_job *, fmpz_mat *, pa_scales)
+
+
+cdef extern from "inverse.h" nogil:
+    bint pa_inverse(pa_job *, fmpq_mat *, const fmpz_mat *, pa_scales, pa_method)
+    double pa_inverse_cycles(slong n, slong entry_bits, pa_method)
+
+
 cdef extern from "stages/certificate.h" nogil:
     ctypedef struct pa_bounds:
         slong det, adjugate, entry, line_sum
@@ -187,6 +207,7 @@ cdef extern from "stages/cutoffs.h" nogil:
         PA_WORD_MAX_ORDER, PA_PARALLEL_CYCLES, PA_PARALLEL_JOB_CYCLES
 
     double pa_multiplication_cycles(double bits)
+    double pa_gcd_cycles(double bits)
     double pa_image_cycles(slong order, slong entry_bits, bint inverse)
     double pa_reconstruction_cycles(slong bits)
 

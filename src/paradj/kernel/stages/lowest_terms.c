@@ -1,7 +1,7 @@
 /* A long gcd costs ten or more products, and mostly finds next to nothing. So each run of entries
- * x first gets a cover: a divisor h of the denominator d with gcd(x, d) = gcd(x, h) for all of them.
- * gcd(product of the x, d) is one. A cover is usually a word. If it is long, it is usually little
- * more than the gcds themselves, and then Euclid's algorithm ends after a few steps.
+ * x first gets a cover: a divisor h of the denominator d with gcd(x, d) = gcd(x, h) for all of
+ * them. gcd(product of the x, d) is one. A cover is usually a word. If it is long, it is usually
+ * little more than the gcds themselves, and then Euclid's algorithm ends after a few steps.
  */
 #include "stages/lowest_terms.h"
 

@@ -1,0 +1,56 @@
+"""The kernel's calls that give matrices of fractions, and the way from those to Python's types."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from flint import fmpq_mat, fmpz, fmpz_mat
+
+import paradj._core as _core
+from paradj._bridge import forecast, memory_guard, supervise
+from paradj._errors import SingularMatrixError
+from paradj._options import Options
+
+# The least memory that an inverse takes, in adjugates. Its denominators usually make it two, but
+# they may cancel, so they are left to the kernel's bookings.
+_PEAK_OVER_ADJUGATE = {"paradj": 4.0, "multimodular": 2.3}
+
+
+def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> fmpq_mat | None:
+    """Of a square fmpz_mat or of lists of ints; None for any other lists.
+
+    `factors` is a column that scales the rows of the result, or a row that scales its columns.
+    """
+    method, threads, progress = options
+    task = _core.inverse_task(matrix, method, threads, factors)
+    if task is None:
+        return None
+    try:
+        if progress is None and task.cycles < supervise.TRIVIAL_CYCLES:
+            task.run()
+        else:
+            sizes = task.order, task.entry_bits, _PEAK_OVER_ADJUGATE.get(method, 1)
+            supervise.run(task, progress, partial(forecast.require_room, matrix, *sizes))
+    except _core.TooLong as error:
+        if method != "auto":
+            raise ValueError(f"method {method!r} does not fit: {error}") from None
+        return inverse(matrix, options._replace(method="paradj"), factors)
+    result = task.result()
+    if result is None:
+        raise SingularMatrixError
+    return result
+
+
+def lowest_terms(
+    numerators: fmpz_mat, denominator: fmpz, options: Options, factors: fmpz_mat | None = None
+) -> fmpq_mat:
+    """The quotient, scaled as in `inverse`. It uses the numerators up."""
+    task = _core.FractionsTask(numerators, denominator, factors, options.threads)
+    supervise.run(task, options.progress)
+    return task.result()
+
+
+def rationals_of(matrix: fmpq_mat, build: Callable[[int, int], Any]) -> list[list[Any]]:
+    """The rows of build(numerator, denominator), which is given ints in lowest terms."""
+    memory_guard.require(_core.bytes_as_rationals(matrix))
+    return _core.rationals_of(matrix, build)
