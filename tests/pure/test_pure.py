@@ -3,6 +3,7 @@
 import itertools
 import random
 import sys
+from operator import mul
 
 import oracle
 import pytest
@@ -28,10 +29,10 @@ class Integers:
 
 
 ALGORITHMS = {
-    "recursion": lambda rows, *progress: recursion.adj_det(rows, Integers(), *progress),
-    "elimination": lambda rows, *progress: elimination.adj_det(rows, Integers(), *progress),
-    "minors": lambda rows, *progress: minors.adj_det(rows, Integers(), *progress),
-    "division-free": lambda rows, *progress: division_free.adj_det(rows, 0, 1, *progress),
+    "recursion": lambda A, B=None, *progress: recursion.cramer(A, B, Integers(), *progress),
+    "elimination": lambda A, B=None, *progress: elimination.cramer(A, B, Integers(), *progress),
+    "minors": lambda A, B=None, *progress: minors.cramer(A, B, Integers(), *progress),
+    "division-free": lambda A, B=None, *progress: division_free.cramer(A, B, 0, 1, *progress),
 }
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS.values(), ids=ALGORITHMS)
 
@@ -50,6 +51,17 @@ def random_matrix(rng, n):
     return rows
 
 
+def right_sides(rng, n):
+    """No columns, and few and many of them, on both sides of every cut-off."""
+    yield []
+    for width in (1, 2, 3, n + 1):
+        yield [[rng.randint(-2, 2) for _ in range(width)] for _ in range(n)]
+
+
+def product(A, B):
+    return B and [[sum(map(mul, row, column)) for column in zip(*B, strict=True)] for row in A]
+
+
 def test_example_of_the_paper_with_its_intermediate_values():
     rows = [[0, 2, -2, 2], [1, -3, 1, -2], [3, 0, -3, 0], [-1, 3, -1, 1]]
     step = {}
@@ -60,7 +72,7 @@ def test_example_of_the_paper_with_its_intermediate_values():
 
     sys.setprofile(record)
     try:
-        adj, det = recursion.adj_det(rows, Integers())
+        adj, det = recursion.cramer(rows, None, Integers())
     finally:
         sys.setprofile(None)
 
@@ -90,7 +102,10 @@ def test_example_of_the_paper_with_its_intermediate_values():
 def test_all_binary_matrices_of_order_three(algorithm):
     for bits in itertools.product((0, 1), repeat=9):
         rows = [list(bits[i : i + 3]) for i in (0, 3, 6)]
-        assert algorithm(rows) == oracle.adj_det(rows)
+        adj, det = oracle.adj_det(rows)
+        assert algorithm(rows) == (adj, det)
+        assert algorithm(rows, []) == ([], det)
+        assert algorithm(rows, [[1], [10], [100]]) == (product(adj, [[1], [10], [100]]), det)
 
 
 @every_algorithm
@@ -100,7 +115,10 @@ def test_against_cofactor_expansion(algorithm, n):
     for _ in range(25 if n < 9 else 5):
         rows = random_matrix(rng, n)
         before = [list(row) for row in rows]
-        assert algorithm(rows) == oracle.adj_det(rows)
+        adj, det = oracle.adj_det(rows)
+        assert algorithm(rows) == (adj, det)
+        for B in right_sides(rng, n):
+            assert algorithm(rows, B) == (product(adj, B), det)
         assert rows == before
 
 
@@ -109,7 +127,7 @@ def test_deep_recursion_agrees_with_the_division_free_algorithm(n):
     rng = random.Random(n)
     for _ in range(12):
         rows = random_matrix(rng, n)
-        assert recursion.adj_det(rows, Integers()) == division_free.adj_det(rows, 0, 1)
+        assert recursion.cramer(rows, None, Integers()) == division_free.cramer(rows, None, 0, 1)
 
 
 @pytest.mark.parametrize("n", [16, 32, 64])
@@ -118,7 +136,7 @@ def test_pivoting_keeps_the_cost_cubic(n):
     for order in (list(reversed(range(n))), rng.sample(range(n), n)):
         rows = [[int(j == k) for j in range(n)] for k in order]
         ring = Integers()
-        adj, det = recursion.adj_det(rows, ring)
+        adj, det = recursion.cramer(rows, None, ring)
         assert det in (1, -1)
         assert adj == [[det * row[i] for row in rows] for i in range(n)]
         assert ring.divisions < 2 * n**3
@@ -128,11 +146,12 @@ def test_pivoting_keeps_the_cost_cubic(n):
 def test_progress_rises_to_a_fixed_total(algorithm):
     rng = random.Random(0)
     for n in [*range(9)] * 4:
-        reports = []
-        algorithm(random_matrix(rng, n), lambda *report, log=reports: log.append(report))
-        done, totals = zip(*reports, strict=True)
-        assert list(done) == sorted(set(done))
-        assert set(totals) == {done[-1]}
+        for B in (None, *right_sides(rng, n)):
+            reports = []
+            algorithm(random_matrix(rng, n), B, lambda *report, log=reports: log.append(report))
+            done, totals = zip(*reports, strict=True)
+            assert list(done) == sorted(set(done))
+            assert set(totals) == {done[-1]}
 
 
 @pytest.mark.parametrize(("n", "size"), [(0, 2), (1, 2), (2, 2), (3, 4), (4, 4), (5, 8)])
@@ -147,3 +166,22 @@ def test_minors_are_counted_from_the_zero_pattern():
     tridiagonal = [[int(abs(i - j) < 2) for j in range(40)] for i in range(40)]
     assert minors.count_is_within(2000, tridiagonal)
     assert not minors.count_is_within(2000, [[1] * 40] * 40)
+
+
+def test_the_count_of_minors_follows_the_question_and_not_the_order_of_the_rows():
+    band = [[int(abs(i - j) < 3) for j in range(40)] for i in range(40)]
+    random.Random(0).shuffle(band)
+    assert minors.count_is_within(6 * 40, band, [])
+    assert not minors.count_is_within(6 * 40, band, [[1]] * 40)
+    dense = [[1] * 8] * 8
+    for B, count in ([], 2**8 - 1), ([[1]] * 8, 2**9 - 2), (None, 2**9 - 2):
+        assert minors.count_is_within(count, dense, B)
+        assert not minors.count_is_within(count - 1, dense, B)
+
+
+def test_elimination_of_a_band_is_linear_in_the_order():
+    n, ring = 200, Integers()
+    A = [[{0: 2, 1: -1}.get(abs(i - j), 0) for j in range(n)] for i in range(n)]
+    first_column = [[int(i == 0)] for i in range(n)]
+    assert elimination.cramer(A, first_column, ring) == ([[n - i] for i in range(n)], n + 1)
+    assert ring.divisions < 8 * n

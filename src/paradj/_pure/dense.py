@@ -24,15 +24,20 @@ def dot(u: Iterable[Any], v: Iterable[Any]) -> Any:
 
 
 def multiply(left: Rows, right: Rows, meter: Meter) -> Rows:
-    """Return the product of square matrices, counting n³ units of work."""
+    """Return the product, counting each product of entries as a unit of work."""
     columns = transpose(right)
     product = []
     for row in left:
         product.append([dot(row, column) for column in columns])
-        meter.advance(len(row) ** 2)
+        meter.advance(len(row) * len(columns))
     return product
 
 
-def times(adj: Rows, B: Rows | None) -> Rows:
+def column_count(B: Rows | None) -> int:
+    """Count the columns by which a matrix is multiplied: none for the identity, and none for []."""
+    return len(B[0]) if B else 0
+
+
+def times(adj: Rows, B: Rows | None, meter: Meter) -> Rows:
     """Return adj·B, where None is the identity and [] has no columns."""
-    return adj if B is None else B and multiply(adj, B, Meter(None, 0))
+    return adj if B is None else B and multiply(adj, B, meter)

@@ -1,4 +1,4 @@
-"""The adjugate in any commutative ring, from `+`, `-` and `*` alone.
+"""adj(A)·B and det A in any commutative ring, from `+`, `-` and `*` alone.
 
 Berkowitz's algorithm gives the characteristic polynomial, and the Cayley–Hamilton theorem turns
 that into the adjugate. Leading coefficients 1 are left implicit, so no unit element is needed.
@@ -7,24 +7,49 @@ that into the adjugate. Leading coefficients 1 are left implicit, so no unit ele
 from typing import Any
 
 from paradj._options import Progress
-from paradj._pure.dense import dot, multiply, negate, times
+from paradj._pure.dense import column_count, dot, multiply, negate, times
 from paradj._pure.meter import Meter
 from paradj._pure.ring import Rows
 
 
-def adj_det(rows: Rows, zero: Any, one: Any, progress: Progress | None = None) -> tuple[Rows, Any]:
-    """Return the adjugate and determinant in O(n⁴) operations. Only orders 0 and 1 use `one`."""
-    n = len(rows)
-    meter = Meter(progress, sum(k**3 for k in range(n)) + (n - 2) * n**3)
-    if n < 2:
-        meter.finish()
-        return ([[one]], rows[0][0]) if n else ([], one)
+def cramer(
+    A: Rows, B: Rows | None, zero: Any, one: Any, progress: Progress | None = None
+) -> tuple[Rows, Any]:
+    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone.
 
-    *coefficients, constant = _characteristic_polynomial(rows, zero, meter)
-    horner = _add_to_diagonal(rows, coefficients[0])
-    for coefficient in coefficients[1:]:
-        horner = _add_to_diagonal(multiply(rows, horner, meter), coefficient)
-    return (horner, zero - constant) if n % 2 else (negate(horner, zero), constant)
+    It takes O(n⁴) operations. Only orders 0 and 1 use `one`.
+    """
+    n, width = len(A), column_count(B)
+    if n < 2:
+        Meter(progress, 1).finish()
+        return ([[one]] if B is None else [list(row) for row in B], A[0][0]) if n else ([], one)
+
+    by_columns = B is not None and width <= n
+    products = (n - 1) * width if by_columns else (n - 2) * n + width
+    meter = Meter(progress, sum(k**3 for k in range(n)) + products * n**2)
+    *coefficients, constant = _characteristic_polynomial(A, zero, meter)
+    if B is not None and by_columns:
+        X = B and _evaluate_on_columns(coefficients, A, B, meter)
+    else:
+        X = times(_evaluate(coefficients, A, meter), B, meter)
+    return (X, zero - constant) if n % 2 else (negate(X, zero), constant)
+
+
+def _evaluate(coefficients: list[Any], A: Rows, meter: Meter) -> Rows:
+    """Return Aᵏ + c₁Aᵏ⁻¹ + … + cₖI by Horner's rule."""
+    X = _add_to_diagonal(A, coefficients[0])
+    for c in coefficients[1:]:
+        X = _add_to_diagonal(multiply(A, X, meter), c)
+    return X
+
+
+def _evaluate_on_columns(coefficients: list[Any], A: Rows, B: Rows, meter: Meter) -> Rows:
+    """Return the same times B, with no product of square matrices."""
+    X = B
+    for c in coefficients:
+        pairs = zip(multiply(A, X, meter), B, strict=True)
+        X = [[x + c * b for x, b in zip(u, v, strict=True)] for u, v in pairs]
+    return X
 
 
 def _characteristic_polynomial(rows: Rows, zero: Any, meter: Meter) -> list[Any]:
@@ -49,9 +74,5 @@ def _add_to_diagonal(rows: Rows, scalar: Any) -> Rows:
     return [[*row[:i], row[i] + scalar, *row[i + 1 :]] for i, row in enumerate(rows)]
 
 
-def cramer(
-    A: Rows, B: Rows | None, zero: Any, one: Any, progress: Progress | None = None
-) -> tuple[Rows, Any]:
-    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
-    adj, det = adj_det(A, zero, one, progress)
-    return (B if B and len(A) == 1 else times(adj, B)), det
+def adj_det(rows: Rows, zero: Any, one: Any, progress: Progress | None = None) -> tuple[Rows, Any]:
+    return cramer(rows, None, zero, one, progress)

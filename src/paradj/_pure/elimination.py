@@ -1,38 +1,29 @@
 """Fraction-free Gauss–Jordan elimination in a commutative domain, with full pivoting.
 
 It finds the recursion's pivots. It is also the cheapest serial algorithm where a product costs
-much more as entries grow, since no intermediate entry is larger than a minor.
+much more as entries grow, since no intermediate entry is larger than a minor. Only the
+whole adjugate needs the Gauss–Jordan form; every other question goes to `echelon`.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from paradj._options import Progress
-from paradj._pure.dense import negate, times
+from paradj._pure import echelon
 from paradj._pure.meter import Meter
+from paradj._pure.permutation import Permutation
 from paradj._pure.ring import Ring, Rows
 
 
-class Permutation(NamedTuple):
-    """An order of the rows and one of the columns. `odd` says that it negates the determinant."""
-
-    rows: list[int]
-    columns: list[int]
-    odd: bool
-
-    def apply(self, matrix: Rows) -> Rows:
-        return [[matrix[i][j] for j in self.columns] for i in self.rows]
-
-    def undo(self, adj: Rows, det: Any, zero: Any) -> tuple[Rows, Any]:
-        """Turn the adjugate and determinant of the permuted matrix into the original's."""
-        restored = [[zero] * len(adj) for _ in adj]
-        for i, row in zip(self.columns, adj, strict=True):
-            for j, x in zip(self.rows, row, strict=True):
-                restored[i][j] = x
-        return (negate(restored, zero), zero - det) if self.odd else (restored, det)
+def cramer(
+    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
+) -> tuple[Rows, Any]:
+    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
+    if B is None:
+        return _adjugate(A, ring, progress)
+    return echelon.cramer([dict(enumerate(row)) for row in A], B, ring, progress)
 
 
-def adj_det(rows: Rows, ring: Ring[Any], progress: Progress | None = None) -> tuple[Rows, Any]:
-    """Return the adjugate and determinant in O(n³) ring operations."""
+def _adjugate(rows: Rows, ring: Ring[Any], progress: Progress | None) -> tuple[Rows, Any]:
     n = len(rows)
     meter = Meter(progress, n * (n - 1))
     work = [list(row) for row in rows]
@@ -85,9 +76,5 @@ def _eliminate(
     return Permutation(rows, columns, odd), previous
 
 
-def cramer(
-    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
-) -> tuple[Rows, Any]:
-    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
-    adj, det = adj_det(A, ring, progress)
-    return times(adj, B), det
+def adj_det(rows: Rows, ring: Any, progress: Progress | None = None) -> tuple[Rows, Any]:
+    return cramer(rows, None, ring, progress)

@@ -8,21 +8,27 @@ from typing import Any
 
 from paradj._options import Progress
 from paradj._pure.block import Block
-from paradj._pure.dense import times
+from paradj._pure.dense import column_count, times
 from paradj._pure.elimination import find_pivots
 from paradj._pure.meter import Meter
 from paradj._pure.padding import pad
 from paradj._pure.ring import Ring, Rows
 
 
-def adj_det(rows: Rows, ring: Ring[Any], progress: Progress | None = None) -> tuple[Rows, Any]:
-    """Return the adjugate and determinant of a matrix of any order."""
-    n = len(rows)
-    padded = pad(rows, ring.zero, ring.one)
-    meter = Meter(progress, _work(len(padded)))
+def cramer(
+    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
+) -> tuple[Rows, Any]:
+    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone.
+
+    The recursion knows no shorter way to either than through the whole adjugate.
+    """
+    n = len(A)
+    padded = pad(A, ring.zero, ring.one)
+    meter = Meter(progress, _work(len(padded)) + n * n * column_count(B))
     det, adj = par_adj_d(Block(padded, ring, meter), ring.one)
+    X = times([row[:n] for row in adj.rows[:n]], B, meter)
     meter.finish()
-    return [row[:n] for row in adj.rows[:n]], det
+    return X, det
 
 
 def par_adj_d(matrix: Block, γ: Any) -> tuple[Any, Block]:
@@ -93,9 +99,5 @@ def _work(m: int) -> int:
     return 0 if m == 2 else 3 * _work(m // 2) + 6 * (m // 2) ** 3
 
 
-def cramer(
-    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
-) -> tuple[Rows, Any]:
-    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
-    adj, det = adj_det(A, ring, progress)
-    return times(adj, B), det
+def adj_det(rows: Rows, ring: Any, progress: Progress | None = None) -> tuple[Rows, Any]:
+    return cramer(rows, None, ring, progress)

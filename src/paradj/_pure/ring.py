@@ -4,6 +4,7 @@ from typing import Any, Protocol, TypeVar, runtime_checkable
 
 T = TypeVar("T")
 Rows = list[list[Any]]
+SparseRow = dict[int, Any]  # from column to entry
 
 
 @runtime_checkable
