@@ -26,6 +26,7 @@ import paradj
 from paradj import _core
 from paradj._bridge import modular_calls, profiling, supervise
 from paradj._options import Options
+from paradj._question import Question
 
 P = WORKING_PRIMES[0]
 # Primes come 24 bits at a time, so a missing bit shows at one length in 24.
@@ -292,7 +293,7 @@ def test_the_largest_sums_in_a_sweep(depth, rng, instruction_set):
             rows[i][j], rows[j][i] = near_half(rng), near_half(rng)
     A = nmod_mat(rows, P)
     det = A.det()
-    assert modular_calls.adj_det(A, Options(threads=1)) == (A.inv() * det, int(det))
+    assert modular_calls.answer(Question(A), Options(threads=1)) == (A.inv() * det, int(det))
 
 
 def test_the_largest_sums_in_a_lifting_step(rng, instruction_set):

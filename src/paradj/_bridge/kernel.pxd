@@ -148,7 +148,7 @@ cdef extern from "methods/methods.h" nogil:
     void pa_adjugate(pa_job *, pa_output *, fmpz *det, const fmpz_mat *, pa_method)
     double pa_adjugate_cycles(slong n, slong entry_bits, pa_method)
     bint pa_word_elimination(fmpz_mat *X, fmpz *det, const fmpz_mat *A)
-    bint pa_adjugate_mod(pa_job *, nmod_mat *X, ulong *det, const nmod_mat *A)
+    bint pa_cramer_mod(pa_job *, nmod_mat *X, ulong *det, const nmod_mat *A, const nmod_mat *B)
 
 
 cdef extern from "stages/scales.h" nogil:

@@ -1,30 +1,45 @@
 # The task for matrices modulo a word prime.
 
 cdef class ModularTask(Task):
-    """The adjugate and determinant of an nmod_mat; None if the modulus is composite."""
+    """adj(A)·B and det A for nmod_mat; None if the modulus is composite.
 
-    cdef object source, target
+    For B, None is the identity, and [] asks for the determinant alone.
+    """
+
+    cdef object sources, target
     cdef nmod_mat *A
+    cdef nmod_mat *B
     cdef nmod_mat *X
+    cdef nmod_mat no_columns
     cdef ulong det
     cdef bint done
 
-    def __init__(self, matrix, threads):
+    def __init__(self, A, B, threads):
         self.start(threads)
-        self.source = matrix
-        self.A = residues_of(matrix)
+        self.sources = A, B
+        self.A = residues_of(A)
         if self.A.r != self.A.c:
             raise ValueError("the matrix is not square")
-        self.cycles = <double>self.A.r ** 3 * (0.2 if self.A.modulus < PA_PRIME_LIMIT else 3)
+        if type(B) is list and not B:
+            self.B = self.X = &self.no_columns
+            self.target = []
+        elif B is not None:
+            self.B = residues_of(B)
+            if self.B.r != self.A.r or self.B.modulus != self.A.modulus:
+                raise ValueError("the right side has another number of rows or another modulus")
+        cdef double n = self.A.r
+        cdef double products = n * n * (n / 3 + self.B.c if self.B else n)
+        self.cycles = products * (0.2 if self.A.modulus < PA_PRIME_LIMIT else 3)
 
     cdef int prepare(self) except -1:
-        if pa_job_book(&self.job, 8.0 * self.A.r * self.A.r):
-            self.target = flint_nmod_mat(self.A.r, self.A.r, self.A.modulus)
+        cdef slong columns = self.B.c if self.B else self.A.c
+        if not self.X and pa_job_book(&self.job, 8.0 * self.A.r * columns):
+            self.target = flint_nmod_mat(self.A.r, columns, self.A.modulus)
             self.X = residues_of(self.target)
         return 0
 
     cdef void compute(self) noexcept nogil:
-        self.done = pa_adjugate_mod(&self.job, self.X, &self.det, self.A)
+        self.done = pa_cramer_mod(&self.job, self.X, &self.det, self.A, self.B)
 
     def result(self):
         return (self.target, self.det) if self.done else None

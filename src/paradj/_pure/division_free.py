@@ -72,7 +72,3 @@ def _characteristic_polynomial(rows: Rows, zero: Any, meter: Meter) -> list[Any]
 
 def _add_to_diagonal(rows: Rows, scalar: Any) -> Rows:
     return [[*row[:i], row[i] + scalar, *row[i + 1 :]] for i, row in enumerate(rows)]
-
-
-def adj_det(rows: Rows, zero: Any, one: Any, progress: Progress | None = None) -> tuple[Rows, Any]:
-    return cramer(rows, None, zero, one, progress)

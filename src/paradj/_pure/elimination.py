@@ -74,7 +74,3 @@ def _eliminate(
                 meter.advance()
         pivot_row[k], previous = previous, pivot
     return Permutation(rows, columns, odd), previous
-
-
-def adj_det(rows: Rows, ring: Any, progress: Progress | None = None) -> tuple[Rows, Any]:
-    return cramer(rows, None, ring, progress)

@@ -155,7 +155,3 @@ def _steps(rows: list[SparseRow], spare: int) -> list[_Step]:
         steps.append(_Step(row, len(rows), closed, spare))
         closed &= ~sum(1 << j for j in row)
     return steps[::-1]
-
-
-def adj_det(rows: Rows, ring: Any, progress: Progress | None = None) -> tuple[Rows, Any]:
-    return cramer(rows, None, ring, progress)

@@ -97,7 +97,3 @@ def _pivot(matrix: Block, γ: Any, start: int) -> tuple[Any, Block]:
 def _work(m: int) -> int:
     """Count the scalar products in the matrix products of a call: six a step, of either kind."""
     return 0 if m == 2 else 3 * _work(m // 2) + 6 * (m // 2) ** 3
-
-
-def adj_det(rows: Rows, ring: Any, progress: Progress | None = None) -> tuple[Rows, Any]:
-    return cramer(rows, None, ring, progress)

@@ -35,7 +35,7 @@ bool pa_split_components(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A,
 bool pa_remove_content(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits);
 bool pa_update_long_line(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits);
 
-/* The adjugate and determinant modulo a word. Declines a composite modulus. */
-bool pa_adjugate_mod(pa_job *job, nmod_mat *X, ulong *det, const nmod_mat *A);
+/* adj(A)·B and det A modulo a word, where NULL is the identity. Declines a composite modulus. */
+bool pa_cramer_mod(pa_job *job, nmod_mat *X, ulong *det, const nmod_mat *A, const nmod_mat *B);
 
 #endif
