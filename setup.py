@@ -3,6 +3,8 @@
 import os
 import sys
 import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from glob import glob
 from pathlib import Path
 
@@ -17,6 +19,16 @@ FLAGS = ["-std=gnu11", "-O3", "-fvisibility=hidden", "-fno-fast-math", "-ffp-con
 # (compile, link) for GCC and Clang, then for Apple's Clang.
 OPENMP_FLAGS = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_proc_bind(); }\n"
+
+
+def in_parallel(compile_all: Callable[..., list[str]]) -> Callable[..., list[str]]:
+    """setuptools compiles the files of one extension in turn."""
+
+    def compile_each(files: list[str], **options: object) -> list[str]:
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+            return list(pool.map(lambda file: compile_all([file], **options)[0], files))
+
+    return compile_each
 
 
 class BuildWithOpenMP(build_ext):
@@ -42,6 +54,7 @@ class BuildWithOpenMP(build_ext):
             print(
                 "warning: building paradj without OpenMP; it will use one thread", file=sys.stderr
             )
+        self.compiler.compile = in_parallel(self.compiler.compile)
         super().build_extension(extension)
 
 

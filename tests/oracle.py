@@ -30,3 +30,13 @@ def adj_det(rows, zero=0, one=1):
 
     everything = tuple(range(n))
     return [[cofactor(j, i) for j in range(n)] for i in range(n)], minor(everything, everything)
+
+
+def times(adjugate, B, zero=0):
+    return [
+        [
+            sum((x * b for x, b in zip(row, column, strict=True)), zero)
+            for column in zip(*B, strict=True)
+        ]
+        for row in adjugate
+    ]
