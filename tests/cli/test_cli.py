@@ -10,11 +10,14 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import oracle
 import pytest
 
 import paradj
 from paradj._cli import command
+from paradj._cli.files.formats import read_matrix
+from paradj._cli.files.wanted import Wanted
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "matrix.csv"
@@ -92,6 +95,108 @@ def test_complex_matrices_against_the_oracle(run):
         assert parse(run("-", "--det", stdin=table(rows))[1].strip()) == det
 
 
+def gaussian_rows(text):
+    """Each entry as its real and imaginary parts."""
+    rows = read_matrix(
+        io.BytesIO(text.encode()), "-", Wanted(order=text.count("\n"), separator=",")
+    )
+    return [[x if isinstance(x, tuple) else (x, 0) for x in row] for row in rows]
+
+
+def times(A, X):
+    def dot(row, column):
+        pairs = [(a * c - b * d, a * d + b * c) for (a, b), (c, d) in zip(row, column, strict=True)]
+        return tuple(map(sum, zip(*pairs, strict=True)))
+
+    return [[dot(row, column) for column in zip(*X, strict=True)] for row in A]
+
+
+def coordinates(rows, field="real"):
+    lines = [f"{i} {j} {x}" for i, row in enumerate(rows, 1) for j, x in enumerate(row, 1) if x]
+    head = (
+        f"%%MatrixMarket matrix coordinate {field} general\n{len(rows)} {len(rows[0])} {len(lines)}"
+    )
+    return "\n".join([head, *reversed(lines)])
+
+
+@pytest.mark.parametrize("form", [table, coordinates])
+@pytest.mark.parametrize("denominators", [[1], [1, 2, 3]])
+def test_inverse_and_solution_against_the_oracle(run, form, denominators):
+    rng = random.Random(6)
+
+    def draw(height, width):
+        values = [Fraction(x, q) for x in (0, 0, -1, 5, 10**20) for q in denominators]
+        return [rng.choices(values, k=width) for _ in range(height)]
+
+    for n in [1, 2, 3, 4, 5] * 4:
+        A, B = draw(n, n), draw(n, rng.randint(1, 3))
+        Path("b").write_text(coordinates(B))
+        adjugate, det = oracle.adj_det(A)
+        assert run("-", "--det", stdin=form(A)) == (0, f"{det}\n", "")
+        outcomes = run("-", "--inv", stdin=form(A)), run("-", "--solve", "b", stdin=form(A))
+        if not det:
+            for outcome in outcomes:
+                assert_fails(outcome, "singular")
+            continue
+        inverse = np.array(adjugate, object) / Fraction(det)
+        assert outcomes == ((0, table(inverse), ""), (0, table(inverse @ B), ""))
+
+
+@pytest.mark.parametrize("A", ["1+2i,0,1/2\n3,i,0\n0,-4,1/3-i\n", "1,0,2\n3,1/2,0\n0,4,5\n"])
+@pytest.mark.parametrize("B", ["5\n-2\n1/3\n", "i,2\n1/2-3i,0\n7,1+i\n"])
+def test_complex_inverse_and_solution(run, A, B):
+    Path("a").write_text(A)
+    solution, inverse = run("a", "--solve", "-", stdin=B)[1], run("a", "--inv")[1]
+    assert times(gaussian_rows(A), gaussian_rows(solution)) == gaussian_rows(B)
+    assert times(gaussian_rows(A), gaussian_rows(inverse)) == gaussian_rows("1,0,0\n0,1,0\n0,0,1\n")
+
+
+def test_complex_coordinate_file(run):
+    Path("a").write_text(coordinates([["", "1 2"], ["0 1", "3 0"]], "complex"))
+    assert run("a", "--det") == (0, "2-1i\n", "")
+    assert run("a", "--solve", "-", stdin="1+2i\n2\n") == (0, "0+1i\n1\n", "")
+    assert_fails(
+        run("-", "--inv", stdin="1,i\ni,-1\n"), "singular"
+    )  # 1 + x² is no zero polynomial.
+
+
+@pytest.mark.parametrize("form", [table, coordinates])
+@pytest.mark.parametrize("modulus", [7, 25, 2**127 - 1])
+def test_inverse_and_solution_of_residues(run, form, modulus):
+    Path("a").write_text(form([["1/2", 0], [3, 4]]))
+
+    def residues(*rows):
+        return 0, table([[x * pow(4, -1, modulus) % modulus for x in row] for row in rows]), ""
+
+    assert run("a", "--modulus", modulus, "--det") == residues([8])
+    assert run("a", "--modulus", modulus, "--inv") == residues([8, 0], [-6, 1])
+    assert run("a", "--modulus", modulus, "--solve", "-", stdin="1/2\n5\n") == residues([4], [2])
+
+
+def test_residues_that_have_no_inverse(run):
+    assert_fails(run(EXAMPLE, "--inv", "--modulus", 3), "singular")
+    assert_fails(run(EXAMPLE, "--inv", "--modulus", 4), "modulus")
+    outcome = run(EXAMPLE, "--modulus", 5, "--solve", "-", stdin="1 1/5 1 1")
+    assert_fails(outcome, "standard input: row 1, column 2: the denominator")
+    outcome = run("-", "--det", "--modulus", 2, stdin=coordinates([[0, 0.5], [1, 0]]))
+    assert_fails(outcome, "row 1, column 2: the denominator")
+
+
+@pytest.mark.parametrize("extension", ["csv", "tsv", "txt", "json", "mtx"])
+@pytest.mark.parametrize("B", ["1,2,3\n4,5/2,-6\n", "7\n1+2i\n", "7,8\n"])
+def test_a_solution_has_the_shape_of_its_right_side_and_reads_back(run, extension, B):
+    Path("a").write_text("1,1\n0,-1\n")  # Its own inverse.
+    assert run("a", "--solve", "-", "-o", f"x.{extension}", stdin=B) == (0, "", "")
+    assert run("a", "--solve", f"x.{extension}") == (0, B, "")
+    assert run("a", "--inv", "-o", f"x.{extension}") == (0, "", "")
+    assert run(f"x.{extension}", "--inv") == (0, "1,1\n0,-1\n", "")
+
+
+def test_right_side_of_the_wrong_shape(run):
+    outcome = run(EXAMPLE, "--solve", "-", stdin="1\n2\n3\n")
+    assert_fails(outcome, "standard input: the right side is 3 x 1, but a matrix of order 4 needs")
+
+
 def test_neither_sympy_nor_dask_is_needed():
     script = (
         "import sys; sys.modules.update(sympy=None, dask=None, distributed=None);"
@@ -141,6 +246,9 @@ def test_format_overrides_the_extension(run):
 def test_order_zero(run):
     assert run("-", "--det", stdin="[]") == (0, "1\n", "")
     assert run("-", "--format", "json", stdin="[]") == (0, "[]\n", "")
+    Path("a.json").write_text("[]")
+    for option in "--inv", "--solve=a.json":
+        assert run("a.json", option, "--format", "json") == (0, "[]\n", "")
 
 
 def test_version(run):
@@ -173,6 +281,12 @@ def test_errors_and_warnings_name_the_file(run):
         (["-", "--modulus", "2.5"], "not a positive integer", 2),
         (["-", "--threads", "0"], "not a positive integer", 2),
         (["-", "--method", "magic"], "invalid choice", 2),
+        (["-", "--det", "--inv"], "not allowed with", 2),
+        (["-", "--inv", "--solve", "b.csv"], "not allowed with", 2),
+        (["-", "--solve", "-"], "only one of FILE and --solve", 2),
+        (["-", "--solve", ""], "the name is empty", 2),
+        ([EXAMPLE, "--solve", "absent.csv"], "absent.csv: No such file", 1),
+        ([EXAMPLE, "--solve", "-"], "standard input: the file holds no numbers", 1),
         (["-", "--scheduler", ""], "the address is empty", 2),
     ],
 )
@@ -196,7 +310,7 @@ def test_a_failed_computation_is_one_line_and_keeps_the_old_file(
     def fail(*args, **options):
         raise error
 
-    monkeypatch.setattr(paradj, "adj_det", fail)
+    monkeypatch.setattr(paradj, "adjugate", fail)
     Path("o.csv").write_text("old")
     assert_fails(run(EXAMPLE, "-o", "o.csv"), message, status)
     assert (os.listdir(), Path("o.csv").read_text()) == (["o.csv"], "old")
@@ -231,13 +345,13 @@ def test_a_closed_pipe_is_quiet():
 
 @pytest.mark.parametrize("terminal", [True, False])
 def test_progress_is_asked_for_only_on_a_terminal(run, monkeypatch, terminal):
-    asked, adj_det = [], paradj.adj_det
+    asked, adjugate = [], paradj.adjugate
 
     def spy(*args, progress, **options):
         asked.append(bool(progress))
-        return adj_det(*args, progress=progress, **options)
+        return adjugate(*args, progress=progress, **options)
 
-    monkeypatch.setattr(paradj, "adj_det", spy)
+    monkeypatch.setattr(paradj, "adjugate", spy)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     assert run(EXAMPLE)[:2] == (0, ADJUGATE)
     assert asked == [terminal]
@@ -251,7 +365,9 @@ def closed_port():
         yield f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
 
 
-@pytest.mark.parametrize("option", ["--modulus=7", "--method=paradj", "--threads=2"])
+@pytest.mark.parametrize(
+    "option", ["--modulus=7", "--method=paradj", "--threads=2", "--inv", "--solve=b"]
+)
 def test_scheduler_excludes_local_options(run, closed_port, option):
     assert_fails(run("-", "--scheduler", closed_port, option), "cannot be used with", 2)
 

@@ -29,7 +29,7 @@ def read(content, name="-"):
 def write(matrix, extension):
     writer = WRITERS[extension]
     lines = zip(*matrix, strict=True) if writer.by_columns else iter(matrix)
-    return "".join(writer.write(Result(len(matrix), field_of(matrix), lines)))
+    return "".join(writer.write(Result((len(matrix),) * 2, field_of(matrix), lines)))
 
 
 def as_complex(matrix):
@@ -261,7 +261,7 @@ def test_other_programs_read_what_is_written():
 
 
 def test_a_format_that_cannot_hold_the_result_says_so_before_any_output():
-    result = Result(2, "real", [[fmpz(1), fmpz(2)], [fmpz(3), fmpq(1, 3)]])
+    result = Result((2, 2), "real", [[fmpz(1), fmpz(2)], [fmpz(3), fmpq(1, 3)]])
     with pytest.raises(FileError, match="cannot hold '1/3' exactly"):
         next(WRITERS["mtx"].write(result))
 
@@ -275,7 +275,7 @@ def test_order_zero():
 @pytest.mark.parametrize("extension", WRITERS)
 def test_writers_take_one_line_at_a_time(extension):
     lines = iter([[fmpz(77)] * 3] * 3)
-    pieces = WRITERS[extension].write(Result(3, "integer", lines))
+    pieces = WRITERS[extension].write(Result((3, 3), "integer", lines))
     next(piece for piece in pieces if "77" in piece)
     assert len(list(lines)) == 2
 

@@ -1,4 +1,4 @@
-"""The `paradj` command: a file from `files`, through the public functions, and back to a file."""
+"""The `paradj` command: its arguments and errors, and the way from file to result to file."""
 
 import argparse
 import sys
@@ -9,17 +9,20 @@ from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from typing import Any, NoReturn, get_args
 
-from flint import fmpq_mat, fmpq_poly, fmpz, fmpz_mat
+from flint import fmpz
 
 import paradj
 from paradj._bridge import binding
-from paradj._cli.files.entries import Entry, Gaussian, Matrix, Result, field_of, narrow
-from paradj._cli.files.errors import FileError, FileWarning, place
+from paradj._cli import compute
+from paradj._cli.files.entries import Entry, Matrix, Result, field_of
+from paradj._cli.files.errors import FileError, FileWarning
 from paradj._cli.files.formats import WRITERS, read_matrix, writer_for
 from paradj._cli.files.output import check_writable, write_text
+from paradj._cli.files.wanted import Wanted
 from paradj._options import Method
 from paradj._pure.dense import transpose
 
+_LOCAL_OPTIONS = ("modulus", "method", "threads")
 _CONNECT_SECONDS = 5
 _WORKER_CHECK_SECONDS = 1
 # The shell's convention: 128 and the number of the signal.
@@ -66,7 +69,7 @@ class _Parser(argparse.ArgumentParser):
 def _parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="paradj",
-        description="Print the exact adjugate of a square matrix.",
+        description="Print the exact adjugate, determinant or inverse, or solve a linear system.",
         allow_abbrev=False,
     )
     add = parser.add_argument
@@ -78,7 +81,12 @@ def _parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     add("-o", "--output", metavar="OUT", default="-", help="write to OUT, not standard output")
     add("--format", type=str.lower, choices=WRITERS, help="default: OUT's extension, else csv")
-    add("--det", action="store_true", help="give the determinant in place of the adjugate")
+    instead = parser.add_mutually_exclusive_group().add_argument
+    instead("--det", action="store_true", help="give the determinant in place of the adjugate")
+    instead("--inv", action="store_true", help="give the inverse")
+    instead(
+        "--solve", metavar="RIGHT", help="give X with A X = B, for the matrix or vector in RIGHT"
+    )
     add("--modulus", metavar="M", type=_positive_integer, help="compute modulo M, at least 2")
     add("--method", choices=get_args(Method), default="auto", help="default: auto")
     add("--threads", metavar="N", type=_positive_integer, help="default: all available cores")
@@ -87,12 +95,16 @@ def _parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     args = parser.parse_args(argv)
     if args.file is None and not args.version:
         parser.error("name a FILE, or - for standard input")
+    if args.solve == "":
+        parser.error("argument --solve: the name is empty")
+    if args.file == args.solve == "-":
+        parser.error("only one of FILE and --solve can be standard input")
     if args.modulus == 1:
         parser.error("argument --modulus: must be at least 2")
     if args.scheduler == "":
         parser.error("argument --scheduler: the address is empty")
     if args.scheduler:
-        for option in "modulus", "method", "threads":
+        for option in *_LOCAL_OPTIONS, "inv", "solve":
             if getattr(args, option) != parser.get_default(option):
                 parser.error(f"--{option} cannot be used with --scheduler")
     return args
@@ -113,20 +125,25 @@ def _run(args: argparse.Namespace) -> None:
     with _naming(target):
         writer = WRITERS[args.format] if args.format else writer_for(args.output)
         check_writable(args.output)
-    with _naming("standard input" if args.file == "-" else args.file):
-        matrix = _read(args.file)
-        if args.modulus:
-            matrix = _reduce(matrix, args.modulus)
-    if writer.by_columns:
-        # The columns of adj(A) are the rows of the adjugate of A's transpose.
+    local, solving = args.scheduler is None, args.solve is not None
+    wanted = Wanted(sparse=local and (args.det or solving))
+    matrix = _read(args.file, wanted, args.modulus)
+    right = []
+    if solving:
+        right = _read(args.solve, wanted.right_side(compute.order_of(matrix)), args.modulus)
+    elif writer.by_columns and not args.det:
+        # The columns of the adjugate or the inverse are the rows of that of A's transpose.
         matrix = transpose(matrix)
 
-    local = args.scheduler is None
-    with nullcontext(_compute(matrix, args)) if local else _on_cluster(matrix, args) as outcome:
-        adjugate, det = outcome
-        result = Result(1, field_of([[det]]), [[det]]) if args.det else adjugate
-        with _naming(target):
-            write_text(args.output, writer.write(result))
+    with (
+        (
+            nullcontext(_compute(matrix, right, args, writer.by_columns))
+            if local
+            else _on_cluster(matrix, args)
+        ) as result,
+        _naming(target),
+    ):
+        write_text(args.output, writer.write(result))
 
 
 @contextmanager
@@ -145,76 +162,33 @@ def _naming(file: str) -> Iterator[None]:
         _tell(f"warning: {file}: {warning.message}")
 
 
-def _read(path: str) -> Matrix:
-    if path != "-":
-        with open(path, "rb") as stream:
-            return read_matrix(stream, path)
-    if sys.stdin is None:
-        raise FileError("it is closed")
-    return read_matrix(sys.stdin.buffer, path)
-
-
-def _reduce(matrix: Matrix, modulus: int) -> Matrix:
-    """The matrix with its fractions as residues. Done here, so that an error can name the file."""
-
-    def residue(x: Entry, i: int, j: int) -> Entry:
-        if isinstance(x, Gaussian):
-            raise FileError(f"{place(i, j)}: a complex number cannot be used with --modulus")
-        if isinstance(x, fmpz):
-            return x
-        if x.q.gcd(modulus) != 1:
-            raise FileError(f"{place(i, j)}: the denominator has no inverse modulo --modulus")
-        return x.p * pow(int(x.q), -1, modulus) % modulus
-
-    return [[residue(x, i, j) for j, x in enumerate(row, 1)] for i, row in enumerate(matrix, 1)]
+def _read(path: str, wanted: Wanted, modulus: int | None) -> Any:
+    with _naming("standard input" if path == "-" else path):
+        if path == "-" and sys.stdin is None:
+            raise FileError("it is closed")
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+            matrix = read_matrix(stream, path, wanted)
+        if modulus:
+            compute.reduce(matrix, modulus)
+    return matrix
 
 
 def _on_terminal() -> bool:
     return bool(sys.stderr and sys.stderr.isatty())
 
 
-def _compute(matrix: Matrix, args: argparse.Namespace) -> tuple[Result, Entry]:
-    order, field = len(matrix), field_of(matrix)
-    if field == "complex":
-        operand: Any = [[_to_polynomial(x) for x in row] for row in matrix]
-    else:
-        operand = _to_flint(matrix, fmpz_mat if field == "integer" else fmpq_mat)
-    adjugate, det = paradj.adj_det(
-        operand,
-        args.method,
-        modulus=args.modulus,
-        threads=args.threads,
-        progress=_on_terminal() or None,
-    )
-    indices = range(order)
-    if field == "integer":
-        stream = ([adjugate[i, j] for j in indices] for i in indices)
-        return Result(order, field, stream), fmpz(det)
-    if field == "real":
-        rows, det = [[narrow(x) for x in row] for row in adjugate.tolist()], narrow(det)
-    else:
-        rows, det = [[_at_i(x) for x in row] for row in adjugate], _at_i(det)
-    return Result(order, field_of(rows), rows), det
-
-
-def _to_flint(matrix: Matrix, kind: Any) -> Any:
-    # FLINT aborts where it cannot allocate, so let Python ask for as much first.
-    bytes(16 * len(matrix) ** 2)
-    return kind(matrix) if matrix else kind(0, 0)
-
-
-def _to_polynomial(x: Entry) -> fmpq_poly:
-    """a + b·i as a + b·x. The adjugate commutes with putting i back for x."""
-    return fmpq_poly(list(x) if isinstance(x, Gaussian) else [x])
-
-
-def _at_i(polynomial: fmpq_poly) -> Entry:
-    remainder = polynomial % fmpq_poly([1, 0, 1])
-    return narrow(remainder[0], remainder[1])
+def _compute(matrix: Any, right: Matrix, args: argparse.Namespace, by_columns: bool) -> Result:
+    keywords = {name: getattr(args, name) for name in _LOCAL_OPTIONS}
+    keywords["progress"] = _on_terminal() or None
+    if args.det:
+        return compute.det(matrix, keywords)
+    if args.solve is not None:
+        return compute.solve(matrix, right, keywords, by_columns)
+    return (compute.inv if args.inv else compute.adjugate)(matrix, keywords)
 
 
 @contextmanager
-def _on_cluster(matrix: Matrix, args: argparse.Namespace) -> Iterator[tuple[Result, Entry]]:
+def _on_cluster(matrix: Matrix, args: argparse.Namespace) -> Iterator[Result]:
     """The result as a stream of rows, which lasts as long as the connection."""
     if field_of(matrix) != "integer":
         raise _CommandError(f"{args.file}: --scheduler needs a matrix of integers")
@@ -240,8 +214,10 @@ def _on_cluster(matrix: Matrix, args: argparse.Namespace) -> Iterator[tuple[Resu
 
     with client, _watching_workers(client, args.scheduler):
         with _blaming("the cluster failed"):
-            array, det = cluster.adj_det(_to_flint(matrix, fmpz_mat), client)
-        yield Result(len(matrix), "integer", stream(array)), fmpz(det)
+            array, det = cluster.adj_det(compute.to_flint(matrix), client)
+        yield (
+            compute.scalar(fmpz(det)) if args.det else Result(array.shape, "integer", stream(array))
+        )
 
 
 @contextmanager

@@ -30,7 +30,7 @@ Field = Literal["integer", "real", "complex"]
 class Result(NamedTuple):
     """What a writer takes. `lines` may be a stream: it is read once, in order."""
 
-    order: int
+    shape: tuple[int, int]
     field: Field
     lines: Iterable[Sequence[Entry]]
 

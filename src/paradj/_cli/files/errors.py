@@ -4,6 +4,8 @@ import warnings
 
 MAX_BYTES = 2**31
 MAX_ORDER = 8192
+# A sparse row costs two lists even if it is empty.
+MAX_SPARSE_ORDER = 2**20
 # A few characters such as 1e999999999 would expand to gigabytes.
 MAX_EXPONENT = 99_999
 MAX_EXPONENT_SUM = 10**8
@@ -29,11 +31,3 @@ def place(row: int, column: int) -> str:
 def quote(text: str) -> str:
     """A piece of the file, made short and safe to show on one line of a terminal."""
     return repr(text if len(text) <= 40 else f"{text[:24]}...{text[-12:]}")
-
-
-def check_shape(rows: int, columns: int, hint: str = "") -> None:
-    """Refuse a shape before anything of that size is allocated."""
-    if rows != columns:
-        raise FileError(f"the matrix is not square: it is {rows} x {columns}{hint}")
-    if rows > MAX_ORDER:
-        raise FileError(f"order {rows} is past the limit of {MAX_ORDER}")

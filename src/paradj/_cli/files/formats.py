@@ -11,6 +11,8 @@ from paradj._cli.files import json_rows, matrix_market, npy, table
 from paradj._cli.files.entries import Matrix, Result, check_exponents
 from paradj._cli.files.errors import MAX_BYTES, FileError, quote
 from paradj._cli.files.text import decode, readings
+from paradj._cli.files.wanted import Wanted
+from paradj._containers.sparse_rows import SparseRows
 
 _CHUNK_BYTES = 2**20
 
@@ -44,26 +46,27 @@ def writer_for(name: str) -> Writer:
     return WRITERS[extension]
 
 
-def read_matrix(stream: BinaryIO, name: str) -> Matrix:
-    """The square matrix in `stream`. Its content decides the format, and failing that its name."""
+def read_matrix(stream: BinaryIO, name: str, wanted: Wanted | None = None) -> Matrix | SparseRows:
+    """The matrix in `stream`. Its content decides the format, and failing that its name."""
+    wanted = wanted or Wanted()
     data, extension = _read_bounded(stream), _extension(name)
     if npy.recognises(data) or extension == "npy":
-        return npy.read(data)
+        return npy.read(data, wanted)
     *preferred, last = readings(decode(data))
     del data
     for text in preferred:
         with suppress(FileError):
-            return _read_text(text, extension)
-    return _read_text(last, extension)
+            return _read_text(text, extension, wanted)
+    return _read_text(last, extension, wanted)
 
 
-def _read_text(text: str, extension: str) -> Matrix:
+def _read_text(text: str, extension: str, wanted: Wanted) -> Matrix | SparseRows:
     check_exponents(text)
     if matrix_market.recognises(text) or extension == "mtx":
-        return matrix_market.read(text)
-    if json_rows.recognises(text) or extension == "json":
-        return json_rows.read(text)
-    return table.read(text)
+        return matrix_market.read(text, wanted)
+    if json_rows.recognises(text, wanted) or extension == "json":
+        return json_rows.read(text, wanted)
+    return table.read(text, wanted)
 
 
 def _read_bounded(stream: BinaryIO) -> bytes:

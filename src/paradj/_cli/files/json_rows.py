@@ -7,24 +7,27 @@ from collections.abc import Iterator
 from flint import fmpz
 
 from paradj._cli.files.entries import Entry, Matrix, Result, format_entry, parse_entry
-from paradj._cli.files.errors import FileError, check_shape, place
+from paradj._cli.files.errors import FileError, place
 from paradj._cli.files.text import uncommented_lines
+from paradj._cli.files.wanted import Wanted
 
-_OPENING = re.compile(r'(?:\s*+(?:[#%]|//|```).*+\n)*\s*+(?:\[\s*+[\[\]]|\{\s*+")')
+_COMMENTS = r"(?:\s*+(?:[#%]|//|```).*+\n)*\s*+"
+_OPENING = re.compile(_COMMENTS + r'(?:\[\s*+[\[\]]|\{\s*+")')
+_VECTOR_OPENING = re.compile(_COMMENTS + r'\[\s*+[-\d"]')
 _JSON_NAMES = {list: "an array", tuple: "an object", bool: "true or false", type(None): "null"}
 
 
-def recognises(text: str) -> bool:
-    return bool(_OPENING.match(text))
+def recognises(text: str, wanted: Wanted) -> bool:
+    return bool(_OPENING.match(text) or (wanted.order is not None and _VECTOR_OPENING.match(text)))
 
 
-def read(text: str) -> Matrix:
-    rows = _find_rows(_load(text))
+def read(text: str, wanted: Wanted) -> Matrix:
+    rows = _find_rows(_load(text), vectors=wanted.order is not None)
     for i, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
             where = place(i, min(len(row), len(rows[0])) + 1)
             raise FileError(f"{where}: the row has {len(row)} entries, and row 1 {len(rows[0])}")
-    check_shape(len(rows), len(rows[0]) if rows else 0)
+    wanted.check_shape(len(rows), len(rows[0]) if rows else 0)
     return [
         [_parse(value, i, j) for j, value in enumerate(row, 1)] for i, row in enumerate(rows, 1)
     ]
@@ -48,14 +51,21 @@ def _load(text: str) -> object:
         raise FileError("the JSON is nested too deeply: a matrix is an array of rows") from None
 
 
-def _find_rows(document: object) -> list[list[object]]:
-    """The document itself, or the one member of it that is an array of rows."""
+def _find_rows(document: object, vectors: bool) -> list[list[object]]:
+    """The document itself, or the one member of it that is an array of rows, or else a vector."""
     members = [value for _, value in document if value] if type(document) is tuple else [document]
     matrices = [
         member
         for member in members
         if isinstance(member, list) and all(isinstance(row, list) for row in member)
     ]
+    if vectors:
+        arrays = [member for member in members if isinstance(member, list)]
+        if len(arrays) > 1:
+            raise FileError(
+                f"the JSON must hold one array, the right side, and holds {len(arrays)}"
+            )
+        matrices = matrices or [[[x] for x in array] for array in arrays]
     if len(matrices) != 1:
         raise FileError(
             f"the JSON must hold one array of rows, as [[1, 2], [3, 4]], and holds {len(matrices)}"

@@ -5,6 +5,7 @@ SciPy's reader is of no use here, as it passes entries through float64 and int64
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from flint import fmpz
@@ -19,8 +20,12 @@ from paradj._cli.files.entries import (
     narrow,
     parse_real,
 )
-from paradj._cli.files.errors import FileError, check_shape, place, quote
+from paradj._cli.files.errors import FileError, place, quote
 from paradj._cli.files.text import uncommented_lines
+from paradj._cli.files.wanted import Wanted
+from paradj._containers.sparse_rows import SparseRows
+
+Shape = tuple[int, int]
 
 _ZERO, _ONE = fmpz(0), fmpz(1)
 _BANNER = re.compile(r"^[% \t]*+MatrixMarket(.*)", re.IGNORECASE | re.MULTILINE)
@@ -64,7 +69,7 @@ def recognises(text: str) -> bool:
     return bool(_BANNER.search(text))
 
 
-def read(text: str) -> Matrix:
+def read(text: str, wanted: Wanted) -> Matrix | SparseRows:
     banner = _parse_banner(text)
     body = _BARE_EXPONENT.sub(r"\1E", "\n".join(uncommented_lines(text)))
     check_exponents(body)
@@ -72,13 +77,14 @@ def read(text: str) -> Matrix:
     del body
     if not lines:
         raise FileError("the file ends before the line that gives the size")
-    order, count = _parse_size(*lines.pop(0), banner)
+    sparse = wanted.sparse and banner.layout == "coordinate"
+    shape, count = _parse_size(*lines.pop(0), banner, partial(wanted.check_shape, sparse=sparse))
     if len(lines) != count:
         cause = "is cut short" if len(lines) < count else f"runs on at line {lines[count][0]}"
         raise FileError(f"the file {cause}: it promises {count} entries and has {len(lines)} lines")
 
     entries: dict[tuple[int, int], Entry] = {}
-    positions = _array_positions(order, banner.symmetry)
+    positions = _array_positions(shape, banner.symmetry)
     for number, line in lines:
         where = f"line {number}"
         try:
@@ -86,14 +92,26 @@ def read(text: str) -> Matrix:
             if banner.layout == "array":
                 i, j = next(positions)
             else:
-                (i, j), words = _parse_position(words[:2], order), words[2:]
+                (i, j), words = _parse_position(words[:2], shape), words[2:]
             where += f" ({place(i + 1, j + 1)})"
             _store(entries, i, j, _parse_value(words, banner.field), banner.symmetry)
         except FileError as error:
             raise FileError(f"{where}: {error}") from None
+    return _sparse(shape[0], entries) if sparse else _dense(shape, entries)
 
-    zeros: list[Entry] = [_ZERO] * order
-    matrix = [zeros.copy() for _ in range(order)]
+
+def _sparse(order: int, entries: dict[tuple[int, int], Entry]) -> SparseRows:
+    matrix = SparseRows([[] for _ in range(order)], [[] for _ in range(order)])
+    for i, j in sorted(entries):
+        if value := entries[i, j]:
+            matrix.rows[i].append(value)
+            matrix.pattern[i].append(j)
+    return matrix
+
+
+def _dense(shape: Shape, entries: dict[tuple[int, int], Entry]) -> Matrix:
+    zeros: list[Entry] = [_ZERO] * shape[1]
+    matrix = [zeros.copy() for _ in range(shape[0])]
     for (i, j), value in entries.items():
         matrix[i][j] = value
     return matrix
@@ -114,30 +132,42 @@ def _parse_banner(text: str) -> _Banner:
     return banner
 
 
-def _parse_size(number: int, line: str, banner: _Banner) -> tuple[int, int]:
-    """The order, and how many entries follow."""
+def _parse_size(
+    number: int, line: str, banner: _Banner, check_shape: Callable[[int, int], None]
+) -> tuple[Shape, int]:
+    """The shape, and how many entries follow."""
     names = ["ROWS", "COLUMNS"] if banner.layout == "array" else ["ROWS", "COLUMNS", "ENTRIES"]
     words = line.split()
     if len(words) != len(names) or not all(map(_COUNT.fullmatch, words)):
         raise FileError(f"line {number}: {quote(line)} is not a size, {' '.join(names)}")
-    n = int(words[0])
-    check_shape(n, int(words[1]))
+    shape = rows, columns = int(words[0]), int(words[1])
+    check_shape(rows, columns)
+    if banner.symmetry != "general" and rows != columns:
+        raise FileError(f"line {number}: a {banner.symmetry} matrix cannot be {rows} x {columns}")
     if banner.layout == "coordinate":
-        return n, int(words[2])
-    return n, sum(n - _first_stored_row(j, banner.symmetry) for j in range(n))
+        return shape, int(words[2])
+    return shape, sum(rows - _first_stored_row(j, banner.symmetry) for j in range(columns))
 
 
 def _first_stored_row(column: int, symmetry: str) -> int:
     return 0 if symmetry == "general" else column + (symmetry == "skew-symmetric")
 
 
-def _array_positions(order: int, symmetry: str) -> Iterator[tuple[int, int]]:
-    return ((i, j) for j in range(order) for i in range(_first_stored_row(j, symmetry), order))
+def _array_positions(shape: Shape, symmetry: str) -> Iterator[tuple[int, int]]:
+    rows, columns = shape
+    return ((i, j) for j in range(columns) for i in range(_first_stored_row(j, symmetry), rows))
 
 
-def _parse_position(words: list[str], order: int) -> tuple[int, int]:
-    if len(words) < 2 or not all(_COUNT.fullmatch(w) and 1 <= int(w) <= order for w in words):
-        raise FileError(f"{quote(' '.join(words))} is not a row and a column from 1 to {order}")
+def _parse_position(words: list[str], shape: Shape) -> tuple[int, int]:
+    if len(words) < 2 or not all(
+        _COUNT.fullmatch(word) and 1 <= int(word) <= size
+        for word, size in zip(words, shape, strict=True)
+    ):
+        rows, columns = shape
+        expected = (
+            f"a row{f' from 1 to {rows}' * (rows != columns)} and a column from 1 to {columns}"
+        )
+        raise FileError(f"{quote(' '.join(words))} is not {expected}")
     return int(words[0]) - 1, int(words[1]) - 1
 
 
@@ -170,7 +200,8 @@ def write(result: Result) -> Iterator[str]:
     if result.field != "integer":
         # Any of these may be refused, which should come before the first line is out.
         columns = (column for column in list(columns))
-    yield f"%%MatrixMarket matrix array {result.field} general\n{result.order} {result.order}\n"
+    height, width = result.shape
+    yield f"%%MatrixMarket matrix array {result.field} general\n{height} {width}\n"
     yield from columns
 
 

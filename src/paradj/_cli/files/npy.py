@@ -9,23 +9,26 @@ from flint import fmpq, fmpz
 from numpy.lib import format as npy_format
 
 from paradj._cli.files.entries import Entry, Matrix, narrow
-from paradj._cli.files.errors import FileError, check_shape, place
+from paradj._cli.files.errors import FileError, place
+from paradj._cli.files.wanted import Wanted
 
 
 def recognises(data: bytes) -> bool:
     return data.startswith(npy_format.MAGIC_PREFIX)
 
 
-def read(data: bytes) -> Matrix:
+def read(data: bytes, wanted: Wanted) -> Matrix:
     stream = io.BytesIO(data)
     shape, fortran_order, dtype = _read_header(stream)
     if dtype.hasobject:
         raise FileError("the array holds pickled objects, which are never loaded; save it as CSV")
     if dtype.kind not in "biufc":
         raise FileError(f"the array holds {dtype.name}, not numbers")
+    if len(shape) == 1 and wanted.order is not None:
+        shape = (*shape, min(*shape, 1))  # A vector is one column.
     if len(shape) != 2:
         raise FileError(f"the array is not a matrix: its shape is {shape}")
-    check_shape(*shape)
+    wanted.check_shape(shape[0], shape[1])
     needed, present = shape[0] * shape[1] * dtype.itemsize, len(data) - stream.tell()
     if present != needed:
         cause = "is cut short" if present < needed else "runs on"

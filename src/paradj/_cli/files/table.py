@@ -8,19 +8,27 @@ from paradj._cli.files.entries import Entry, Matrix, Result, format_entry, parse
 from paradj._cli.files.errors import FileError, place, quote, warn
 from paradj._cli.files.layout import find_matrix
 from paradj._cli.files.notation import decimal_mark, has_mark, respell
+from paradj._cli.files.right_layout import find_right_side
 from paradj._cli.files.text import uncommented_lines
+from paradj._cli.files.wanted import Wanted
 
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s++# .*")
 # Excel saves a number of twelve digits or more as it shows it: cut to six.
 _EXCEL_ROUNDED = re.compile(r"-?[1-9](?:[.,]\d{1,5})?E\+(?:1[1-9]|[2-9]\d|[1-3]\d\d)")
 
 
-def read(text: str) -> Matrix:
+def read(text: str, wanted: Wanted) -> Matrix:
     lines = uncommented_lines(text)
     if "#" in text:
         lines = [_TRAILING_COMMENT.sub("", line) for line in lines]
     table, separator = split_table(lines)
-    rows = find_matrix(table, separator)
+    if wanted.order is None:
+        rows = find_matrix(table, separator)
+        wanted.separator = separator if len(rows) > 1 else None
+    else:
+        rows = find_right_side(table, separator, lines, wanted)
+        if rows[0].first_column == len(rows[0].cells) == 1:  # One column shows no separator.
+            separator = wanted.separator or ","
     marked = _cells([row for row in rows if has_mark("".join(row.cells))])
     # Semicolons are the habit of countries where 1.234 is a thousand and more.
     point = decimal_mark(marked, default=None if separator == ";" else ".")
@@ -60,7 +68,7 @@ def _warn_of_rounding(rows: list[Row]) -> None:
 
 
 def write(result: Result, separator: str) -> Iterator[str]:
-    if not result.order:
+    if not result.shape[0]:
         raise FileError("a table cannot hold a matrix of order 0; write JSON or Matrix Market")
     for row in result.lines:
         yield separator.join(map(format_entry, row)) + "\n"

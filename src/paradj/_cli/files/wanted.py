@@ -1,0 +1,38 @@
+"""What a reader is to find in a file: the square matrix, or a right side for it."""
+
+from dataclasses import dataclass
+
+from paradj._cli.files.errors import MAX_ORDER, MAX_SPARSE_ORDER, FileError
+
+
+@dataclass
+class Wanted:
+    # Whether a coordinate file is to give `SparseRows`.
+    sparse: bool = False
+    # For a right side, the order of its matrix.
+    order: int | None = None
+    # The table reader notes here what parts the matrix's cells, as evidence for its right side.
+    separator: str | None = None
+
+    def right_side(self, order: int) -> "Wanted":
+        return Wanted(order=order, separator=self.separator)
+
+    def check_shape(self, rows: int, columns: int, hint: str = "", sparse: bool = False) -> None:
+        """Refuse a shape before anything of that size is allocated."""
+        n = self.order
+        if n is None:
+            check_square(rows, columns, hint, MAX_SPARSE_ORDER if sparse else MAX_ORDER)
+        elif (rows != n or bool(columns) != bool(n)) and not (rows == 1 and columns == n > 0):
+            raise FileError(
+                f"the right side is {rows} x {columns}, but a matrix of order {n} needs"
+                f" {n} x k, or 1 x {n} for a vector{hint}"
+            )
+        elif rows * columns > MAX_ORDER**2:
+            raise FileError(f"{rows} x {columns} entries are past the limit of {MAX_ORDER**2}")
+
+
+def check_square(rows: int, columns: int, hint: str = "", limit: int = MAX_ORDER) -> None:
+    if rows != columns:
+        raise FileError(f"the matrix is not square: it is {rows} x {columns}{hint}")
+    if rows > limit:
+        raise FileError(f"order {rows} is past the limit of {limit}")
