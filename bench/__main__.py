@@ -10,16 +10,19 @@ from pathlib import Path
 from time import perf_counter
 
 from bench import cluster, internals, report, suites
-from bench.contestants import PEERS, on_threads
-from bench.families import FAMILIES
 from bench.race import Referee
+from bench.rings import FAMILIES, PEERS
 from bench.settings import Settings
+from bench.worker import on_threads
 
 SUITES = {
     "quick": suites.quick,
     "dense": suites.dense,
     "families": suites.families,
     "rings": suites.rings,
+    "det": suites.det,
+    "solve": suites.solve,
+    "inv": suites.inv,
     "methods": suites.methods,
     "scaling": suites.scaling,
     "memory": suites.memory,
@@ -50,6 +53,8 @@ def parse() -> argparse.Namespace:
     add("--families", **many, choices=FAMILIES, metavar="NAME", help="from: %(choices)s")
     add("--orders", **many, type=positive, metavar="N", help="in place of the suite's own")
     add("--bits", **many, type=positive, metavar="N", help="entry sizes")
+    add("--columns", **many, type=positive, metavar="N", help="for solve: of the right side")
+    add("--matrix", **many, type=Path, metavar="FILE", help="for det: a band in Matrix Market form")
     add("--graph", **many, type=Path, metavar="FILE", help="for families: a Matrix Market graph")
     add("--methods", **many, choices=("auto", *suites.METHODS), metavar="NAME", help="%(choices)s")
     add("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="default: all")
@@ -58,13 +63,17 @@ def parse() -> argparse.Namespace:
     add("--time-limit", type=float, default=60, metavar="SECONDS", help="per call; default: 60")
     add("--output", type=Path, default=Path(__file__).parent / "results", metavar="FOLDER")
     options = parser.parse_args()
-    options.suites = options.suites or ["families" if options.graph else "quick"]
+    options.suites = options.suites or [
+        "families" if options.graph else "det" if options.matrix else "quick"
+    ]
     if unknown := [name for name in options.suites if name not in SUITES]:
         parser.error(f"no suite {unknown[0]!r}; choose from {', '.join(SUITES)}")
-    if absent := [path for path in options.graph if not path.is_file()]:
+    if absent := [path for path in options.graph + options.matrix if not path.is_file()]:
         parser.error(f"no file {absent[0]}")
     if options.graph and "families" not in options.suites:
         parser.error("--graph belongs to the suite 'families'")
+    if options.matrix and "det" not in options.suites:
+        parser.error("--matrix belongs to the suite 'det'")
     if not 0 < options.time_limit < 1e6:
         parser.error("--time-limit must be a positive number of seconds, below a million")
     return options
@@ -80,7 +89,9 @@ def run_suite(name: str, options: argparse.Namespace) -> bool:
         options.families,
         options.orders,
         options.bits,
+        options.columns,
         options.graph,
+        options.matrix,
     )
     about = report.environment()
     about |= {key: getattr(options, key) for key in ("threads", "repeats", "time_limit")}
@@ -92,7 +103,7 @@ def run_suite(name: str, options: argparse.Namespace) -> bool:
     start, rows = perf_counter(), []
     for row in SUITES[name](settings):
         rows.append(row)
-        print("{:27} {:72} {:>9} {:7} {}".format(*row.cells()).rstrip(), flush=True)
+        print("{:37} {:72} {:>9} {:7} {}".format(*row.cells()).rstrip(), flush=True)
         report.write(path, title, about, rows)
     if not rows:
         print("No input of this suite fits the options; --orders makes new ones.")

@@ -1,16 +1,20 @@
-"""Checks a result where it lies, by one number: uᵀ·X·v modulo a prime, for random u and v.
+"""An input with its call, and the check of a result where it lies, by one number modulo a prime.
 
 The expected value never involves an adjugate or an inverse. For every A, singular or not,
-uᵀ·adj(A)·v = -det [[A, v], [uᵀ, 0]].
+uᵀ·adj(A)·v = -det [[A, v], [uᵀ, 0]]. With random u and w, and v = B·w, that gives uᵀ·X·w for
+X = adj(A)·B. The adjugate has B = I, and the inverse and a solution are X over det A.
 """
 
 import secrets
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from math import prod
+from math import gcd
 from typing import Any
 
-import numpy as np
-from flint import fmpq_mat, fmpz, fmpz_mat, fmpz_poly, nmod, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod, nmod_mat
+
+DIVIDING_CALLS = ("inv", "solve")
+SAMPLED_ENTRIES = 64
 
 
 def fresh_prime() -> int:
@@ -21,53 +25,72 @@ def fresh_prime() -> int:
             return candidate
 
 
-class Case:
-    """An input matrix, or a NumPy stack of them, with the means to check its adjugate."""
+class Case(ABC):
+    """`call` names a function of paradj. The right side of "solve" is given as rows of integers."""
 
-    def __init__(self, matrix: Any) -> None:
-        self.matrix = matrix
-        self.prime = matrix.modulus() if isinstance(matrix, nmod_mat) else fresh_prime()
-        self.variables: dict[Any, int] = defaultdict(self._draw)
-        self.is_stack = isinstance(matrix, np.ndarray)
-        layers = matrix.tolist() if self.is_stack else [self._reduce(matrix).tolist()]
-        order = len(layers[0])
-        self.u = [self._draw() for _ in range(order)]
-        self.v = [self._draw() for _ in range(order)]
-        self._weights = [self._draw() for _ in layers] if self.is_stack else [1]
-        self.det = int(nmod_mat(layers[0], self.prime).det())
-        self.expected = self._weigh([-self._bordered_det(rows) for rows in layers])
+    def __init__(
+        self, matrix: Any, call: str = "adjugate", right: Any = None, family: str = ""
+    ) -> None:
+        self.matrix, self.call, self.family = matrix, call, family
+        self.right = right and self.right_side(right)
+        self.operands = (matrix, self.right) if right else (matrix,)
+        self.keywords: dict[str, Any] = {}  # For paradj, such as a modulus.
+        self.prepare_check()
 
-    def is_adjugate(self, result: Any) -> bool:
-        if not self.is_stack:
-            return self.digest(result) == self.expected
-        if len(result) != len(self._weights):
-            return False
-        if isinstance(result, np.ndarray):
-            total = np.tensordot(np.array(self._weights, object), result, 1).tolist()
+    def right_side(self, rows: list[list[int]]) -> Any:
+        """These integers in the container that goes with the matrix."""
+        return rows
+
+    @abstractmethod
+    def prepare_check(self) -> None:
+        """Work out once, before the workers fork, what every check needs."""
+
+    @abstractmethod
+    def is_right(self, result: Any) -> bool: ...
+
+
+class ModularCase(Case):
+    """For a ring that maps to the integers modulo a prime. A subclass extends `residue`."""
+
+    def prepare_check(self) -> None:
+        self.prime = self.choose_prime()
+        self.variables: dict[Any, int] = defaultdict(self.draw)
+        image = self.reduce(self.matrix)
+        self.order, self.det = image.nrows(), int(image.det())
+        self.u = [self.draw() for _ in range(self.order)]
+        if self.right is None:
+            self.v = self.w = [self.draw() for _ in range(self.order)]
         else:
-            terms = [weight * layer for weight, layer in zip(self._weights, result, strict=True)]
-            total = sum(terms[1:], terms[0])
-        return self.digest(total) == self.expected
+            right = self.reduce(self.right)
+            self.w = [self.draw() for _ in range(right.ncols())]
+            self.v = (right * self._column(self.w)).entries()
+        self.expected = self.det if self.call == "det" else self.expected_digest(image.tolist())
 
-    def matches(self, digest: int, scale: int = 1) -> bool:
-        """Whether `scale` times a matrix with this digest is the adjugate."""
-        return (digest * scale - self.expected) % self.prime == 0
+    def is_right(self, result: Any) -> bool:
+        if self.call == "det":
+            return self.matches(int(self.residue(result)))
+        return self.matches(self.digest(result)) and self._is_in_lowest_terms(result)
+
+    def matches(self, digest: int) -> bool:
+        """Whether the right result has this digest. That of a determinant is its residue."""
+        scale = self.det if self.call in DIVIDING_CALLS else 1
+        return scale != 0 and (digest * scale - self.expected) % self.prime == 0
 
     def digest(self, matrix: Any) -> int:
-        left, right = nmod_mat([self.u], self.prime), nmod_mat([self.v], self.prime).transpose()
-        return int((left * self._reduce(matrix) * right)[0, 0])
+        product = nmod_mat([self.u], self.prime) * self.reduce(matrix) * self._column(self.w)
+        return int(product[0, 0])
 
-    def _draw(self) -> int:
+    def expected_digest(self, rows: list[list[Any]]) -> int:
+        bordered = [[*row, entry] for row, entry in zip(rows, self.v, strict=True)]
+        return int(-nmod_mat([*bordered, [*self.u, 0]], self.prime).det())
+
+    def choose_prime(self) -> int:
+        return fresh_prime()
+
+    def draw(self) -> int:
         return 1 + secrets.randbelow(self.prime - 1)
 
-    def _weigh(self, values: list[nmod]) -> int:
-        return int(sum(w * value for w, value in zip(self._weights, values, strict=True)))
-
-    def _bordered_det(self, rows: list[list[Any]]) -> nmod:
-        bordered = [[*row, entry] for row, entry in zip(rows, self.v, strict=True)]
-        return nmod_mat([*bordered, [*self.u, 0]], self.prime).det()
-
-    def _reduce(self, matrix: Any) -> nmod_mat:
+    def reduce(self, matrix: Any) -> nmod_mat:
         if isinstance(matrix, nmod_mat):
             return matrix
         if isinstance(matrix, fmpz_mat):
@@ -76,22 +99,22 @@ class Case:
             numerator, denominator = matrix.numer_denom()
             return nmod_mat(numerator, self.prime) / nmod(denominator, self.prime)
         rows = matrix if isinstance(matrix, list) else matrix.tolist()
-        return nmod_mat([[self._residue(entry) for entry in row] for row in rows], self.prime)
+        return nmod_mat([[self.residue(entry) for entry in row] for row in rows], self.prime)
 
-    def _residue(self, entry: Any) -> nmod:
-        """The image of an integer, a polynomial or a SymPy expression, at random variables."""
-        if isinstance(entry, int | fmpz):
-            return nmod(entry, self.prime)
-        if isinstance(entry, fmpz_poly):
-            return nmod(entry(self.variables["x"]), self.prime)
-        if entry.is_Rational:
-            return nmod(entry.p, self.prime) / entry.q
-        if entry.is_Symbol:
-            return nmod(self.variables[entry], self.prime)
-        if entry.is_Add or entry.is_Mul:
-            return (sum if entry.is_Add else prod)(map(self._residue, entry.args))
-        if entry.is_Pow and entry.exp.is_Integer:
-            return self._residue(entry.base) ** int(entry.exp)
-        if entry**2 == -1:
-            return nmod(-1, self.prime).sqrt()
-        raise TypeError(f"cannot reduce {entry!r} modulo a prime")
+    def residue(self, entry: Any) -> nmod:
+        if isinstance(entry, int | fmpz | fmpq | nmod):
+            return nmod(0, self.prime) + entry
+        return nmod(entry.numerator, self.prime) / entry.denominator
+
+    def _column(self, values: list[int]) -> nmod_mat:
+        return nmod_mat(len(values), 1, values, self.prime)
+
+    def _is_in_lowest_terms(self, matrix: Any) -> bool:
+        """On a sample. The residue of a fraction cannot show that, and its type need not check."""
+        for _ in range(SAMPLED_ENTRIES if self.call in DIVIDING_CALLS else 0):
+            i, j = secrets.randbelow(self.order), secrets.randbelow(len(self.w))
+            entry = matrix[i][j] if isinstance(matrix, list) else matrix[i, j]
+            p, q = int(getattr(entry, "numerator", 1)), int(getattr(entry, "denominator", 1))
+            if q < 1 or gcd(p, q) != 1:
+                return False
+        return True

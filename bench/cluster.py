@@ -14,7 +14,7 @@ from flint import nmod_mat
 
 import paradj
 from bench import targets
-from bench.check import Case, fresh_prime
+from bench.check import fresh_prime
 from bench.families import Point
 from bench.race import Timing
 from bench.report import Row, show_bytes, show_seconds, time_ratio
@@ -82,7 +82,7 @@ def _against_local(settings: Settings, point: Point, client: Any) -> Iterator[Ro
 
     import paradj.distributed as cluster_api
 
-    case = Case(point.build())
+    case = point.case()
     rows = [[int(x) for x in row] for row in case.matrix.tolist()]
 
     def on_workers() -> Any:
@@ -91,7 +91,7 @@ def _against_local(settings: Settings, point: Point, client: Any) -> Iterator[Ro
         return array
 
     def is_right(array: Any) -> bool:
-        return case.is_adjugate(_reduced(array, case.prime)[0])
+        return case.is_right(_reduced(array, case.prime)[0])
 
     with get_task_stream() as stream:  # This run also warms the workers up.
         on_workers()
@@ -99,7 +99,7 @@ def _against_local(settings: Settings, point: Point, client: Any) -> Iterator[Ro
     remote, local = Timing("2 workers"), Timing("2 local threads")
     for _ in range(min(settings.referee.repeats, 5)):
         _sample(remote, on_workers, is_right)
-        _sample(local, lambda: paradj.adjugate(rows, threads=2), case.is_adjugate)
+        _sample(local, lambda: paradj.adjugate(rows, threads=2), case.is_right)
     yield time_ratio(point, remote, local, targets.CLUSTER.get(point))
     yield Row(str(point), "input, sent to the cluster", len(pickle.dumps(rows)) / 1e6, unit=" MB")
     yield Row(str(point), "moved between the workers", moved / 1e6, unit=" MB")

@@ -7,11 +7,10 @@ from functools import partial
 import numpy as np
 
 from bench import targets
-from bench.check import Case
-from bench.contestants import on_threads
+from bench.check import ModularCase
 from bench.report import Row, time_ratio
 from bench.settings import Settings
-from bench.worker import Call, Contestant, MissingError
+from bench.worker import Call, Contestant, MissingError, on_threads
 from paradj import _core
 from paradj._bridge import binding, profiling
 
@@ -21,14 +20,14 @@ def _require_kernel() -> None:
         raise MissingError("the compiled kernel is not built")
 
 
-def _profiled(name: str, case: Case, method: str, threads: int, schur: bool = False) -> Contestant:
+def _profiled(
+    name: str, case: ModularCase, method: str, threads: int, schur: bool = False
+) -> Contestant:
     def prepare() -> Call:
         _require_kernel()
         return Call(
             lambda: profiling.profile(case.matrix, method, threads, schur),
-            lambda result: (
-                case.is_adjugate(result.adjugate) and result.det % case.prime == case.det
-            ),
+            lambda result: case.is_right(result.adjugate) and result.det % case.prime == case.det,
             lambda result: {key: getattr(result, key) for key in ("stages", "primes", "work")},
         )
 
@@ -69,7 +68,7 @@ def _products(order: int) -> list[Contestant]:
 def kernel(settings: Settings) -> Iterator[Row]:
     """each stage's share of the time, and the product's rate over that of dgemm"""
     for point in settings.select(targets.STAGES):
-        case = Case(point.build())
+        case = point.case()
         for method in settings.methods or ["auto"]:
             (timing,) = settings.referee.race([_profiled(method, case, method, settings.threads)])
             primes = timing.notes[0]["primes"] if timing.ok else None
@@ -90,7 +89,7 @@ def kernel(settings: Settings) -> Iterator[Row]:
 def steps(settings: Settings) -> Iterator[Row]:
     """the paper's step over the Schur step, in work and in time on one and two threads"""
     for point in settings.select(targets.STEPS):
-        case = Case(point.build())
+        case = point.case()
         timings = settings.referee.race(
             [
                 _profiled(on_threads(step, threads), case, "paradj", threads, step == "Schur")

@@ -28,11 +28,16 @@ def _curves(rows: list[Record]) -> dict[str, dict[int, float]]:
     """Seconds by order for each program, at its best route, on dense 8-bit input."""
     curves: dict[str, dict[int, float]] = defaultdict(dict)
     for row in rows:
-        if row["point"] and (row["point"]["family"], row["point"]["bits"]) == ("dense", 8):
+        point = row["point"]
+        if (
+            point
+            and (point["family"], point["bits"]) == ("dense", 8)
+            and point.get("columns", 0) < 2
+        ):
             for program in COLOURS:
                 routes = [t for t in row["timings"] if t["name"].startswith(program)]
                 if seconds := [t["seconds"] for t in routes if t["status"] == "ok"]:
-                    curves[program][row["point"]["order"]] = min(seconds)
+                    curves[program][point["order"]] = min(seconds)
     return curves
 
 

@@ -14,8 +14,8 @@ from typing import Any
 import flint
 
 import paradj
-from bench import iml, pari
 from bench.families import Point
+from bench.peers import iml, pari
 from bench.race import Timing
 from bench.targets import Target
 from paradj._bridge import binding
@@ -144,7 +144,7 @@ def _markdown(title: str, about: dict[str, Any], rows: list[Row]) -> str:
 
 
 def _record(row: Row) -> dict[str, Any]:
-    point = row.point and {key: getattr(row.point, key) for key in ("family", "order", "bits")}
+    point = row.point and {key: x for key, x in row.point._asdict().items() if key != "file"}
     timings = [
         asdict(timing) | {"seconds": None if timing.seconds == inf else timing.seconds}
         for timing in row.timings

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 from bench.families import DEFAULT_BITS, Point
@@ -20,17 +21,25 @@ class Settings:
     families: list[str]
     orders: list[int]
     bits: list[int]
+    columns: list[int]
     graphs: list[Path]
+    matrices: list[Path]
 
     def select(self, grid: Iterable[Point]) -> list[Point]:
         """A suite's inputs: its own grid narrowed by the options, or a new one given `orders`."""
         grid = list(grid)
-        points = []
+        call, points = grid[0].call, []
         for family in self.families or dict.fromkeys(point.family for point in grid):
             if self.orders:
-                sizes = self.bits or [DEFAULT_BITS]
-                points += [Point(family, n, bits) for bits in sizes for n in sorted(self.orders)]
+                counts = (self.columns or [1]) if call == "solve" else [0]
+                sizes = product(self.bits or [DEFAULT_BITS], counts, sorted(self.orders))
+                points += [Point(family, n, bits, call, columns) for bits, columns, n in sizes]
             else:
                 own = [point for point in grid if point.family == family]
-                points += own or [point for point in OVER_PEERS if point.family == family]
-        return [point for point in points if not self.bits or point.bits in self.bits]
+                points += own or [p for p in OVER_PEERS if (p.family, p.call) == (family, call)]
+        return [
+            point
+            for point in points
+            if point.bits in (self.bits or [point.bits])
+            and point.columns in (0, *(self.columns or [point.columns]))
+        ]

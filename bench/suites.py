@@ -6,13 +6,15 @@ from math import log
 from flint import fmpz_mat
 
 from bench import targets
-from bench.check import Case
-from bench.contestants import on_threads, ours, peers
-from bench.families import INTEGER_FAMILIES, Point, read_graph
+from bench.check import ModularCase
+from bench.contestants import ours, peers
+from bench.families import Point
 from bench.race import fastest
 from bench.report import Row, show_bytes, time_ratio
+from bench.rings import bands, integers
 from bench.settings import Settings
 from bench.targets import Target
+from bench.worker import on_threads
 
 METHODS = ("multimodular", "outer-product", "paradj", "division-free")
 
@@ -30,7 +32,9 @@ def dense(settings: Settings) -> Iterator[Row]:
 def families(settings: Settings) -> Iterator[Row]:
     """structured integer matrices against the peers"""
     yield from _against_peers(settings, targets.STRUCTURED)
-    graphs = [Point("laplacian", read_graph(path)[0], graph=path) for path in settings.graphs]
+    graphs = [
+        Point("laplacian", integers.read(path).nrows(), file=path) for path in settings.graphs
+    ]
     for point in sorted(graphs):
         yield from _race_peers(settings, point)
 
@@ -40,6 +44,30 @@ def rings(settings: Settings) -> Iterator[Row]:
     return _against_peers(settings, targets.RINGS)
 
 
+def det(settings: Settings) -> Iterator[Row]:
+    """the determinant against the peers"""
+    yield from _against_peers(settings, targets.DET)
+    for path in settings.matrices:
+        order = len(bands.rows_of(bands.read(path)))
+        yield from _race_peers(settings, Point("band", order, call="det", file=path))
+
+
+def solve(settings: Settings) -> Iterator[Row]:
+    """solutions for one column and for many against the peers"""
+    return _against_peers(settings, targets.SOLVE)
+
+
+def inv(settings: Settings) -> Iterator[Row]:
+    """the inverse over our own adjugate, and against the peers"""
+    for point in settings.select(targets.INV_OVER_ADJUGATE):
+        if point.family in integers.FAMILIES:
+            cases = [point._replace(call=call).case() for call in ("inv", "adjugate")]
+            pair = [ours(case, "auto", settings.threads, case.call) for case in cases]
+            target = targets.INV_OVER_ADJUGATE.get(point)
+            yield time_ratio(point, *settings.referee.race(pair), target)
+    yield from _against_peers(settings, targets.INV)
+
+
 def _against_peers(settings: Settings, grid: Iterable[Point]) -> Iterator[Row]:
     for point in settings.select(grid):
         yield from _race_peers(settings, point)
@@ -47,26 +75,27 @@ def _against_peers(settings: Settings, grid: Iterable[Point]) -> Iterator[Row]:
 
 def _race_peers(settings: Settings, point: Point) -> Iterator[Row]:
     try:
-        case = Case(point.build())
-    except ModuleNotFoundError as error:
-        yield Row(str(point), f"{error.name} is missing", None, targets.OVER_PEERS.get(point))
+        case = point.case()
+    except (ModuleNotFoundError, NotImplementedError) as error:
+        yield Row(str(point), str(error), None, targets.OVER_PEERS.get(point))
         return
     chosen = settings.methods or ["auto"]
     subjects = [ours(case, method, settings.threads, f"paradj {method}") for method in chosen]
-    rivals = peers(point, case, settings.threads, settings.peers)
-    timings = settings.referee.race(subjects, rivals, (point.family, point.bits), point.order)
-    peer = fastest(timings[len(subjects) :])
-    target = targets.OVER_PEERS.get(point, targets.ANY_FAMILY if point.graph else None)
-    for method, timing in zip(chosen, timings, strict=False):
-        applies = method == "auto" and settings.threads > 1
-        yield time_ratio(point, peer, timing, target if applies else None, timings)
+    for group, target in targets.races(point).items():
+        rivals = peers(case, settings.threads, set(group) & set(settings.peers))
+        series = (point._replace(order=0, file=None), group)
+        timings = settings.referee.race(subjects, rivals, series, point.order)
+        peer = fastest(timings[len(subjects) :])
+        for method, timing in zip(chosen, timings, strict=False):
+            applies = method == "auto" and settings.threads > 1
+            yield time_ratio(point, peer, timing, target if applies else None, timings)
 
 
 def methods(settings: Settings) -> Iterator[Row]:
     """the automatic choice against the best named method"""
     named = [method for method in settings.methods or METHODS if method != "auto"]
     for point in settings.select(targets.METHOD_GRID):
-        case = Case(point.build())
+        case = point.case()
         subject, *rivals = (ours(case, method, settings.threads) for method in ("auto", *named))
         timings = settings.referee.race([subject], rivals, (point.family, point.bits), point.order)
         yield time_ratio(point, timings[0], fastest(timings[1:]), targets.AUTO_OVER_BEST, timings)
@@ -80,28 +109,28 @@ def scaling(settings: Settings) -> Iterator[Row]:
         return [(point, grid.get(point)) for point in settings.select(grid)]
 
     for point, target in select(targets.TWO_THREADS):
-        case = Case(point.build())
+        case = point.case()
         for method in settings.methods or ("paradj", "multimodular"):
             pair = [ours(case, method, count, on_threads(method, count)) for count in (1, 2)]
             yield time_ratio(point, *race(pair), target)
 
     for point, target in select(targets.PADDING):
         pair = [
-            ours(Case(point._replace(order=n).build()), "paradj", threads, f"paradj, order {n}")
+            ours(point._replace(order=n).case(), "paradj", threads, f"paradj, order {n}")
             for n in (point.order + 1, point.order)
         ]
         yield time_ratio(point, *race(pair), target)
 
     for point, target in select(targets.LISTS):
-        if point.family in INTEGER_FAMILIES:
+        if point.family in integers.FAMILIES:
             matrix = point.build()
             inputs = {"lists": [list(map(int, row)) for row in matrix.tolist()], "fmpz_mat": matrix}
-            pair = [ours(Case(inputs[name]), "auto", threads, name) for name in inputs]
+            pair = [ours(ModularCase(inputs[name]), "auto", threads, name) for name in inputs]
             yield time_ratio(point, *race(pair), target)
 
     for point, target in select(targets.SINGULAR):
         names = dict.fromkeys((point.family, *targets.SINGULAR_FAMILIES))
-        cases = {name: Case(point._replace(family=name).build()) for name in names}
+        cases = {name: point._replace(family=name).case() for name in names}
         regular, *singular = race([ours(cases[name], "auto", threads, name) for name in names])
         yield from (time_ratio(point, regular, timing, target) for timing in singular)
 
@@ -119,9 +148,9 @@ def memory(settings: Settings) -> Iterator[Row]:
     for method in settings.methods or ["auto"]:
         series: dict[tuple[str, int], list[tuple[int, float, int]]] = {}
         for point in settings.select(targets.MEMORY):
-            if point.family not in INTEGER_FAMILIES:
+            if point.family not in integers.FAMILIES:
                 continue
-            subject = ours(Case(point.build()), method, settings.threads, notes=_size)
+            subject = ours(point.case(), method, settings.threads, notes=_size)
             (timing,) = settings.referee.race([subject])
             peak, size = timing.peak_bytes, timing.notes[0]["bytes"] if timing.ok else 0
             what, ratio = f"{method}: peak over result", None

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from bench.families import INTEGER_FAMILIES, Point
+from bench.families import Point
+from bench.rings import PEERS, integers
 
 
 class Target(NamedTuple):
@@ -35,8 +36,8 @@ ANY_FAMILY = Target(1)
 _ORDERS = {"pascal": 100, "vandermonde": 60, "tridiagonal": 300, "long-entry": 64, "long-row": 64}
 STRUCTURED = {
     Point(family, _ORDERS.get(family, 128)): ANY_FAMILY
-    for family in INTEGER_FAMILIES
-    if family not in ("dense", "trefethen")
+    for family in integers.FAMILIES
+    if family not in ("dense", "trefethen", "grid")
 } | {Point("trefethen", 300): Target(3)}
 RINGS = {
     **{Point("sympy-integers", order): Target(1) for order in (2, 3, 4)},
@@ -56,7 +57,73 @@ RINGS = {
     Point("rational-hilbert", 64): Target(1),
     Point("stack", 4): Target(3),
 }
-OVER_PEERS = DENSE | STRUCTURED | RINGS
+
+
+def _det(family: str, order: int, bits: int = 8) -> Point:
+    return Point(family, order, bits, "det")
+
+
+def _solve(order: int, bits: int = 8, columns: int = 1) -> Point:
+    return Point("dense", order, bits, "solve", columns)
+
+
+def _on_sympy(call: str) -> dict[Point, Target]:
+    return {
+        Point(family, order, call=call, columns=int(call == "solve")): Target(1)
+        for family in ("sympy-integers", "sympy-rationals")
+        for order in (2, 3, 4, 8, 16, 32, 64)
+    }
+
+
+# These are set against python-flint alone. PARI and IML have a race and a target of their own.
+DET_OVER_FLINT = {
+    _det("dense", 8): Target(0.8),
+    _det("dense", 32): Target(2),
+    _det("dense", 128): Target(8),
+    _det("dense", 512): Target(10),
+    _det("dense", 1024): Target(10),
+    _det("dense", 128, 64): Target(5),
+}
+SOLVE_OVER_FLINT = {
+    _solve(32): Target(2),
+    _solve(128): Target(6),
+    _solve(512): Target(12),
+    _solve(128, 64): Target(6),
+    **{_solve(256, columns=2**k): Target(6) for k in range(9)},
+}
+OVER_PARI_AND_IML, FROM_ORDER = Target(3), 128
+
+OVER_BAND_ELIMINATION = Target(2)
+DET = {
+    **DET_OVER_FLINT,
+    _det("dense", 16, 16384): Target(2),
+    **{_det(point.family, point.order): Target(2) for point in STRUCTURED},
+    _det("grid", 900): Target(2),
+    _det("band", 800): OVER_BAND_ELIMINATION,
+    _det("band-shuffled", 800): OVER_BAND_ELIMINATION,
+    **_on_sympy("det"),
+}
+SOLVE = SOLVE_OVER_FLINT | _on_sympy("solve")
+INV = {
+    **{Point("dense", order, call="inv"): None for order in (128, 256)},
+    **{point: Target(30 if point.order == 64 else 1) for point in _on_sympy("inv")},
+}
+# The time of the inverse over that of our own adjugate.
+INV_OVER_ADJUGATE = {Point("dense", n, call="inv"): Target(2.5, at_most=True) for n in (128, 256)}
+
+OVER_PEERS = DENSE | STRUCTURED | RINGS | DET | SOLVE | INV
+
+
+def races(point: Point) -> dict[tuple[str, ...], Target | None]:
+    """The groups of peers that an input is raced against, each with the target over its fastest."""
+    if point.file:
+        return {PEERS: OVER_BAND_ELIMINATION if point.call == "det" else ANY_FAMILY}
+    if point in DET_OVER_FLINT or point in SOLVE_OVER_FLINT:
+        others = ("pari",) if point.columns != 1 else ("pari", "iml")
+        target = OVER_PARI_AND_IML if point.order >= FROM_ORDER else None
+        return {("flint",): OVER_PEERS[point], others: target}
+    return {PEERS: OVER_PEERS.get(point)}
+
 
 QUICK = [
     *(Point("dense", order) for order in (4, 8, 16, 32, 64, 128)),

@@ -60,6 +60,10 @@ class Contestant(NamedTuple):
     prepare: Callable[[], Call]
 
 
+def on_threads(name: str, threads: int) -> str:
+    return f"{name}, {threads} thread{'s' * (threads > 1)}"
+
+
 class Sample(NamedTuple):
     seconds: float
     peak_bytes: int | None

@@ -6,19 +6,22 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from random import Random
+from types import SimpleNamespace
 
 import pytest
-from flint import fmpz_mat
+from flint import fmpq, fmpz_mat
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import paradj
-from bench import families, targets
-from bench.check import Case
-from bench.contestants import PEERS, peers
-from bench.families import FAMILIES, Point
+from bench import targets
+from bench.check import ModularCase
+from bench.contestants import ours, peers
+from bench.families import Point
 from bench.race import Referee, Timing, fastest
 from bench.report import time_ratio
+from bench.rings import FAMILIES, PEERS, bands, stacks
 from bench.targets import Target
 from bench.worker import Call, Contestant
 
@@ -30,7 +33,7 @@ ADJUGATE = fmpz_mat([[4, -2], [-2, 1]])
 
 
 def contestant(name, run):
-    return Contestant(name, lambda: Call(run, Case(SINGULAR).is_adjugate))
+    return Contestant(name, lambda: Call(run, ModularCase(SINGULAR).is_right))
 
 
 def run_bench(folder, *arguments, path=None):
@@ -50,11 +53,35 @@ def run_bench(folder, *arguments, path=None):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_check_accepts_the_adjugate_and_refuses_the_input(family, monkeypatch):
-    monkeypatch.setattr(families, "STACK_HEIGHT", 3)
-    case = Case(Point(family, 5).build())
-    assert case.is_adjugate(paradj.adjugate(case.matrix))
+    monkeypatch.setattr(stacks, "STACK_HEIGHT", 3)
+    case = Point(family, 5).case()
+    assert case.is_right(paradj.adjugate(case.matrix))
     if family != "mod-65521":  # So small a modulus lets a wrong result through now and then.
-        assert not case.is_adjugate(case.matrix)
+        assert not case.is_right(case.matrix)
+
+
+@pytest.mark.parametrize("call", ["det", "inv", "solve"])
+def test_check_of_the_other_calls(call):
+    case = Point("dense", 5, call=call, columns=3 * (call == "solve")).case()
+    result = getattr(case.matrix, call)(*case.operands[1:])
+    assert case.is_right(result)
+    assert not case.is_right(-result)
+    if call != "det":
+        result[4, 2] += 1
+        assert not case.is_right(result)
+
+
+@pytest.mark.parametrize("factor", [1, 3, -1])
+def test_check_wants_lowest_terms(factor):
+    half = SimpleNamespace(numerator=factor, denominator=2 * factor)
+    assert ModularCase([[2]], "inv").is_right([[half]]) == (factor == 1)
+
+
+def test_band_elimination_pivots():
+    rng = Random(1)
+    for _ in range(200):
+        rows = [[rng.randint(-1, 1) * (abs(i - j) < 3) for j in range(7)] for i in range(7)]
+        assert bands.band_det(bands.rows_of(rows)) == fmpq(fmpz_mat(rows).det())
 
 
 def test_wrong_results_and_crashes_are_caught():
@@ -138,9 +165,43 @@ def test_verdicts(status, target, verdict):
 )
 def test_installed_peers_pass_the_check(family, bits):
     point = Point(family, 3, bits)
-    timings = Referee(repeats=1, time_limit=60).race(peers(point, Case(point.build()), 2, PEERS))
+    timings = Referee(repeats=1, time_limit=60).race(peers(point.case(), 2, PEERS))
     assert timings
     assert {timing.status for timing in timings} <= {"ok", "missing"}
+
+
+@pytest.mark.parametrize(
+    "point",
+    [
+        *(Point(family, 9, call="det") for family in ("grid", "laplacian", "band-shuffled")),
+        *(
+            Point(family, 3, call=call)
+            for family in ("dense", "sympy-rationals")
+            for call in ("det", "inv")
+        ),
+        Point("dense", 3, 70, "solve", 2),
+        Point("sympy-integers", 3, call="solve", columns=1),
+    ],
+    ids=str,
+)
+def test_everyone_passes_the_check_of_the_other_calls(point):
+    case = point.case()
+    for name, prepare in [ours(case, "auto", 2), *peers(case, 1, PEERS)]:
+        (timing,) = Referee(repeats=0, time_limit=60).race([Contestant(name, prepare)])
+        assert timing.status in ("ok", "missing"), timing
+
+
+def test_the_suites_of_the_other_calls_run(tmp_path):
+    file = tmp_path / "decimals.mtx"
+    file.write_text("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 0.1\n2 1 3\n")
+    assert bands.band_det(bands.rows_of(bands.read(file))) == fmpq(-3, 10)
+    options = ["--families=dense", "--orders=3", "--columns=2", "--peers=flint", f"--matrix={file}"]
+    results = run_bench(tmp_path, "det", "solve", "inv", *options)
+    assert {name: [row["label"] for row in results[name]["rows"]] for name in results} == {
+        "det-2t": ["det dense 3 × 8 bits", "det decimals 2"],
+        "solve-2t": ["solve dense 3 × 8 bits, 2 columns"],
+        "inv-2t": ["inv dense 3 × 8 bits"] * 2,
+    }
 
 
 def test_every_target_names_a_family():
@@ -150,7 +211,7 @@ def test_every_target_names_a_family():
 def test_missing_peer_is_reported_and_the_tables_are_written(tmp_path):
     graph = tmp_path / "path.mtx"
     graph.write_text("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n1 1\n2 1\n3 2\n")
-    assert Point("laplacian", 3, graph=graph).build().tolist() == [
+    assert Point("laplacian", 3, file=graph).build().tolist() == [
         [1, -1, 0],
         [-1, 2, -1],
         [0, -1, 1],

@@ -3,20 +3,28 @@
 import os
 import shutil
 import subprocess
+from functools import partial
 from typing import Any
 
 from flint import fmpz_poly
 
-from bench.check import Case
-from bench.worker import Call, MissingError
+from bench.check import ModularCase
+from bench.worker import Call, Contestant, MissingError
 
 # gp's clock counts milliseconds, so its samples are longer than the others.
 STRETCH = 3
 
+EXPRESSIONS = {
+    "adjugate": "matadjoint(A)",
+    "det": "matdet(A)",
+    "inv": "A^-1",
+    "solve": "matsolve(A, B)",
+}
+
 # Arguments are evaluated in turn, so the clock is read before the result is copied into X.
 DEFINITIONS = """
 record(start, result, end) = total += end - start; calls++; X = result;
-digest(u, v, x0, p) = lift(u * subst(X * Mod(1, p), 'x, x0) * v~);
+image(x0, p) = subst(X * Mod(1, p), 'x, x0);
 """
 
 
@@ -34,10 +42,20 @@ def _literal(entry: Any) -> str:
     return hex(int(entry))
 
 
-class PariCall(Call):
-    """Evaluates `expression` in A. Its value times `scale` must be the adjugate."""
+def _assignment(name: str, matrix: Any) -> str:
+    rows = matrix if isinstance(matrix, list) else matrix.tolist()
+    lines = [f"{name}[{i},] = {_literal(row)};" for i, row in enumerate(rows, 1)]
+    return "\n".join([f"{name} = matrix({len(rows)}, {len(rows[0])});", *lines])
 
-    def __init__(self, case: Case, threads: int, expression: str, scale: int = 1) -> None:
+
+def contestant(case: ModularCase, threads: int, expression: str, scale: int = 1) -> Contestant:
+    return Contestant(f"PARI {expression}", partial(PariCall, case, threads, expression, scale))
+
+
+class PariCall(Call):
+    """Evaluates `expression` in A and B. Its value times `scale` must be the result."""
+
+    def __init__(self, case: ModularCase, threads: int, expression: str, scale: int = 1) -> None:
         if not shutil.which("gp"):
             raise MissingError("gp is not on the PATH")
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
@@ -59,13 +77,12 @@ class PariCall(Call):
             text=True,
         )
         self._expression = expression
-        rows = case.matrix if isinstance(case.matrix, list) else case.matrix.tolist()
-        lines = [f"A[{i},] = {_literal(row)};" for i, row in enumerate(rows, 1)]
-        self._ask("\n".join([DEFINITIONS, f"A = matrix({len(rows)});", *lines, "print(0)"]))
-        digest = f"print(digest({case.u}, {case.v}, {case.variables['x']}, {case.prime}))"
+        self._ask("\n".join([DEFINITIONS, *map(_assignment, "AB", case.operands), "print(0)"]))
+        image = f"image({case.variables['x']}, {case.prime})"
+        digest = image if case.call == "det" else f"{case.u} * {image} * {case.w}~"
         super().__init__(
             run=lambda: self.sample(0),
-            is_right=lambda _: case.matches(self._ask(digest)[0], scale),
+            is_right=lambda _: case.matches(scale * self._ask(f"print(lift({digest}))")[0]),
             pid=self._gp.pid,
         )
 

@@ -1,10 +1,10 @@
-"""IML as a peer, through ctypes: it solves A·N = D·I by p-adic lifting."""
+"""IML as a peer, through ctypes: it solves A·N = D·B by p-adic lifting."""
 
 import ctypes
 from ctypes import byref, c_int, c_long, c_ulong, c_void_p
 from ctypes.util import find_library
 
-from bench.check import Case
+from bench.check import ModularCase
 from bench.worker import Call, MissingError
 
 RIGHT_SOLUTION = 102
@@ -22,7 +22,7 @@ def version() -> str | None:
     return library and f"{library} on {find_library('openblas') or 'the BLAS it is linked to'}"
 
 
-def prepare(case: Case, threads: int, with_det: bool) -> Call:
+def prepare(case: ModularCase, threads: int, with_det: bool) -> Call:
     """IML has no determinant, so `with_det` adds the time of python-flint's."""
     if not find_library("iml"):
         raise MissingError("libiml is not installed")
@@ -45,8 +45,13 @@ def prepare(case: Case, threads: int, with_det: bool) -> Call:
         solve, matrix = iml.nonsingSolvMM, (c_long * n**2)(*entries)
     else:
         solve, matrix = iml.nonsingSolvLlhsMM, integers(entries)
-    identity = integers([int(i == j) for i in range(n) for j in range(n)])
-    numerators, denominator = integers([0] * n**2), integers([0])
+    if case.call == "solve":
+        right = integers([int(entry) for entry in case.right.entries()])
+    else:
+        right = integers([int(i == j) for i in range(n) for j in range(n)])
+    columns = len(right) // n
+    numerators, denominator = integers([0] * len(right)), integers([0])
+    scale = case.det if case.call == "adjugate" else 1
 
     def reset() -> None:
         for slot in numerators:
@@ -54,13 +59,15 @@ def prepare(case: Case, threads: int, with_det: bool) -> Call:
             iml.__gmpz_init(byref(slot))
 
     def run() -> int:
-        solve(RIGHT_SOLUTION, c_long(n), c_long(n), matrix, identity, numerators, denominator)
-        return case.matrix.det() if with_det else case.det
+        solve(RIGHT_SOLUTION, c_long(n), c_long(columns), matrix, right, numerators, denominator)
+        return case.matrix.det() if with_det else scale
 
-    def is_right(det: int) -> bool:
+    def is_right(factor: int) -> bool:
         prime = c_ulong(case.prime)
         residues = [remainder(byref(slot), prime) for slot in numerators]
-        digest = case.digest([residues[i : i + n] for i in range(0, n**2, n)])
-        return case.matches(digest, int(det) * pow(remainder(denominator, prime), -1, case.prime))
+        digest = case.digest([residues[i : i + columns] for i in range(0, len(right), columns)])
+        return case.matches(
+            digest * int(factor) * pow(remainder(denominator, prime), -1, case.prime)
+        )
 
     return Call(run, is_right, reset=reset)

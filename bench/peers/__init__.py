@@ -1,0 +1,1 @@
+"""The ways to run other programs, for the modules of `rings` to choose from."""
