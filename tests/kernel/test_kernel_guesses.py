@@ -325,7 +325,7 @@ def modulo(modulus, rows):
 )
 def test_a_composite_modulus_is_not_taken_for_a_prime(factors, rng):
     modulus = prod(factors)
-    assert not long_primes.suits(6, modulus, Options("auto", None, None))
+    assert not long_primes.suits(6, modulus, Options("auto", None, None), 6)
     for smith_form in ([], factors[:1], factors[:2], [0, factors[0]]):
         rows = with_smith_form(rng, 6, smith_form)
         assert paradj.adj_det(rows, modulus=modulus) == modulo(modulus, rows)

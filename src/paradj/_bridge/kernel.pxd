@@ -37,6 +37,7 @@ cdef extern from "base/binding.h" nogil:
     const char *pa_bind(const char *path)
     const char *pa_flint_version()
     void *pa_payload(void *instance, size_t size, size_t payload_size)
+    ulong *nmod_mat_entry(const nmod_mat *, slong, slong)
     bint pa_layout_matches(const fmpz_mat *, const nmod_mat *, const fmpz *)
     bint pa_fraction_layout_matches(const fmpq_mat *)
     fmpq *fmpq_mat_entry(const fmpq_mat *, slong i, slong j)

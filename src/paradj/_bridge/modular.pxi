@@ -43,3 +43,20 @@ cdef class ModularTask(Task):
 
     def result(self):
         return (self.target, self.det) if self.done else None
+
+
+def sparse_residues(matrix, slong room):
+    """The rows of an nmod_mat as dicts of the non-zero entries; None if these exceed `room`."""
+    cdef nmod_mat *A = residues_of(matrix)
+    cdef slong i, j
+    for i in range(A.r):
+        for j in range(A.c):
+            room -= nmod_mat_entry(A, i, j)[0] != 0
+        if room < 0:
+            return None
+    rows = [{} for i in range(A.r)]
+    for i in range(A.r):
+        for j in range(A.c):
+            if nmod_mat_entry(A, i, j)[0]:
+                rows[i][j] = nmod_mat_entry(A, i, j)[0]
+    return rows

@@ -13,3 +13,8 @@ def answer(question: Question, options: Options) -> tuple[Any, int] | None:
     task = _core.ModularTask(question.A, question.B, options.threads)
     supervise.run(task, options.progress)
     return task.result()
+
+
+def sparse_rows(matrix: Any, room: int) -> list[dict[int, int]] | None:
+    """The non-zero entries of an nmod_mat, or None if there are more than `room`."""
+    return _core.sparse_residues(matrix, room)

@@ -28,6 +28,11 @@ class Meter:
     def advance(self, work: int = 1) -> None:
         self.move_to(self.done + work)
 
+    def part(self, work: int) -> Progress | None:
+        """Return the callback for a computation that makes up the next `work` units."""
+        start = self.done
+        return self._progress and (lambda done, total: self.move_to(start + work * done // total))
+
     def finish(self) -> None:
         self.move_to(self._total)
 

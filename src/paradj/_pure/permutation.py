@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from paradj._pure.dense import negate
-from paradj._pure.ring import Rows
+from paradj._pure.ring import Rows, SparseRow
 
 
 class Permutation(NamedTuple):
@@ -19,6 +19,10 @@ class Permutation(NamedTuple):
 
     def apply(self, matrix: Rows) -> Rows:
         return [[matrix[i][j] for j in self.columns] for i in self.rows]
+
+    def apply_to_sparse(self, matrix: list[SparseRow]) -> list[SparseRow]:
+        places = inverse(self.columns)
+        return [{places[j]: x for j, x in matrix[i].items()} for i in self.rows]
 
     def apply_to_right_side(self, B: Rows) -> Rows:
         return B and [B[i] for i in self.rows]

@@ -1,12 +1,13 @@
 """The choice among the pure-Python algorithms, for entries that have exact division."""
 
-from operator import floordiv, not_
+from operator import floordiv, mul, not_
 from typing import Any
 
-from paradj._options import Options
-from paradj._pure import division_free, elimination, recursion
-from paradj._pure.ring import Ring
+from paradj._options import Options, Progress
+from paradj._pure import division_free, echelon, elimination, recursion
+from paradj._pure.ring import Ring, Rows, SparseRow
 from paradj._question import Answer, Question
+from paradj._routes import ordering
 
 
 class FloorDivisionRing:
@@ -21,6 +22,14 @@ class FloorDivisionRing:
 
 def answer(question: Question, ring: Ring[Any], options: Options) -> Answer:
     """Answer a question that is not divided."""
+
+    def eliminate(A: list[SparseRow], B: Rows, progress: Progress | None) -> tuple[Rows, Any]:
+        return echelon.cramer(A, B, ring, progress)
+
+    if options.method == "auto" and (rows := ordering.sparse_rows(question, ring.is_zero)):
+        return Answer.of(
+            *ordering.cramer(rows, question.B, eliminate, ring.zero, mul, options.progress)
+        )
     A, B, *_ = question.dense(ring.zero)
     if options.method == "auto":
         return Answer.of(*elimination.cramer(A, B, ring, options.progress))
