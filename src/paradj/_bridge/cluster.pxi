@@ -35,7 +35,9 @@ cdef class LiftTask(ProjectionTask):
     def __init__(self, matrix, threads):
         self.source, self.A = matrix, square_of(matrix)
         self.start_projection(self.A.r, threads)
-        self.cycles = pa_adjugate_cycles(self.A.r, pa_mat_max_bits(self.A), PA_OUTER_PRODUCT)
+        self.cycles = pa_question_cycles(
+            self.A.r, self.A.r, pa_mat_max_bits(self.A), 0, PA_OUTER_PRODUCT
+        )
 
     cdef void compute(self) noexcept nogil:
         self.singular = pa_stage_lift(&self.job, &self.projection, self.A)
@@ -174,7 +176,7 @@ def bounds_of(matrix):
     cdef pa_job job
     pa_job_init(&job, 1)
     with StandardState():
-        return pa_bounds_of(&job, square_of(matrix))
+        return pa_bounds_of(&job, square_of(matrix), pa_mat_max_bits(square_of(matrix)))
 
 
 def bits_to_prove(pa_bounds bounds, det, slong entry_bits):

@@ -28,7 +28,9 @@ cdef class InverseTask(Task):
         pa_mat_clear(&self.copied)
 
     cdef void compute(self) noexcept nogil:
-        self.exists = pa_inverse(&self.job, &self.inverse, &self.A, self.scales, self.method)
+        self.exists = pa_inverse(
+            &self.job, &self.inverse, &self.A, self.entry_bits, self.scales, self.method
+        )
 
     def result(self):
         return self.target if self.exists else None
@@ -44,7 +46,7 @@ def inverse_task(matrix, str method, threads, factors=None):
     task.source, task.factors, task.method = matrix, factors, METHODS[method]
     if type(matrix) is list:
         task.order = len(matrix)
-        if not survey_rows(matrix, &task.entry_bits, &task.copy_bytes):
+        if not survey_rows(matrix, task.order, &task.entry_bits, &task.copy_bytes):
             return None
     else:
         task.A = square_of(matrix)[0]

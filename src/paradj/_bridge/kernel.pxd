@@ -142,12 +142,20 @@ cdef extern from "base/heap.h" nogil:
     void pa_heap_expect(pa_heap *, double bytes)
 
 
-cdef extern from "methods/methods.h" nogil:
+cdef extern from "operations.h" nogil:
     ctypedef enum pa_method:
         PA_AUTO, PA_PARADJ, PA_MULTIMODULAR, PA_OUTER_PRODUCT
 
-    void pa_adjugate(pa_job *, pa_output *, fmpz *det, const fmpz_mat *, pa_method)
-    double pa_adjugate_cycles(slong n, slong entry_bits, pa_method)
+    ctypedef struct pa_question:
+        const fmpz_mat *A
+        const fmpz_mat *B
+        slong entry_bits, right_bits
+        pa_method method
+
+    void pa_cramer(pa_job *, pa_output *, fmpz *det, pa_question)
+    bint pa_solve(pa_job *, fmpq_mat *, pa_question)
+    double pa_question_cycles(slong n, slong columns, slong entry_bits, slong right_bits, pa_method)
+    bint pa_det_words(fmpz *det, const fmpz_mat *A)
     bint pa_word_elimination(fmpz_mat *X, fmpz *det, const fmpz_mat *A)
     bint pa_cramer_mod(pa_job *, nmod_mat *X, ulong *det, const nmod_mat *A, const nmod_mat *B)
 
@@ -161,7 +169,7 @@ cdef extern from "stages/scales.h" nogil:
 
 
 cdef extern from "inverse.h" nogil:
-    bint pa_inverse(pa_job *, fmpq_mat *, const fmpz_mat *, pa_scales, pa_method)
+    bint pa_inverse(pa_job *, fmpq_mat *, const fmpz_mat *, slong bits, pa_scales, pa_method)
     double pa_inverse_cycles(slong n, slong entry_bits, pa_method)
 
 
@@ -169,7 +177,7 @@ cdef extern from "stages/certificate.h" nogil:
     ctypedef struct pa_bounds:
         slong det, adjugate, entry, line_sum
 
-    pa_bounds pa_bounds_of(pa_job *, const fmpz_mat *)
+    pa_bounds pa_bounds_of(pa_job *, const fmpz_mat *, slong entry_bits)
     slong pa_bits_to_prove(const pa_bounds *, const fmpz *d, slong entry_bits)
     ulong pa_next_prime(pa_job *, ulong bound, const fmpz *avoided)
 

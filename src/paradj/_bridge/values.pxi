@@ -69,11 +69,11 @@ def select_instruction_set(str name):
     return pa_vector_select(name.encode())
 
 
-cdef bint survey_rows(list rows, slong *entry_bits, double *copy_bytes) except -1:
-    """Whether these are square lists of exact ints. If so, what they will take in FLINT."""
+cdef bint survey_rows(list rows, slong columns, slong *entry_bits, double *copy_bytes) except -1:
+    """Whether these are lists of so many exact ints. If so, what they will take in FLINT."""
     cdef slong bits, longest = 0
     for row in rows:
-        if type(row) is not list or len(<list>row) != len(rows):
+        if type(row) is not list or len(<list>row) != columns:
             return False
         for value in <list>row:
             if type(value) is not int:

@@ -43,12 +43,8 @@ def rows_of(array: Any) -> Rows:
 def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
     require_square(shape_of(A))
     stack = Stack.of(np.asarray(A), right, as_array)
-    if right is None and not divided and _suits_the_kernel(stack.A, request):
-        layers = stack.A.reshape(prod(stack.leading), *A.shape[-2:])
-        adj, dets = integer_calls.adj_det_stack(
-            np.ascontiguousarray(layers, np.int64), request.options
-        )
-        return Answer(adj.reshape(A.shape), lambda: dets.reshape(stack.leading))
+    if not divided and _suits_the_kernel(stack, request):
+        return _answer_in_the_kernel(stack, request.options)
 
     def compute(matrix: Any, B: Any, options: Options) -> Answer:
         question = Question(rows_of(matrix), right_rows(B), divided)
@@ -80,11 +76,28 @@ def dtype_for(given: Any, results: list[Any]) -> Any:
     return object
 
 
-def _suits_the_kernel(array: Any, request: _rings.Request) -> bool:
-    """Whether this is a stack of integers that fit an int64."""
+def _suits_the_kernel(stack: Stack, request: _rings.Request) -> bool:
+    """Whether this is a stack of integers that fit an int64, and B repeats none of them."""
     options, modulus, ring = request
-    if array.ndim < 3 or array.dtype.kind not in "biu" or not array.size:
+    if stack.A.ndim < 3 or modulus is not None or ring is not None or not binding.serves(options):
         return False
-    if modulus is not None or ring is not None or not binding.serves(options):
+    arrays = [x for x in (stack.A, stack.B) if isinstance(x, np.ndarray)]
+    return stack.leading == stack.A.shape[:-2] and all(map(_fits_int64, arrays))
+
+
+def _fits_int64(array: Any) -> bool:
+    if array.dtype.kind not in "biu" or not array.size:
         return False
     return np.can_cast(array.dtype, np.int64) or int(array.max()) < 2**63
+
+
+def _answer_in_the_kernel(stack: Stack, options: Options) -> Answer:
+    def layers(array: Any) -> Any:
+        whole = np.broadcast_to(array, stack.leading + array.shape[-2:])
+        return np.ascontiguousarray(whole.reshape(prod(stack.leading), *array.shape[-2:]), np.int64)
+
+    B = stack.A[..., :0] if isinstance(stack.B, list) else stack.B
+    matrices, dets = integer_calls.answer_stack(
+        layers(stack.A), None if B is None else layers(B), options
+    )
+    return Answer(matrices.reshape(stack.shape), lambda: dets.reshape(stack.leading))

@@ -1,4 +1,4 @@
-"""Padding to the order 2^N that the recursion needs, for both its C and its Python form."""
+"""Padding to the order 2^N that the recursion needs."""
 
 from typing import TypeVar
 

@@ -7,7 +7,8 @@
 
 /* Writes the inverse of A, scaled, to `out`, which is zero on entry. Returns false if A is singular
  * or the job has failed. Every method takes every order. */
-bool pa_inverse(pa_job *job, fmpq_mat *out, const fmpz_mat *A, pa_scales scales, pa_method method);
+bool pa_inverse(pa_job *job, fmpq_mat *out, const fmpz_mat *A, slong entry_bits, pa_scales scales,
+                pa_method method);
 
 /* Rough cycles for the whole job. */
 double pa_inverse_cycles(slong n, slong entry_bits, pa_method method);

@@ -60,6 +60,7 @@ typedef struct {
     F(void, _fmpz_clear_mpz, fmpz)                                                                 \
     F(void, fmpz_set, fmpz *, const fmpz *)                                                        \
     F(void, fmpz_set_si, fmpz *, slong)                                                            \
+    F(void, fmpz_set_signed_uiui, fmpz *, ulong, ulong)                                            \
     F(void, fmpz_neg, fmpz *, const fmpz *)                                                        \
     F(void, fmpz_abs, fmpz *, const fmpz *)                                                        \
     F(int, fmpz_equal, const fmpz *, const fmpz *)                                                 \

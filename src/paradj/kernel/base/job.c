@@ -7,7 +7,6 @@
 #include <time.h>
 
 #include "base/heap.h"
-#include "stages/cutoffs.h"
 
 enum { CACHE_LINE = 64 };
 

@@ -49,6 +49,9 @@ void pa_job_fail(pa_job *job, pa_status why);
 /* False once the job has failed. Each thread calls it before it touches FLINT. */
 bool pa_running(pa_job *job);
 
+/* Less work in one loop is not worth other threads. */
+enum { PA_PARALLEL_CYCLES = 100 * 1000 };
+
 /* The team for a loop of about `cycles`: all threads or one, as libgomp ends the threads that a
  * smaller team leaves out. */
 int pa_team(const pa_job *job, double cycles);

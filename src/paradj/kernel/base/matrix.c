@@ -81,6 +81,23 @@ void pa_mat_transpose(fmpz_mat *A)
             fmpz_swap(fmpz_mat_entry(A, i, j), fmpz_mat_entry(A, j, i));
 }
 
+fmpz *pa_row_times(pa_job *job, fmpz *v, slong n, const fmpz_mat *B)
+{
+    fmpz *row = pa_vec_new(job, B ? B->c : n);
+    for (slong j = 0; row && !B && j < n; j++)
+        fmpz_swap(row + j, v + j);
+    if (!row || !B)
+        return row;
+    PA_PARALLEL_FOR(pa_team(job, (double)(n * B->c) * (40 + (double)fmpz_bits(v) / 32)))
+    for (slong j = 0; j < B->c; j++) {
+        scoped_fmpz sum = {0};
+        for (slong i = 0; i < n && pa_running(job); i++)
+            fmpz_addmul(sum, v + i, fmpz_mat_entry(B, i, j));
+        fmpz_swap(row + j, sum);
+    }
+    return row;
+}
+
 int pa_permutation_sign(slong *permutation, slong n)
 {
     slong cycles = 0;

@@ -36,6 +36,9 @@ slong pa_mat_max_bits(const fmpz_mat *A);
 bool pa_mat_is_symmetric(const fmpz_mat *A);
 void pa_mat_transpose(fmpz_mat *A);
 
+/* A new vector vᵀ·B, for a v of length n. A NULL B is the identity, and then v is emptied. */
+fmpz *pa_row_times(pa_job *job, fmpz *v, slong n, const fmpz_mat *B);
+
 /* +1 or -1. The permutation is marked while its cycles are counted, and then restored. */
 int pa_permutation_sign(slong *permutation, slong n);
 

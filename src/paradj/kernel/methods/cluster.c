@@ -4,7 +4,7 @@
 
 bool pa_stage_lift(pa_job *job, pa_projection *s, const fmpz_mat *A)
 {
-    scoped_images images = pa_images_new(job, A, pa_bounds_of(job, A));
+    scoped_images images = pa_images_new(job, A, pa_bounds_of(job, A, pa_mat_max_bits(A)));
     scoped_kept_tableau sweep = pa_kept_tableau_new(job, A->r);
     pa_images_extend(&images, 1, NULL, &sweep);
     if (!pa_running(job) || pa_singular_factors(s->x, s->y, &images, &sweep))
@@ -25,7 +25,7 @@ static float **pointers_into(pa_job *job, float *block, slong count, slong size)
 void pa_stage_images(pa_job *job, double *dets, float *adjugates, const fmpz_mat *A,
                      const pa_modulus *moduli, slong count)
 {
-    scoped_images images = pa_images_new(job, A, pa_bounds_of(job, A));
+    scoped_images images = pa_images_new(job, A, pa_bounds_of(job, A, pa_mat_max_bits(A)));
     scoped float **each =
         adjugates ? pointers_into(job, adjugates, count, pa_tableau_size(A->r)) : NULL;
     pa_images_compute(&images, moduli, count, each, dets, NULL);

@@ -46,9 +46,10 @@ void pa_expand_minors(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, sl
     double half = (double)(n * sets) * pa_multiplication_cycles(bits / 3);
     double minor_bytes = pa_integer_bytes(2 * (double)sets, bits / 2);
     scoped_vec *top = pa_vec_new(job, sets), *bottom = pa_vec_new(job, sets);
-    if (!pa_job_book(job, minor_bytes + pa_integer_bytes((double)(n * n + 8 * job->threads), bits)))
+    if (!pa_job_book(job, minor_bytes +
+                              pa_integer_bytes((double)((X ? n * n : 0) + 8 * job->threads), bits)))
         return;
-    pa_job_expect(job, 2 * half);
+    pa_job_expect(job, X ? 2 * half : half / 2);
     int team = pa_team(job, half / (double)n);
 
     top[0] = bottom[0] = 1;
@@ -56,7 +57,7 @@ void pa_expand_minors(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, sl
         PA_PARALLEL_FOR(team)
         for (slong task = 0; task < 2 * sets; task++) {
             slong set = task / 2;
-            if (size_of(set) != size || !pa_running(job))
+            if (size_of(set) != size || (!X && task % 2 == 0) || !pa_running(job))
                 continue;
             if (task % 2)
                 expand(top, set, fmpz_mat_entry(A, size - 1, 0), size - 1);
@@ -67,7 +68,7 @@ void pa_expand_minors(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, sl
     }
 
     PA_PARALLEL_FOR(team)
-    for (slong e = -1; e < n * n; e++) {
+    for (slong e = -1; e < (X ? n * n : 0); e++) {
         if (!pa_running(job))
             continue;
         if (e < 0)

@@ -1,4 +1,4 @@
-/* The adjugate from its images modulo word primes.
+/* adj(A)·B from its images modulo word primes.
  *
  * Primes come in rounds. When the determinant and one random combination of the entries have both
  * settled, their sizes suggest a modulus, and the certificate decides. Otherwise Hadamard does.
@@ -9,18 +9,18 @@
 #include "stages/determinant.h"
 
 /* The sum of noise(i)·noise(n + j)·image[i][j]. Each partial sum is below 2^31·n. */
-static double probe_of(const float *image, slong n, pa_modulus m, double *sums)
+static double probe_of(const float *image, slong n, slong columns, pa_modulus m, double *sums)
 {
-    slong stride = pa_round_up(n, PA_LANES);
-    for (slong j = 0; j < n; j++)
+    slong stride = pa_round_up(columns, PA_LANES);
+    for (slong j = 0; j < columns; j++)
         sums[j] = 0;
     for (slong i = 0; i < n; i++) {
         double weight = (double)pa_noise((ulong)i);
-        for (slong j = 0; j < n; j++)
+        for (slong j = 0; j < columns; j++)
             sums[j] += weight * image[i * stride + j];
     }
     double total = 0;
-    for (slong j = 0; j < n; j++)
+    for (slong j = 0; j < columns; j++)
         total += (double)pa_noise((ulong)(n + j)) * pa_reduce(sums[j], m);
     return pa_reduce(total, m);
 }
@@ -31,9 +31,10 @@ static slong look_for_early_stop(pa_images *images, pa_crt *det, slong all)
 {
     pa_job *job = images->job;
     const fmpz_t one = {1};
-    slong n = images->A->r, limit = pa_early_stop_primes(n, all);
+    slong n = images->A->r, columns = pa_image_columns(images),
+          limit = pa_early_stop_primes(n, all);
     scoped_crt probe = PA_CRT_EMPTY;
-    scoped double *sums = pa_alloc(job, n, sizeof *sums);
+    scoped double *sums = pa_alloc(job, columns, sizeof *sums);
     scoped double *probes = pa_alloc(job, limit, sizeof *probes);
 
     while (pa_running(job)) {
@@ -44,7 +45,7 @@ static slong look_for_early_stop(pa_images *images, pa_crt *det, slong all)
             if (fmpz_is_zero(det->value))
                 break;
             for (slong k = probe.count; k < images->count; k++)
-                probes[k] = probe_of(images->adjugates[k], n, images->moduli[k], sums);
+                probes[k] = probe_of(images->adjugates[k], n, columns, images->moduli[k], sums);
             pa_crt_add(job, &probe, probes + probe.count, one, images->moduli + probe.count,
                        images->count - probe.count);
             if (pa_crt_looks_settled(&probe))
@@ -55,7 +56,7 @@ static slong look_for_early_stop(pa_images *images, pa_crt *det, slong all)
         pa_images_extend(images, pa_min(pa_round_up(round, team), limit - images->count), NULL,
                          NULL);
     }
-    return images->bounds.adjugate;
+    return pa_result_bits(images);
 }
 
 void pa_multimodular(pa_output *out, fmpz *det, pa_images *images)
@@ -63,15 +64,15 @@ void pa_multimodular(pa_output *out, fmpz *det, pa_images *images)
     pa_job *job = images->job;
     const fmpz_mat *A = images->A;
     const fmpz_t one = {1}, unknown = {0};
-    slong n = A->r, hadamard = images->bounds.adjugate;
+    slong n = A->r, hadamard = pa_result_bits(images);
     slong all = pa_ceil_div(hadamard + 2, PA_DIGIT_BITS);
     double primes_left = (double)(all - images->count);
     pa_job_expect(job, primes_left * pa_image_cycles(n, images->bounds.entry, true) +
-                           (double)(n * n) * pa_reconstruction_cycles(hadamard));
+                           (double)(n * out->matrix->c) * pa_reconstruction_cycles(hadamard));
 
     scoped_crt residue = PA_CRT_EMPTY;
     slong guess = look_for_early_stop(images, &residue, all);
-    if (guess >= hadamard && pa_early_stop_primes(n, all) < all) {
+    if (!images->B && guess >= hadamard && pa_early_stop_primes(n, all) < all) {
         /* Remaindering so long a determinant prime by prime would be quadratic. */
         pa_output plain = pa_output_to(out->matrix);
         pa_rebuild(&plain, images, NULL, unknown, hadamard);
@@ -86,8 +87,9 @@ void pa_multimodular(pa_output *out, fmpz *det, pa_images *images)
 
     /* The certificate proves a determinant of ±1 along with the adjugate. */
     fmpz_set(det, residue.value);
-    bool may_be_unimodular = fmpz_is_pm1(det) && pa_bits_to_prove(&images->bounds, det, guess) <
-                                                     pa_bits_to_prove(&images->bounds, unknown, 0);
+    bool may_be_unimodular = !images->B && fmpz_is_pm1(det) &&
+                             pa_bits_to_prove(&images->bounds, det, guess) <
+                                 pa_bits_to_prove(&images->bounds, unknown, 0);
     if (may_be_unimodular && pa_rebuild(out, images, NULL, det, guess))
         return;
 

@@ -3,6 +3,7 @@
  * Every 2×2 minor of X = adj A is divisible by d = det A. So with u = X·b, v = cᵀ·X and
  * w = cᵀ·X·b, we have w·X ≡ u·v (mod d). That gives X modulo the part m of d that is prime to w,
  * which is nearly all of d for most matrices. Images modulo word primes supply the rest.
+ * For X·B, the row v·B takes the place of v.
  */
 #include "methods/methods.h"
 #include "stages/certificate.h"
@@ -31,9 +32,10 @@ static void expect_usual_cost(pa_images *images)
 {
     slong n = images->A->r, bits = images->bounds.adjugate, entry = images->bounds.entry;
     /* Hadamard's bound overshoots a random determinant by a factor e^(n/2): n/33 primes. */
-    pa_job_expect(images->job, 2 * (double)bits / PA_DIGIT_BITS * pa_lifting_step_cycles(n, entry) +
-                                   (double)n / 33 * pa_image_cycles(n, entry, false) +
-                                   (double)(n * n) * pa_reconstruction_cycles(bits));
+    pa_job_expect(images->job,
+                  2 * (double)bits / PA_DIGIT_BITS * pa_lifting_step_cycles(n, entry) +
+                      (double)n / 33 * pa_image_cycles(n, entry, false) +
+                      (double)(n * pa_image_columns(images)) * pa_reconstruction_cycles(bits));
 }
 
 void pa_outer_product(pa_output *out, fmpz *det, pa_images *images, const pa_tableau *sweep)
@@ -59,10 +61,11 @@ void pa_outer_product(pa_output *out, fmpz *det, pa_images *images, const pa_tab
     scoped_fmpz m = {0}, w = {0}, avoided = {0};
     pa_prime_product(avoided, images->moduli, images->count);
     fmpz_mul_ui(avoided, avoided, 2);
-    slong guess = pa_projection_factors(job, &s, m, w, det, avoided);
+    slong guess = pa_projection_factors(job, &s, m, w, det, avoided) + images->growth;
+    scoped_vec *row = pa_row_times(job, s.y, s.n, images->B);
 
-    pa_rank_one congruence = {m, w, s.x, s.y};
+    pa_rank_one congruence = {m, w, s.x, row};
     const pa_rank_one *known = fmpz_is_one(m) ? NULL : &congruence;
     if (!pa_rebuild(out, images, known, det, guess))
-        pa_rebuild(out, images, known, det, images->bounds.adjugate);
+        pa_rebuild(out, images, known, det, pa_result_bits(images));
 }

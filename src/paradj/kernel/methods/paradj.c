@@ -217,15 +217,13 @@ static void permuted_step(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat
 static bool has_rank(pa_branch on, const fmpz_mat *P, slong r, const fmpz *gamma)
 {
     pa_job *job = on.job;
-    slong rest = P->r - r, order = 2;
+    slong rest = P->r - r, order = pa_padded_order(r);
     fmpz_mat C = pa_window(P, 0, r, r, rest), B = pa_window(P, r, 0, rest, r);
     fmpz_mat D = pa_window(P, r, r, rest, rest);
     if (r == 0)
         return pa_mat_max_bits(&D) == 0;
 
     /* Padding with γ keeps the minors divisible. */
-    while (order < r)
-        order *= 2;
     scoped_view padded = pa_view_new(job, P, NULL, NULL, order);
     for (slong i = 0; i < order && pa_running(job); i++)
         for (slong j = i < r ? r : 0; j < order; j++)
@@ -297,9 +295,9 @@ static void par_adj_d(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     permuted_step(on, det, adj, &P, gamma, &T);
 }
 
-void pa_paradj(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A)
+void pa_paradj(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits)
 {
-    double cycles = pa_paradj_cycles(A->r, 0, (double)pa_mat_max_bits(A));
+    double cycles = pa_paradj_cycles(A->r, 0, (double)entry_bits);
     pa_job_expect(job, cycles);
     int depth = pa_allow_nesting(64);
     par_adj_d((pa_branch){job, job->threads, cycles}, det, X, A, one);

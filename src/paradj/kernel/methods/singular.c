@@ -20,15 +20,16 @@ static bool depends_on_pivots(pa_images *images, const pa_solvers *solvers, pa_s
                               slong spare, slong steps, fmpz *x)
 {
     const pa_solver *solver = solvers->sides + side;
-    slong n = solver->n;
-    scoped fmpz *line = pa_alloc(images->job, n, sizeof *line);
-    if (!pa_running(images->job))
-        return true;
+    const fmpz_mat *A = images->A;
     slong index = solver->unknowns[spare];
-    for (slong k = 0; k < n; k++)
-        line[k] = *(side == PA_RIGHT ? fmpz_mat_entry(images->A, k, index)
-                                     : fmpz_mat_entry(images->A, index, k));
-    return pa_solve(images->job, solver, (pa_system){line, n, steps, solvers->teams.each, x, NULL});
+    const fmpz *line = side == PA_RIGHT ? fmpz_mat_entry(A, 0, index) : fmpz_mat_entry(A, index, 0);
+    scoped_lifting lifting =
+        pa_lifting_new(images->job, solver, line, side == PA_RIGHT ? A->stride : 1, A->r);
+    if (!pa_lift(images->job, &lifting, steps, solvers->teams.each))
+        return false;
+    if (x)
+        pa_lifting_solution(images->job, &lifting, x, 1, solvers->teams.each);
+    return true;
 }
 
 static bool rank_is_lower(pa_images *images, const pa_solvers *solvers, const pa_tableau *sweep)
@@ -46,10 +47,10 @@ static void pivot_minor(fmpz *minor, pa_job *job, const fmpz_mat *A, const pa_so
                         const pa_tableau *sweep)
 {
     scoped_view B = pa_view_new(job, A, sweep->rows, sweep->columns, sweep->rank);
-    scoped_projection s = pa_projection_new(job, sweep->n);
+    scoped_projection s = {.n = sweep->n, .divisor = {1}};
     if (!pa_running(job))
         return;
-    scoped_images images = pa_images_new(job, &B, pa_bounds_of(job, &B));
+    scoped_images images = pa_images_new(job, &B, pa_bounds_of(job, &B, pa_mat_max_bits(&B)));
     scoped_crt cofactor = PA_CRT_EMPTY;
     pa_project(job, &s, solvers, &images.bounds);
     pa_prove_det(minor, &cofactor, s.divisor, &images);
@@ -77,9 +78,9 @@ static bool rank_one_factors(fmpz *u, fmpz *v, pa_images *images, const pa_solve
     u[sweep->columns[last]] = v[sweep->rows[last]] = -1;
     for (slong k = 0; solvers->symmetric && k < n; k++)
         fmpz_set(v + k, u + k);
-    fmpz_pow_ui(modulus, &(fmpz){(slong)sweep->modulus.p}, (ulong)steps);
-    pa_clear_denominators(job, u, n, minor, modulus);
-    pa_clear_denominators(job, v, n, minor, modulus);
+    pa_lifting_modulus(modulus, solvers->sides, steps);
+    pa_clear_denominators(job, &(fmpz_mat){u, n, 1, 1}, minor, modulus);
+    pa_clear_denominators(job, &(fmpz_mat){v, n, 1, 1}, minor, modulus);
 
     /* Now adj A = ±u·vᵀ/minor. With u made primitive, the rest of that division is exact on v. */
     for (slong k = 0; k < n && !fmpz_is_one(content); k++)
@@ -93,8 +94,20 @@ static bool rank_one_factors(fmpz *u, fmpz *v, pa_images *images, const pa_solve
     return true;
 }
 
+static bool has_dependent_column(pa_images *images, const pa_tableau *sweep)
+{
+    pa_job *job = images->job;
+    scoped_solvers solvers = {.teams.each = sweep->n < PA_SHARED_LIFTING_ORDER ? 1 : job->threads};
+    solvers.sides[PA_RIGHT] = pa_solver_new(job, images->A, images->bounds.entry, sweep, PA_RIGHT);
+    slong bits = pa_minor_bits(&images->bounds, sweep->rank + 1, sweep->n);
+    return depends_on_pivots(images, &solvers, PA_RIGHT, sweep->rank,
+                             pa_lifting_steps(sweep->modulus, bits), NULL);
+}
+
 static bool proved_singular(fmpz *u, fmpz *v, pa_images *images, const pa_tableau *sweep)
 {
+    if (!u)
+        return has_dependent_column(images, sweep);
     scoped_solvers solvers = pa_solvers_new(images->job, images->A, &images->bounds, sweep);
     if (!pa_running(images->job))
         return true;
@@ -133,7 +146,7 @@ static void sweep_again(pa_images *images, pa_tableau *sweep, slong enough)
 {
     pa_modulus m = luckier_prime(images, enough);
     double det;
-    scoped float *image = pa_alloc(images->job, pa_tableau_size(sweep->n), sizeof *image);
+    scoped float *image = pa_alloc(images->job, pa_image_size(images), sizeof *image);
     pa_images_compute(images, &m, 1, &image, &det, sweep);
 }
 
@@ -150,11 +163,16 @@ bool pa_singular_factors(fmpz *u, fmpz *v, pa_images *images, pa_tableau *sweep)
     for (int attempt = 0; pa_running(job) && sweep->rank < n; attempt++) {
         if (proved_singular(u, v, images, sweep))
             return true;
-        for (slong k = 0; k < n; k++) {
+        for (slong k = 0; u && k < n; k++) {
             fmpz_zero(u + k);
             fmpz_zero(v + k);
         }
         sweep_again(images, sweep, attempt == 0 ? sweep->rank + 1 : n);
     }
     return !pa_running(job);
+}
+
+bool pa_is_singular(pa_images *images, pa_tableau *sweep)
+{
+    return sweep->rank < sweep->n && pa_singular_factors(NULL, NULL, images, sweep);
 }

@@ -9,6 +9,9 @@
  * a sweep of full rank in its place. */
 bool pa_singular_factors(fmpz *u, fmpz *v, pa_images *images, pa_tableau *sweep);
 
+/* The same, where only the answer is wanted. The sweep may have full rank. */
+bool pa_is_singular(pa_images *images, pa_tableau *sweep);
+
 /* X = u·vᵀ. */
 void pa_multiply_factors(pa_job *job, fmpz_mat *X, const fmpz *u, const fmpz *v);
 

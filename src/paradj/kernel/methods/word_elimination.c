@@ -22,6 +22,17 @@ static divisor divisor_of(slong value)
 }
 
 /* Entries are above -2^63, so they can be negated and the numerators fit 128 bits. */
+static inline bool divide(slong *quotient, __int128 numerator, divisor by)
+{
+    *quotient = (slong)((ulong)(numerator >> by.shift) * by.inverse);
+    return ((__int128)*quotient * by.value == numerator) & (*quotient != INT64_MIN);
+}
+
+static inline __int128 cross_product(word_matrix a, slong k, slong i, slong j, slong factor)
+{
+    return (__int128)a[k][k] * a[i][j] - (__int128)factor * a[k][j];
+}
+
 static bool eliminate(word_matrix a, slong n, slong k, divisor previous)
 {
     bool fits = true;
@@ -29,11 +40,8 @@ static bool eliminate(word_matrix a, slong n, slong k, divisor previous)
         if (i == k)
             continue;
         slong factor = a[i][k];
-        for (slong j = 0; j < n; j++) {
-            __int128 numerator = (__int128)a[k][k] * a[i][j] - (__int128)factor * a[k][j];
-            a[i][j] = (slong)((ulong)(numerator >> previous.shift) * previous.inverse);
-            fits &= (__int128)a[i][j] * previous.value == numerator && a[i][j] != INT64_MIN;
-        }
+        for (slong j = 0; j < n; j++)
+            fits &= divide(&a[i][j], cross_product(a, k, i, j, factor), previous);
         a[i][k] = -factor;
     }
     a[k][k] = previous.value;
@@ -58,16 +66,50 @@ static int find_pivot(word_matrix a, slong n, slong k, slong *rows, slong *colum
     return 0;
 }
 
+static bool load(word_matrix a, slong *rows, slong *columns, const fmpz_mat *A)
+{
+    for (slong i = 0; i < A->r; i++) {
+        rows[i] = columns[i] = i;
+        for (slong j = 0; j < A->r; j++)
+            if (a[i][j] = *fmpz_mat_entry(A, i, j), !fmpz_is_small(&a[i][j]))
+                return false;
+    }
+    return true;
+}
+
+/* Only the determinant itself may be longer than a word. */
+bool pa_det_words(fmpz *det, const fmpz_mat *A)
+{
+    word_matrix a;
+    slong n = A->r, rows[PA_WORD_MAX_ORDER], columns[PA_WORD_MAX_ORDER], pivot = 1, sign = 1;
+    if (!load(a, rows, columns, A))
+        return false;
+    if (n < 2) {
+        *det = n ? a[0][0] : 1;
+        return true;
+    }
+    for (slong k = 0; k < n - 2; pivot = a[k][k], k++) {
+        if ((sign *= find_pivot(a, n, k, rows, columns)) == 0)
+            return true;
+        divisor previous = divisor_of(pivot);
+        bool fits = true;
+        for (slong i = k + 1; i < n; i++)
+            for (slong j = k + 1; j < n; j++)
+                fits &= divide(&a[i][j], cross_product(a, k, i, j, a[i][k]), previous);
+        if (!fits)
+            return false;
+    }
+    __int128 value = sign * cross_product(a, n - 2, n - 1, n - 1, a[n - 1][n - 2]) / pivot;
+    fmpz_set_signed_uiui(det, (ulong)(value >> 64), (ulong)value);
+    return true;
+}
+
 bool pa_word_elimination(fmpz_mat *X, fmpz *det, const fmpz_mat *A)
 {
     word_matrix a;
     slong n = A->r, rows[PA_WORD_MAX_ORDER], columns[PA_WORD_MAX_ORDER], pivot = 1, sign = 1;
-    for (slong i = 0; i < n; i++) {
-        rows[i] = columns[i] = i;
-        for (slong j = 0; j < n; j++)
-            if (a[i][j] = *fmpz_mat_entry(A, i, j), !fmpz_is_small(&a[i][j]))
-                return false;
-    }
+    if (!load(a, rows, columns, A))
+        return false;
 
     /* Nothing is divided by the last pivot, so it may be zero: that is rank n - 1. */
     for (slong k = 0; k < n; k++) {

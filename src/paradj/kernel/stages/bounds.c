@@ -44,10 +44,10 @@ static void tighten(pa_bounds *bounds, const square_sum *lines, slong n)
     bounds->adjugate = pa_min(bounds->adjugate, bits_above(total * (1 + 0x1p-30) - shortest));
 }
 
-pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A)
+pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A, slong entry_bits)
 {
-    slong n = A->r, entry = pa_mat_max_bits(A), line_sum = entry + fmpz_bits(&n);
-    pa_bounds bounds = {n * line_sum + 1, n * line_sum + 1, entry, line_sum};
+    slong n = A->r, line_sum = entry_bits + fmpz_bits(&n);
+    pa_bounds bounds = {n * line_sum + 1, n * line_sum + 1, entry_bits, line_sum};
     scoped square_sum *rows = pa_alloc_zeros(job, 2 * n, sizeof *rows);
     if (!rows || n == 0)
         return bounds;
@@ -59,6 +59,11 @@ pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A)
             const fmpz *x = fmpz_mat_entry(A, i, j);
             slong exponent = 0;
             double value = fmpz_is_small(x) ? (double)*x : fmpz_get_d_2exp(&exponent, x);
+            if ((exponent | row.exponent | columns[j].exponent) == 0) {
+                row.sum += value * value;
+                columns[j].sum += value * value;
+                continue;
+            }
             add_square(&row, value * value, exponent);
             add_square(columns + j, value * value, exponent);
         }

@@ -11,7 +11,7 @@ typedef struct {
     slong line_sum; /* the sum of magnitudes in any row or column */
 } pa_bounds;
 
-pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A);
+pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A, slong entry_bits);
 
 /* The bound for the minors of order k of a matrix of order n. */
 static inline slong pa_minor_bits(const pa_bounds *bounds, slong k, slong n)

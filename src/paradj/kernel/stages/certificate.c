@@ -38,22 +38,27 @@ static bool dets_all_equal(const pa_images *images, slong count, slong unit)
     return true;
 }
 
+static slong bits_to_prove_product(const pa_images *images, const fmpz *d, slong entry_bits)
+{
+    return images->growth + pa_bits_to_prove(&images->bounds, d, entry_bits - images->growth);
+}
+
 bool pa_rebuild(pa_output *out, pa_images *images, const pa_rank_one *rank_one, const fmpz *d,
                 slong guessed_bits)
 {
     pa_job *job = images->job;
     const fmpz_mat *A = images->A;
-    slong n = A->r, bits = pa_bits_to_prove(&images->bounds, d, guessed_bits);
+    slong n = A->r, bits = bits_to_prove_product(images, d, guessed_bits);
     slong prime_bits = rank_one ? bits - (fmpz_bits(rank_one->m) - 1) : bits;
-    scoped pa_span *support = pa_alloc(job, n, sizeof *support);
-    if (!support)
-        return false;
-    find_support(support, A);
-    bool symmetric = pa_mat_is_symmetric(A);
+    scoped pa_span *support = images->B ? NULL : pa_alloc(job, n, sizeof *support);
+    if (support)
+        find_support(support, A);
+    bool symmetric = support && pa_mat_is_symmetric(A);
 
     double new_images = fmax((double)(prime_bits / PA_DIGIT_BITS - images->count), 0);
     pa_job_expect(job, new_images * pa_image_cycles(n, images->bounds.entry, true) +
-                           (double)(n * n) / (1 + symmetric) * pa_reconstruction_cycles(bits));
+                           (double)(n * out->matrix->c) / (1 + symmetric) *
+                               pa_reconstruction_cycles(bits));
     slong count = pa_images_cover(images, prime_bits, rank_one ? rank_one->m : NULL);
     /* A guess of ±1 came from the first primes, and those just added may refute it. */
     if (!pa_running(job) || (fmpz_is_pm1(d) && !dets_all_equal(images, count, *d)))
@@ -63,5 +68,5 @@ bool pa_rebuild(pa_output *out, pa_images *images, const pa_rank_one *rank_one, 
     pa_congruences X = {images->moduli, images->adjugates, count, rank_one, symmetric, support};
     slong found_bits = pa_reconstruct(job, out, &X);
     pa_job_stage(job, PA_STAGE_OTHER);
-    return pa_bits_to_prove(&images->bounds, d, found_bits) <= bits;
+    return bits_to_prove_product(images, d, found_bits) <= bits;
 }

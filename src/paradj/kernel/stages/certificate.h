@@ -3,7 +3,7 @@
  * Let X ≡ adj A and d ≡ det A modulo the same M. Then A·X - d·I ≡ 0, so if its entries are smaller
  * than M they are zero. If moreover d = det A ≠ 0, then X = adj A. If d = ±1 the congruence is all
  * that need be known of it: A·X = ±I makes det A = ±1, and the congruence gives the sign. The same
- * holds row by row, with X·A.
+ * holds row by row, with X·A; and, but for the case of ±1, for adj(A)·B with A·X - d·B.
  */
 #ifndef PARADJ_CERTIFICATE_H
 #define PARADJ_CERTIFICATE_H

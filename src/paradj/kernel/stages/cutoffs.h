@@ -5,12 +5,12 @@
 
 #include <math.h>
 
+#include "base/job.h"
 #include "vector/vector.h"
 
 enum {
-    /* Less work is not worth other threads: in a whole job, in one loop, in a nested team. */
+    /* Less work is not worth other threads: in a whole job, and in a nested team. */
     PA_PARALLEL_JOB_CYCLES = 1000 * 1000,
-    PA_PARALLEL_CYCLES = 100 * 1000,
     PA_NESTED_CYCLES = 1000 * 1000,
     /* The longest single call into FLINT, which cannot be interrupted. */
     PA_TILE_CYCLES = 400 * 1000 * 1000,
@@ -118,6 +118,132 @@ static inline bool pa_prefers_line_update(slong n, slong line_bits, slong rest_b
     double update = 6 * pa_multiplication_cycles(sqrt((double)line_bits * (double)rest_bits));
     double images = (double)line_bits / 24 * pa_image_cycles(n, 0, true) / (double)(n * n);
     return update * pa_vector_speed() <= images + pa_reconstruction_cycles(line_bits + rest_bits);
+}
+
+/* A question about A and a right side B, by its shape and its longest entries. */
+typedef struct {
+    slong n, columns, entry_bits, right_bits;
+} pa_sizes;
+
+static inline double pa_det_bits(pa_sizes s)
+{
+    return (double)(s.n * (s.entry_bits + fmpz_bits(&s.n) / 2));
+}
+
+static inline double pa_numerator_bits(pa_sizes s)
+{
+    return pa_det_bits(s) + (double)s.right_bits;
+}
+
+/* For one prime, with the product by B. */
+static inline double pa_product_image_cycles(pa_sizes s)
+{
+    double entries = s.right_bits ? (double)(s.n * pa_round_up(s.columns, PA_LANES)) : 0;
+    return pa_image_cycles(s.n, s.entry_bits, s.columns > 0) +
+           entries * (2 + (double)s.n / 7 + (double)s.right_bits / 100);
+}
+
+static inline double pa_multimodular_cycles(pa_sizes s)
+{
+    double bits = pa_numerator_bits(s);
+    return bits / PA_DIGIT_BITS * pa_product_image_cycles(s) +
+           (double)(s.n * s.columns) * pa_reconstruction_cycles((slong)bits);
+}
+
+/* Writing A in base p, for both sides. */
+static inline double pa_solver_cycles(pa_sizes s)
+{
+    double planes = (double)(s.entry_bits / PA_DIGIT_BITS);
+    return (double)(s.n * s.n) * (10 + planes * (50 + fmin(planes, 512)));
+}
+
+static inline double pa_projection_cycles(pa_sizes s)
+{
+    double bits = pa_det_bits(s);
+    return 2 * bits / PA_DIGIT_BITS * pa_lifting_step_cycles(s.n, s.entry_bits) +
+           pa_solver_cycles(s) + 2 * pa_gcd_cycles(bits);
+}
+
+/* Expansion takes n·2^(n-1) multiplications for the determinant alone. */
+static inline bool pa_prefers_det_minors(slong n, slong entry_bits)
+{
+    return n <= 5 || (n == 6 && entry_bits >= 32) || (n == 7 && entry_bits >= 128);
+}
+
+static inline bool pa_prefers_det_divisor(pa_sizes s, slong det_bits)
+{
+    double share = (double)det_bits / pa_det_bits(s);
+    double primes = (double)det_bits / PA_DIGIT_BITS - 4;
+    return share * pa_projection_cycles(s) < primes * pa_image_cycles(s.n, s.entry_bits, false);
+}
+
+static inline double pa_cramer_cycles(pa_sizes s)
+{
+    if (!pa_prefers_lifting(s.n, s.entry_bits))
+        return pa_multimodular_cycles(s);
+    double primes = 4 + (double)(s.entry_bits + s.right_bits) / PA_DIGIT_BITS;
+    double bits = pa_numerator_bits(s);
+    return pa_projection_cycles(s) + primes * pa_product_image_cycles(s) +
+           (double)s.n * (20 * pa_multiplication_cycles(bits) +
+                          (double)s.columns * pa_reconstruction_cycles((slong)bits));
+}
+
+enum { PA_ALL_STEPS = INT32_MAX };
+
+/* Several columns are lifted after one combination of them. */
+static inline double pa_dixon_cycles(pa_sizes s, slong most_steps)
+{
+    double steps = fmin(pa_numerator_bits(s) / PA_DIGIT_BITS, (double)most_steps);
+    double left = fmin(pa_det_bits(s) / PA_DIGIT_BITS, steps);
+    double step = pa_lifting_step_cycles(s.n, s.entry_bits);
+    double column =
+        steps * step + (double)s.n * 5 * pa_multiplication_cycles(steps * PA_DIGIT_BITS);
+    return pa_image_cycles(s.n, s.entry_bits, true) + pa_solver_cycles(s) + left * step +
+           2 * pa_gcd_cycles(steps * PA_DIGIT_BITS) +
+           (double)(s.columns + (s.columns > 1)) * column;
+}
+
+static inline double pa_adjugate_product_cycles(pa_sizes s)
+{
+    double bits = sqrt(pa_det_bits(s) * (double)(s.right_bits + 64));
+    return (double)(s.n * s.n * s.columns) * pa_multiplication_cycles(bits);
+}
+
+/* Past the smallest orders, only where the adjugate is not much larger than the result. */
+static inline bool pa_prefers_adjugate_product(pa_sizes s)
+{
+    if (pa_prefers_minors(s.n, s.entry_bits) || (s.n <= 8 && pa_det_bits(s) < 80))
+        return true;
+    if ((double)s.n * pa_det_bits(s) > 4 * (double)s.columns * pa_numerator_bits(s))
+        return false;
+    double adjugate = pa_cramer_cycles((pa_sizes){s.n, s.n, s.entry_bits, 0});
+    return adjugate + pa_adjugate_product_cycles(s) <
+           fmin(pa_cramer_cycles(s), pa_dixon_cycles(s, PA_ALL_STEPS));
+}
+
+/* A long B costs the primes an inversion for each digit, and lifting only a step. */
+static inline bool pa_prefers_scaled_solution(pa_sizes s)
+{
+    double det = fmin(pa_projection_cycles(s) + 2 * pa_image_cycles(s.n, s.entry_bits, true),
+                      pa_multimodular_cycles((pa_sizes){s.n, 0, s.entry_bits, 0}));
+    return pa_dixon_cycles(s, PA_ALL_STEPS) + det < pa_cramer_cycles(s);
+}
+
+/* How far to lift before Cramer's rule takes over: all the way, or far enough to catch a short
+ * solution for a small part of that rule's cost, or not at all. */
+static inline slong pa_dixon_steps(pa_sizes s)
+{
+    if (s.n == 0 || s.columns == 0 || pa_prefers_adjugate_product(s))
+        return 0;
+    double cramer = pa_cramer_cycles(s);
+    if (pa_dixon_cycles(s, PA_ALL_STEPS) < cramer)
+        return PA_ALL_STEPS;
+    pa_sizes probe = {s.n, 1, s.entry_bits, s.right_bits};
+    slong steps = (slong)pa_numerator_bits(s) / PA_DIGIT_BITS;
+    while (steps &&
+           (pa_dixon_cycles(s, steps) > cramer || pa_dixon_cycles(probe, steps) > cramer / 8))
+        steps /= 2;
+    return steps * PA_DIGIT_BITS > s.entry_bits + s.right_bits + 64 ? steps : 0;
 }
 
 #endif

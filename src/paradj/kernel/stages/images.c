@@ -35,9 +35,15 @@ void pa_prime_product(fmpz *product, const pa_modulus *moduli, slong count)
 
 pa_images pa_images_new(pa_job *job, const fmpz_mat *A, pa_bounds bounds)
 {
-    pa_images images = {.job = job, .A = A, .bounds = bounds};
-    slong bits = pa_max(bounds.det, bounds.adjugate);
-    if (bits > PA_MAX_BITS)
+    return pa_images_times(job, A, bounds, NULL, 0);
+}
+
+pa_images pa_images_times(pa_job *job, const fmpz_mat *A, pa_bounds bounds, const fmpz_mat *B,
+                          slong growth)
+{
+    pa_images images = {.job = job, .A = A, .B = B, .bounds = bounds, .growth = growth};
+    slong bits = pa_max(bounds.det, pa_result_bits(&images));
+    if (!pa_primes_suffice(&bounds, growth))
         pa_job_fail(job, PA_TOO_LONG);
     /* A round of primes may pass the bound by a quarter, or by one prime for each thread. */
     slong capacity = 2 * (bits / LEAST_PRIME_BITS + job->threads + 2);
@@ -47,6 +53,8 @@ pa_images pa_images_new(pa_job *job, const fmpz_mat *A, pa_bounds bounds)
     images.blocks = pa_alloc(job, capacity, sizeof *images.blocks);
     if (pa_digit_count(bounds.entry) <= PA_REDUCE_TREE_DIGITS)
         images.reducer = pa_reducer_new(job, A, bounds.entry);
+    if (B && B->c)
+        images.right_reducer = pa_reducer_new(job, B, growth);
     return images;
 }
 
@@ -59,6 +67,7 @@ void pa_images_clear(pa_images *images)
     pa_free(images->dets);
     pa_free(images->blocks);
     pa_reducer_clear(&images->reducer);
+    pa_reducer_clear(&images->right_reducer);
 }
 
 pa_tableau pa_kept_tableau_new(pa_job *job, slong n)
@@ -100,6 +109,21 @@ static request part_of(request whole, slong first, slong count)
                      whole.ranks ? whole.ranks + first : NULL};
 }
 
+static void write_image(const pa_images *images, const pa_tableau *T, float *image)
+{
+    if (!images->B)
+        pa_tableau_adjugate(T, image);
+    if (!images->B || images->B->c == 0)
+        return;
+    slong size = pa_image_size(images);
+    slong spare = pa_max(2 * T->n * PA_LANES, pa_reducer_scratch(&images->right_reducer));
+    scoped double *B = pa_alloc(images->job, size + spare, sizeof *B);
+    if (!B)
+        return;
+    pa_reducer_run(&images->right_reducer, B, 0, &T->modulus, 1, B + size);
+    pa_tableau_times(T, image, B, pa_ceil_div(images->B->c, PA_LANES), B + size);
+}
+
 static void sweep_batch(pa_images *images, const pa_reducer *reducer, request batch, double *space,
                         int team)
 {
@@ -124,7 +148,7 @@ static void sweep_batch(pa_images *images, const pa_reducer *reducer, request ba
         if (batch.ranks)
             batch.ranks[k] = T->rank;
         if (batch.adjugates)
-            pa_tableau_adjugate(T, batch.adjugates[k]);
+            write_image(images, T, batch.adjugates[k]);
         pa_job_advance(job, pa_image_cycles(n, images->bounds.entry, batch.adjugates != NULL));
     }
 }
@@ -214,7 +238,7 @@ ulong pa_images_last_prime(const pa_images *images)
 /* Computes the images for the `count` primes that were written after the recorded ones. */
 static void record(pa_images *images, slong count, pa_tableau *kept)
 {
-    slong first = images->count, size = pa_tableau_size(images->A->r);
+    slong first = images->count, size = pa_image_size(images);
     float *block = count ? pa_alloc(images->job, count * size, sizeof *block) : NULL;
     if (!block)
         return;

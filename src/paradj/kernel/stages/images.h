@@ -1,4 +1,4 @@
-/* The adjugate and determinant of one integer matrix modulo a growing list of primes. */
+/* adj(A)·B and det A, for integer matrices, modulo a growing list of primes. */
 #ifndef PARADJ_IMAGES_H
 #define PARADJ_IMAGES_H
 
@@ -9,21 +9,46 @@
 
 typedef struct {
     pa_job *job;
-    const fmpz_mat *A;
+    const fmpz_mat *A, *B; /* a NULL B is the identity */
     pa_bounds bounds;
-    pa_reducer reducer;
+    slong growth; /* the bits by which B lengthens a product: 0 for the identity */
+    pa_reducer reducer, right_reducer;
 
     slong count;
     pa_modulus *moduli;
-    float **adjugates; /* as pa_tableau_adjugate writes them */
+    float **adjugates; /* as pa_tableau_adjugate or pa_tableau_times writes them */
     double *dets;
     void **blocks; /* the allocations behind `adjugates` */
 } pa_images;
 
 /* Starts with no primes. Fails the job if there are not enough of them for this matrix. */
 pa_images pa_images_new(pa_job *job, const fmpz_mat *A, pa_bounds bounds);
+pa_images pa_images_times(pa_job *job, const fmpz_mat *A, pa_bounds bounds, const fmpz_mat *B,
+                          slong growth);
 void pa_images_clear(pa_images *images);
 #define scoped_images scoped_with(pa_images_clear) pa_images
+
+static inline bool pa_primes_suffice(const pa_bounds *bounds, slong growth)
+{
+    return pa_max(bounds->det, bounds->adjugate + growth) <= PA_MAX_BITS;
+}
+
+static inline slong pa_image_columns(const pa_images *images)
+{
+    return images->B ? images->B->c : images->A->c;
+}
+
+/* In floats. */
+static inline slong pa_image_size(const pa_images *images)
+{
+    return images->A->r * pa_round_up(pa_image_columns(images), PA_LANES);
+}
+
+/* Hadamard's bound for the entries of adj(A)·B. */
+static inline slong pa_result_bits(const pa_images *images)
+{
+    return images->bounds.adjugate + images->growth;
+}
 
 /* A tableau with entries of its own, to keep a sweep in. */
 pa_tableau pa_kept_tableau_new(pa_job *job, slong n);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "stages/cutoffs.h"
+#include "stages/radix.h"
 
 slong pa_lifting_steps(pa_modulus m, slong bits)
 {
@@ -20,23 +21,9 @@ pa_lifting_teams pa_lifting_teams_for(const pa_job *job, slong n, double cycles,
     return (pa_lifting_teams){single ? 1 : team, 1};
 }
 
-/* Writes the balanced digits of |x| < p^count/4 to out[0], out[step], ...; `spare` holds its limbs.
- */
-static void expand(float *out, slong step, slong count, const fmpz *x, slong p, ulong *spare)
+void pa_lifting_modulus(fmpz *modulus, const pa_solver *solver, slong steps)
 {
-    ulong word, pair = 0;
-    pa_limbs view = pa_limbs_of(x, &word);
-    memcpy(spare, view.limbs, (size_t)view.size * sizeof *spare);
-    for (slong d = 0, carry = 0; d < count; d++) {
-        if (d % 2 == 0) {
-            pair = view.size ? __gmpn_divrem_1(spare, 0, spare, view.size, (ulong)(p * p)) : 0;
-            view.size -= view.size && spare[view.size - 1] == 0;
-        }
-        slong digit = (slong)(d % 2 ? pair / (ulong)p : pair % (ulong)p) + carry;
-        carry = digit > p / 2;
-        digit -= carry * p;
-        out[d * step] = (float)(view.negative ? -digit : digit);
-    }
+    fmpz_pow_ui(modulus, &(fmpz){(slong)solver->modulus.p}, (ulong)steps);
 }
 
 static slong strip_count(slong length)
@@ -61,7 +48,6 @@ pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const 
                    .planes = pa_lifting_steps(sweep->modulus, entry_bits + 2)};
     s.inverse = pa_alloc_zeros(job, strip_count(rank) * PA_STRIP * rank, sizeof(float));
     s.digits = pa_alloc_zeros(job, s.planes * plane_size, sizeof(float));
-    scoped ulong *spare = pa_alloc(job, entry_bits / 64 + 1, sizeof *spare);
 
     for (slong i = 0; i < n && pa_running(job); i++) {
         const fmpz *row = fmpz_mat_entry(A, sweep->rows[i], 0);
@@ -71,7 +57,7 @@ pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const 
             if (s.planes == 1)
                 *digit = (float)*x;
             else
-                expand(digit, plane_size, s.planes, x, (slong)s.modulus.p, spare);
+                pa_to_radix(digit, plane_size, s.planes, x, (slong)s.modulus.p);
         }
         for (slong j = 0; i < rank && j < rank; j++)
             s.inverse[side == PA_RIGHT ? at(j, i, rank) : at(i, j, rank)] =
@@ -86,16 +72,6 @@ void pa_solver_clear(pa_solver *solver)
     pa_free(solver->digits);
 }
 
-/* The sum of digits[k·step]·p^k. */
-static void evaluate(fmpz *x, const float *digits, slong step, slong count, slong p)
-{
-    fmpz_set_si(x, count % 2 ? (slong)digits[(count - 1) * step] : 0);
-    for (slong k = count / 2 * 2 - 2; k >= 0; k -= 2) {
-        fmpz_mul_ui(x, x, (ulong)(p * p));
-        fmpz_add_si(x, x, (slong)digits[(k + 1) * step] * p + (slong)digits[k * step]);
-    }
-}
-
 /* The quotient is within 2^-12 of the nearest for |x| <= 2^62, and exact for a multiple of p. */
 static inline slong quotient(slong x, pa_modulus m)
 {
@@ -107,13 +83,7 @@ static inline double residue(slong x, pa_modulus m)
     return pa_reduce((double)(x - quotient(x, m) * (slong)m.p), m);
 }
 
-/* The coefficients of the residual, each a vector; they rotate through `planes` slots. */
-typedef struct {
-    slong *slots;
-    slong planes, length, lowest;
-} polynomial;
-
-static slong *coefficient(const polynomial *r, slong degree)
+static slong *coefficient(const pa_residual *r, slong degree)
 {
     slong slot = r->lowest + degree;
     return r->slots + (slot < r->planes ? slot : slot - r->planes) * r->length;
@@ -122,7 +92,7 @@ static slong *coefficient(const polynomial *r, slong degree)
 typedef enum { GOES_ON, EXACT, INCONSISTENT } progress;
 
 /* Divides the residual by p and carries, so that no coefficient grows from step to step. */
-static progress shift(polynomial *r, slong equations, pa_modulus m)
+static progress shift(pa_residual *r, slong equations, pa_modulus m)
 {
     slong *carries = coefficient(r, 0), p = (slong)m.p, remainders = 0, left = 0;
     for (slong e = 0; e < equations; e++) {
@@ -159,56 +129,144 @@ static void apply(slong *y, const double *x, const float *B, slong depth, slong 
         pa_vector->apply(y + j, x, B + j * depth, depth);
 }
 
-static void load_right_side(pa_job *job, polynomial *r, const pa_solver *s, pa_system system)
+static slong longest_of(const fmpz *b, slong stride, const slong *indices, slong count)
 {
-    scoped float *digits = pa_alloc(job, s->planes, sizeof *digits);
-    scoped ulong *spare = pa_alloc(job, s->planes, sizeof *spare);
-    for (slong e = 0; e < system.equations && pa_running(job); e++) {
-        expand(digits, 1, s->planes, system.b + s->equations[e], (slong)s->modulus.p, spare);
-        for (slong degree = 0; degree < s->planes; degree++)
-            coefficient(r, degree)[e] = (slong)digits[degree];
+    slong bits = 0;
+    for (slong k = 0; k < count; k++)
+        bits = pa_max(bits, fmpz_bits(b + indices[k] * stride));
+    return bits;
+}
+
+/* The digits of b[indices[k]·stride], as `planes` vectors of this length. */
+static float *digits_of(pa_job *job, slong *planes, const fmpz *b, slong stride,
+                        const slong *indices, slong length, pa_modulus m)
+{
+    *planes = pa_lifting_steps(m, longest_of(b, stride, indices, length) + 1);
+    float *digits = pa_alloc(job, *planes * length, sizeof *digits);
+    for (slong k = 0; k < length && pa_running(job); k++)
+        pa_to_radix(digits + k, length, *planes, b + indices[k] * stride, (slong)m.p);
+    return digits;
+}
+
+pa_lifting pa_lifting_new(pa_job *job, const pa_solver *s, const fmpz *b, slong stride,
+                          slong equations)
+{
+    slong length = strip_count(s->n) * PA_STRIP;
+    /* One more slot takes each step's digits of x before they are reduced. */
+    slong *slots = pa_alloc_zeros(job, (s->planes + 1) * length, sizeof *slots);
+    pa_lifting l = {.solver = s, .equations = equations, .residual = {slots, s->planes, length, 0}};
+    if (slots)
+        l.right = digits_of(job, &l.right_digits, b, stride, s->equations, equations, s->modulus);
+    return l;
+}
+
+void pa_lifting_clear(pa_lifting *lifting)
+{
+    pa_free(lifting->right);
+    pa_free(lifting->residual.slots);
+    pa_free(lifting->digits);
+}
+
+static progress step(pa_lifting *l, double *vector, int team)
+{
+    const pa_solver *s = l->solver;
+    pa_residual *r = &l->residual;
+    slong rank = s->rank, *lowest = coefficient(r, 0), *solution = r->slots + s->planes * r->length;
+    for (slong e = 0; l->steps < l->right_digits && e < l->equations; e++)
+        lowest[e] += (slong)l->right[l->steps * l->equations + e];
+    for (slong e = 0; e < rank; e++)
+        vector[e] = residue(lowest[e], s->modulus);
+    memset(solution, 0, (size_t)r->length * sizeof *solution);
+    apply(solution, vector, s->inverse, rank, rank, team);
+    for (slong k = 0; k < rank; k++) {
+        vector[k] = -residue(solution[k], s->modulus);
+        l->digits[l->steps * rank + k] = (float)-vector[k];
+    }
+    for (slong degree = 0; degree < s->planes; degree++)
+        apply(coefficient(r, degree), vector, s->digits + degree * r->length * rank, rank,
+              l->equations, team);
+    l->steps++;
+    return shift(r, l->equations, s->modulus);
+}
+
+bool pa_lift(pa_job *job, pa_lifting *l, slong steps, int team)
+{
+    const pa_solver *s = l->solver;
+    if (l->exact || steps <= l->steps)
+        return true;
+    scoped double *vector = pa_alloc(job, s->rank, sizeof *vector);
+    scoped float *earlier = l->digits;
+    l->digits = pa_alloc(job, steps * s->rank, sizeof *l->digits);
+    if (earlier && l->digits)
+        memcpy(l->digits, earlier, pa_size_of(earlier));
+    while (l->steps < steps && !l->exact && pa_running(job)) {
+        progress state = step(l, vector, team);
+        if (state == INCONSISTENT)
+            return false;
+        l->exact = state == EXACT && l->steps >= l->right_digits;
+        pa_job_advance(job, pa_lifting_step_cycles(s->n, (s->planes - 1) * PA_DIGIT_BITS));
+    }
+    return true;
+}
+
+static void write_unknown(pa_job *job, const pa_lifting *l, fmpz *x, slong stride, slong k)
+{
+    const pa_solver *s = l->solver;
+    if (pa_running(job))
+        pa_from_radix(x + s->unknowns[k] * stride, l->digits + k, s->rank, l->steps,
+                      (slong)s->modulus.p);
+}
+
+void pa_lifting_solution(pa_job *job, const pa_lifting *l, fmpz *x, slong stride, int team)
+{
+    PA_SIDE_BY_SIDE(team, k, (int)l->solver->rank, write_unknown(job, l, x, stride, k));
+}
+
+void pa_lifting_residual(pa_job *job, const pa_lifting *l, fmpz *residual)
+{
+    const pa_solver *s = l->solver;
+    for (slong e = 0; e < l->equations && pa_running(job); e++) {
+        fmpz *entry = residual + s->equations[e];
+        fmpz_zero(entry);
+        for (slong degree = s->planes - 1; degree >= 0; degree--) {
+            fmpz_mul_ui(entry, entry, (ulong)s->modulus.p);
+            fmpz_add_si(entry, entry, coefficient(&l->residual, degree)[e]);
+        }
     }
 }
 
-bool pa_solve(pa_job *job, const pa_solver *s, pa_system system)
+/* Exact, and at most 2^62, for fewer than 2^16 digits. */
+static slong digit_dot(const float *x, const float *y, slong length)
 {
-    slong rank = s->rank, length = strip_count(s->n) * PA_STRIP, p = (slong)s->modulus.p;
-    scoped slong *slots = pa_alloc_zeros(job, (s->planes + 1) * length, sizeof *slots);
-    scoped double *vector = pa_alloc(job, rank, sizeof *vector);
-    scoped float *digits = pa_alloc(job, system.steps * rank, sizeof *digits);
-    polynomial r = {slots, s->planes, length, 0};
-    load_right_side(job, &r, s, system);
-
-    progress state = GOES_ON;
-    slong steps = 0;
-    for (; steps < system.steps && state == GOES_ON && pa_running(job); steps++) {
-        slong *solution = memset(slots + s->planes * length, 0, (size_t)length * sizeof *slots);
-        for (slong e = 0; e < rank; e++)
-            vector[e] = residue(coefficient(&r, 0)[e], s->modulus);
-        apply(solution, vector, s->inverse, rank, rank, system.team);
-        for (slong k = 0; k < rank; k++) {
-            vector[k] = -residue(solution[k], s->modulus);
-            digits[steps * rank + k] = (float)-vector[k];
-        }
-        for (slong degree = 0; degree < s->planes; degree++)
-            apply(coefficient(&r, degree), vector, s->digits + degree * length * rank, rank,
-                  system.equations, system.team);
-        state = shift(&r, system.equations, s->modulus);
-        pa_job_advance(job, pa_lifting_step_cycles(s->n, (s->planes - 1) * PA_DIGIT_BITS));
+    slong total = 0;
+    for (slong first = 0; first < length; first += PA_MAX_DEPTH) {
+        double sum = 0;
+        PA_PRAGMA(omp simd reduction(+ : sum))
+        for (slong k = first; k < pa_min(first + PA_MAX_DEPTH, length); k++)
+            sum += (double)x[k] * y[k];
+        total += (slong)sum;
     }
-    if (state == INCONSISTENT)
-        return false;
+    return total;
+}
 
-    PA_PARALLEL_FOR(system.team)
-    for (slong k = 0; k < system.equations; k++) {
-        if (system.x && k < rank && pa_running(job))
-            evaluate(system.x + s->unknowns[k], digits + k, rank, steps, p);
-        for (slong degree = s->planes - 1; system.residual && degree >= 0 && pa_running(job);
-             degree--) {
-            fmpz *entry = system.residual + s->equations[k];
-            fmpz_mul_ui(entry, entry, (ulong)p);
-            fmpz_add_si(entry, entry, coefficient(&r, degree)[k]);
-        }
+void pa_lifting_dot(pa_job *job, fmpz *product, const pa_lifting *l, const fmpz *vector)
+{
+    const pa_solver *s = l->solver;
+    if (!pa_running(job))
+        return;
+    slong planes, rank = s->rank, p = (slong)s->modulus.p;
+    scoped float *factors = digits_of(job, &planes, vector, 1, s->unknowns, rank, s->modulus);
+    /* The sum of fewer than 2^16 products is below p^(count - 1), so no carry is left. */
+    slong count = l->steps + planes + 2, carry = 0;
+    scoped float *digits = pa_alloc(job, count, sizeof *digits);
+    for (slong d = 0; d < count && pa_running(job); d++) {
+        __int128 sum = carry;
+        for (slong t = pa_max(d - planes + 1, 0); t <= d && t < l->steps; t++)
+            sum += digit_dot(l->digits + t * rank, factors + (d - t) * rank, rank);
+        slong digit = (slong)residue((slong)(sum % p), s->modulus);
+        digits[d] = (float)digit;
+        carry = (slong)((sum - digit) / p);
     }
-    return true;
+    if (pa_running(job))
+        pa_from_radix(product, digits, 1, count, p);
 }

@@ -28,17 +28,43 @@ void pa_solver_clear(pa_solver *solver);
 /* The steps after which p^steps exceeds 2^bits. */
 slong pa_lifting_steps(pa_modulus m, slong bits);
 
-typedef struct {
-    const fmpz *b;   /* no longer than the entries of A, or than 22 bits */
-    slong equations; /* how many to satisfy: the rank, or n */
-    slong steps;
-    int team;
-    fmpz *x;        /* receives the solution modulo p^steps, unless NULL */
-    fmpz *residual; /* receives (b - A·x)/p^steps on those equations, unless NULL */
-} pa_system;
+void pa_lifting_modulus(fmpz *modulus, const pa_solver *solver, slong steps);
 
-/* False if the equations beyond B have no common solution with those of B. */
-bool pa_solve(pa_job *job, const pa_solver *solver, pa_system system);
+/* The coefficients of a polynomial in p, each a vector; they rotate through `planes` slots. */
+typedef struct {
+    slong *slots;
+    slong planes, length, lowest;
+} pa_residual;
+
+/* A solve under way. After k steps it knows x modulo p^k, and the residual (b - A·x)/p^k. */
+typedef struct {
+    const pa_solver *solver;
+    slong equations;
+    float *right; /* the digits of b, which enter the residual one at each step */
+    slong right_digits;
+    pa_residual residual;
+    float *digits; /* of x, step by step */
+    slong steps;   /* stays behind once x is exact */
+    bool exact;
+} pa_lifting;
+
+/* For b[0], b[stride], ..., of any length. `equations` to satisfy are the rank, or n. */
+pa_lifting pa_lifting_new(pa_job *job, const pa_solver *solver, const fmpz *b, slong stride,
+                          slong equations);
+void pa_lifting_clear(pa_lifting *lifting);
+#define scoped_lifting scoped_with(pa_lifting_clear) pa_lifting
+
+/* Goes on to `steps` in all. False if the equations beyond B have no common solution with B's. */
+bool pa_lift(pa_job *job, pa_lifting *lifting, slong steps, int team);
+
+/* Writes the unknowns of B to x[0], x[stride], ... */
+void pa_lifting_solution(pa_job *job, const pa_lifting *lifting, fmpz *x, slong stride, int team);
+
+/* Writes the residual of each equation. All the digits of b must have entered it. */
+void pa_lifting_residual(pa_job *job, const pa_lifting *lifting, fmpz *residual);
+
+/* The product of x with a vector of length n, found from the digits of x. */
+void pa_lifting_dot(pa_job *job, fmpz *product, const pa_lifting *lifting, const fmpz *vector);
 
 /* Two solves get a thread each, unless the order is large enough for all threads to share each. */
 typedef struct {

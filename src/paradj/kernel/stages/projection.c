@@ -40,60 +40,108 @@ void pa_solvers_clear(pa_solvers *solvers)
     pa_solver_clear(solvers->sides + PA_LEFT);
 }
 
-static void add_dot(fmpz *sum, const fmpz *x, const fmpz *y, slong n)
+pa_liftings pa_liftings_new(pa_job *job, const pa_solvers *solvers, const fmpz *b)
 {
-    for (slong k = 0; k < n; k++)
-        fmpz_addmul(sum, x + k, y + k);
+    const pa_solver *right = solvers->sides + PA_RIGHT;
+    const pa_solver *left = solvers->symmetric ? right : solvers->sides + PA_LEFT;
+    slong n = right->n;
+    pa_liftings l = {
+        .c = pa_vec_new(job, n), .teams = solvers->teams, .mirrored = !b && solvers->symmetric};
+    scoped_vec *noise = pa_vec_new(job, n);
+    if (!pa_running(job))
+        return l;
+    for (slong k = 0; k < n; k++) {
+        noise[k] = pa_noise((ulong)k);
+        l.c[k] = l.mirrored ? noise[k] : pa_noise((ulong)(n + k));
+    }
+    l.sides[PA_RIGHT] = pa_lifting_new(job, right, b ? b : noise, 1, right->rank);
+    l.sides[PA_LEFT] = pa_lifting_new(job, left, l.c, 1, right->rank);
+    if (solvers->symmetric && !l.mirrored && l.teams.each == 1 && n >= PA_SHARED_LIFTING_ORDER / 8)
+        l.teams.sections = job->threads;
+    return l;
+}
+
+void pa_liftings_clear(pa_liftings *liftings)
+{
+    pa_lifting_clear(liftings->sides + PA_RIGHT);
+    pa_lifting_clear(liftings->sides + PA_LEFT);
+    pa_vec_clear(&liftings->c);
+}
+
+bool pa_find_fraction(fmpz *numerator, fmpz *denominator, const fmpz *residue, const fmpz *modulus,
+                      slong top, slong bottom)
+{
+    scoped_fmpz reduced = {0}, top_bound = {1}, bottom_bound = {1};
+    fmpz_mod(reduced, residue, modulus);
+    fmpz_mul_2exp(top_bound, top_bound, (ulong)top);
+    fmpz_mul_2exp(bottom_bound, bottom_bound, (ulong)bottom);
+    return _fmpq_reconstruct_fmpz_2(numerator, denominator, reduced, modulus, top_bound,
+                                    bottom_bound);
+}
+
+static bool lift_both(pa_job *job, pa_liftings *l, fmpz *numerator, fmpz *denominator,
+                      const slong steps[2], slong top, slong bottom)
+{
+    const pa_lifting *x = l->sides + PA_RIGHT, *y = l->mirrored ? x : l->sides + PA_LEFT;
+    if (!pa_running(job))
+        return false;
+    PA_SIDE_BY_SIDE(l->teams.sections, side, l->mirrored ? 1 : 2,
+                    pa_lift(job, l->sides + side, steps[side], l->teams.each));
+
+    scoped_vec *residual = pa_vec_new(job, x->solver->n);
+    scoped_fmpz low = {0}, high = {0}, modulus = {0};
+    pa_lifting_residual(job, x, residual);
+    pa_lifting_dot(job, low, x, l->c);
+    pa_lifting_dot(job, high, y, residual);
+    pa_lifting_modulus(modulus, x->solver, steps[PA_RIGHT]);
+    fmpz_addmul(low, high, modulus);
+    pa_lifting_modulus(modulus, x->solver, steps[PA_RIGHT] + steps[PA_LEFT]);
+    return pa_running(job) && pa_find_fraction(numerator, denominator, low, modulus, top, bottom);
+}
+
+bool pa_lift_fraction(pa_job *job, pa_liftings *l, fmpz *numerator, fmpz *denominator, slong steps,
+                      slong top, slong bottom)
+{
+    if (!pa_running(job))
+        return false;
+    /* A digit to spare makes a false fraction rare. */
+    slong left = pa_lifting_steps(l->sides->solver->modulus, top + bottom + 1) + 1 - steps;
+    slong both[] = {steps, pa_max(left, 1)};
+    return lift_both(job, l, numerator, denominator, both, top, bottom);
 }
 
 void pa_project(pa_job *job, pa_projection *s, const pa_solvers *solvers, const pa_bounds *bounds)
 {
-    slong n = s->n;
-    const pa_solver *right = solvers->sides + PA_RIGHT;
-    scoped_vec *noise = pa_vec_new(job, 2 * n), *residual = pa_vec_new(job, n);
-    if (!pa_running(job))
-        return;
-    for (slong k = 0; k < 2 * n; k++)
-        noise[k] = pa_noise((ulong)k);
-    const fmpz *b = noise, *c = solvers->symmetric ? b : noise + n;
-
+    scoped_liftings l = pa_liftings_new(job, solvers, NULL);
     /* Each product with b or c adds at most `spread` bits. */
-    slong spread = PA_NOISE_BITS + fmpz_bits(&n), top_bits = bounds->adjugate + 2 * spread;
+    slong spread = PA_NOISE_BITS + fmpz_bits(&s->n), top_bits = bounds->adjugate + 2 * spread;
     slong bits = pa_max(bounds->adjugate + spread, pa_ceil_div(top_bits + bounds->det, 2)) + 1;
-    slong steps = pa_lifting_steps(right->modulus, bits);
-    int team = solvers->teams.each;
-    pa_system systems[] = {{b, right->rank, steps, team, s->x, residual},
-                           {c, right->rank, steps, team, s->y, NULL}};
-    pa_job_book(job, pa_integer_bytes(2 * (double)n, (double)bits));
-    PA_SIDE_BY_SIDE(solvers->teams.sections, side, solvers->symmetric ? 1 : 2,
-                    pa_solve(job, solvers->sides + side, systems[side]));
-    if (!pa_running(job))
-        return;
-    for (slong k = 0; solvers->symmetric && k < n; k++)
-        fmpz_set(s->y + k, s->x + k);
-
-    scoped_fmpz fraction = {0}, square = {0}, top_bound = {1}, bottom_bound = {1};
-    fmpz_pow_ui(s->modulus, &(fmpz){(slong)right->modulus.p}, (ulong)steps);
-    add_dot(fraction, s->y, residual, n);
-    fmpz_mul(fraction, fraction, s->modulus);
-    add_dot(fraction, c, s->x, n);
-    fmpz_mul(square, s->modulus, s->modulus);
-    fmpz_mod(fraction, fraction, square);
-    fmpz_mul_2exp(top_bound, top_bound, (ulong)top_bits);
-    fmpz_mul_2exp(bottom_bound, bottom_bound, (ulong)bounds->det);
+    slong steps = pa_lifting_steps(solvers->sides->modulus, bits);
     /* The fraction is within these bounds and twice their product is below p^2k: it is found. */
-    _fmpq_reconstruct_fmpz_2(s->numerator, s->divisor, fraction, square, top_bound, bottom_bound);
+    lift_both(job, &l, s->numerator, s->divisor, (slong[]){steps, steps}, top_bits, bounds->det);
+    if (!s->x || !pa_job_book(job, pa_integer_bytes(2 * (double)s->n, (double)bits)))
+        return;
+
+    int team = pa_team(job, (double)(s->n * steps * (steps / 4 + 10)));
+    pa_lifting_modulus(s->modulus, solvers->sides, steps);
+    pa_lifting_solution(job, l.sides + PA_RIGHT, s->x, 1, team);
+    if (!l.mirrored)
+        pa_lifting_solution(job, l.sides + PA_LEFT, s->y, 1, team);
+    for (slong k = 0; l.mirrored && k < s->n; k++)
+        fmpz_set(s->y + k, s->x + k);
 }
 
-void pa_clear_denominators(pa_job *job, fmpz *x, slong n, const fmpz *det, const fmpz *modulus)
+void pa_clear_denominators(pa_job *job, fmpz_mat *X, const fmpz *det, const fmpz *modulus)
 {
-    double each = 3 * pa_multiplication_cycles((double)fmpz_bits(modulus));
-    PA_PARALLEL_FOR(pa_team(job, (double)n * each))
-    for (slong first = 0; first < n; first += PA_LANES) {
+    slong count = X->r * X->c;
+    double bits = sqrt((double)fmpz_bits(modulus) * (double)fmpz_bits(det));
+    PA_PARALLEL_FOR(pa_team(job, (double)count * 3 * pa_multiplication_cycles(bits)))
+    for (slong first = 0; first < count; first += PA_LANES) {
         scoped_fmpz wide = {0};
-        for (slong k = first; k < pa_min(first + PA_LANES, n) && pa_running(job); k++) {
-            fmpz_mul(wide, x + k, det);
-            fmpz_smod(x + k, wide, modulus);
+        for (slong e = first; e < pa_min(first + PA_LANES, count) && pa_running(job); e++) {
+            fmpz *x = fmpz_mat_entry(X, e / X->c, e % X->c);
+            fmpz_mul(wide, x, det);
+            fmpz_smod(x, wide, modulus);
         }
     }
 }
@@ -112,7 +160,35 @@ slong pa_projection_factors(pa_job *job, pa_projection *s, fmpz *m, fmpz *w, con
         fmpz_mul(shared, shared, shared);
     }
 
-    pa_clear_denominators(job, s->x, s->n, d, s->modulus);
-    pa_clear_denominators(job, s->y, s->n, d, s->modulus);
+    pa_clear_denominators(job, &(fmpz_mat){s->x, s->n, 1, 1}, d, s->modulus);
+    pa_clear_denominators(job, &(fmpz_mat){s->y, s->n, 1, 1}, d, s->modulus);
     return pa_max(pa_vec_max_bits(s->x, s->n), pa_vec_max_bits(s->y, s->n));
+}
+
+/* A determinant below the primes is no use as a modulus. One small residue may be chance. */
+static bool determinant_looks_short(pa_images *images)
+{
+    if (images->count == 1 && fabs(images->dets[0]) < 1 << 16)
+        pa_images_extend(images, 1, NULL, NULL);
+    return pa_running(images->job) && images->count > 1 && images->dets[0] != 0 &&
+           images->dets[0] == images->dets[1];
+}
+
+/* Nor is one with many invariant factors, all of them short, as a Hadamard matrix has. The inverse
+ * then consists of small fractions with one denominator, and shows that modulo a single prime. */
+static bool inverse_looks_short(const pa_tableau *sweep)
+{
+    enum { SMALL = 1 << 11 }; /* 2·SMALL² < p, so a residue is at most one such fraction */
+    double denominator = 1;
+    for (slong e = 0; e < pa_tableau_size(sweep->n); e++)
+        for (double step = denominator;
+             fabs(pa_mulmod(denominator, sweep->entries[e], sweep->modulus)) > SMALL;)
+            if ((denominator += step) > SMALL)
+                return false;
+    return true;
+}
+
+bool pa_divisor_looks_short(pa_images *images, const pa_tableau *sweep)
+{
+    return inverse_looks_short(sweep) || determinant_looks_short(images);
 }

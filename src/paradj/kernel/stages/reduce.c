@@ -6,9 +6,9 @@
 /* pa_reduce takes these whole, whatever the prime. */
 enum { SHORT_ENTRY_BITS = 51 };
 
-static slong row_count(slong n)
+static slong row_count(const pa_reducer *reducer)
 {
-    return n * pa_ceil_div(n, PA_LANES);
+    return reducer->n * pa_ceil_div(reducer->columns, PA_LANES);
 }
 
 /* The entries of A that make up row `cell` of its panels laid end to end. */
@@ -21,7 +21,7 @@ static const fmpz *cell_entries(const fmpz_mat *A, slong cell, slong *count)
 
 static void split_entries(pa_job *job, pa_reducer *reducer, const fmpz_mat *A)
 {
-    slong cells = row_count(A->r), count;
+    slong cells = row_count(reducer), count;
     slong *starts = reducer->starts = pa_alloc_zeros(job, cells + 1, sizeof(slong));
     if (!starts)
         return;
@@ -41,17 +41,17 @@ static void split_entries(pa_job *job, pa_reducer *reducer, const fmpz_mat *A)
 pa_reducer pa_reducer_new(pa_job *job, const fmpz_mat *A, slong entry_bits)
 {
     slong n = A->r;
-    pa_reducer reducer = {.n = n};
+    pa_reducer reducer = {.n = n, .columns = A->c};
     if (entry_bits > SHORT_ENTRY_BITS) {
         reducer.longest = pa_digit_count(entry_bits);
         split_entries(job, &reducer, A);
         return reducer;
     }
-    reducer.digits = pa_alloc(job, row_count(n) * PA_LANES, sizeof(double));
+    reducer.digits = pa_alloc(job, row_count(&reducer) * PA_LANES, sizeof(double));
     for (slong i = 0; reducer.digits && i < n; i++) {
         const fmpz *row = fmpz_mat_entry(A, i, 0);
-        for (slong j = 0; j < pa_round_up(n, PA_LANES); j++)
-            reducer.digits[pa_at(i, j, n * PA_LANES)] = j < n ? (double)row[j] : 0;
+        for (slong j = 0; j < pa_round_up(A->c, PA_LANES); j++)
+            reducer.digits[pa_at(i, j, n * PA_LANES)] = j < A->c ? (double)row[j] : 0;
     }
     return reducer;
 }
@@ -76,7 +76,7 @@ slong pa_reducer_scratch(const pa_reducer *reducer)
 void pa_reducer_run(const pa_reducer *reducer, double *out, slong step, const pa_modulus *m,
                     slong count, double *scratch)
 {
-    slong cells = row_count(reducer->n);
+    slong cells = row_count(reducer);
     if (!reducer->longest) {
         for (slong k = 0; k < count; k++)
             pa_vector->scale(out + k * step, reducer->digits, cells, 1, m[k]);

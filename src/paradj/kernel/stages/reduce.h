@@ -9,7 +9,7 @@
 #include "vector/vector.h"
 
 typedef struct {
-    slong n;
+    slong n, columns;
     slong longest;  /* digits in the longest entry; 0 if every entry fits one double */
     double *digits; /* a panel of digits for each row of each panel of the matrix */
     slong *starts;  /* the row at which each of those begins, and one more for the end */

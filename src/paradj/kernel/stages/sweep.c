@@ -254,3 +254,42 @@ void pa_tableau_adjugate(const pa_tableau *T, float *image)
     else
         memset(image, 0, (size_t)pa_tableau_size(T->n) * sizeof *image);
 }
+
+/* Writes one panel of adj(A)·B to rows that lie `stride` apart. */
+static void times_panel(const pa_tableau *T, float *image, slong stride, const double *B,
+                        double *scratch)
+{
+    slong n = T->n, last = n - 1;
+    double *ordered = scratch, *result = scratch + n * PA_LANES;
+    for (slong j = 0; j < n; j++)
+        memcpy(ordered + T->columns[j] * PA_LANES, B + T->rows[j] * PA_LANES, ROW_BYTES);
+    /* At rank n - 1 only the row (-R/B, 1) is multiplied. Its 1 is a 0 in the tableau. */
+    bool regular = T->rank == n;
+    memcpy(result, B + T->rows[last] * PA_LANES, ROW_BYTES);
+    pa_vector->product(&(pa_product){.c = result,
+                                     .c_step = PA_LANES,
+                                     .a = panel_row(T, 0, regular ? 0 : last),
+                                     .a_step = n * PA_LANES,
+                                     .b = ordered,
+                                     .rows = regular ? n : 1,
+                                     .depth = n,
+                                     .accumulate = !regular,
+                                     .modulus = &T->modulus});
+    double scale = pa_tableau_sign(T) * T->minor;
+    for (slong i = 0; i < n; i++) {
+        double factor = regular || i == last ? 1 : -pa_tableau_entry(T, i, last);
+        pa_vector->scale_to_floats(image + T->columns[i] * stride,
+                                   regular ? result + i * PA_LANES : result, 0, 1,
+                                   pa_mulmod(scale, factor, T->modulus), T->modulus);
+    }
+}
+
+void pa_tableau_times(const pa_tableau *T, float *image, const double *B, slong panels,
+                      double *scratch)
+{
+    slong stride = panels * PA_LANES;
+    if (T->rank < T->n - 1)
+        memset(image, 0, (size_t)(T->n * stride) * sizeof *image);
+    for (slong panel = 0; T->rank >= T->n - 1 && panel < panels; panel++)
+        times_panel(T, image + panel * PA_LANES, stride, B + panel * T->n * PA_LANES, scratch);
+}

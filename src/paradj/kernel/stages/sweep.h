@@ -47,4 +47,8 @@ double pa_tableau_det(const pa_tableau *T);
 /* Writes adj(A) mod p, in rows padded with zeros to whole panels. */
 void pa_tableau_adjugate(const pa_tableau *T, float *image);
 
+/* The same for adj(A)·B, where B is in `panels` panels of n rows. `scratch` holds two more. */
+void pa_tableau_times(const pa_tableau *T, float *image, const double *B, slong panels,
+                      double *scratch);
+
 #endif

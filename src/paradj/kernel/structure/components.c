@@ -1,7 +1,7 @@
 /* A matrix that is block diagonal up to permutations: its adjugate has each block's adjugate,
  * times the determinants of the other blocks. */
-#include "methods/methods.h"
 #include "stages/cutoffs.h"
+#include "structure/structure.h"
 
 static slong root_of(slong *parent, slong j)
 {
@@ -56,14 +56,20 @@ typedef struct {
     slong order;
 } block;
 
-static void invert_block(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, block b)
+static void invert_block(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, block b,
+                         pa_routine *inner)
 {
     scoped_view B = pa_view_new(job, A, b.rows, b.columns, b.order);
     scoped_mat Y = pa_mat_new(job, b.order, b.order);
-    pa_adjugate_auto(job, &Y, det, &B);
+    inner(job, &Y, det, &B, NULL);
     for (slong i = 0; i < b.order && pa_running(job); i++)
         for (slong j = 0; j < b.order; j++)
             fmpz_swap(fmpz_mat_entry(X, b.columns[i], b.rows[j]), fmpz_mat_entry(&Y, i, j));
+}
+
+static double block_cycles(block b, slong columns, slong entry_bits)
+{
+    return pa_multimodular_cycles((pa_sizes){b.order, columns, entry_bits, 0});
 }
 
 static double scaling_cycles(block b, slong n, slong entry_bits)
@@ -86,17 +92,17 @@ static void scale_block(pa_job *job, fmpz_mat *X, const fmpz *factor, block b, d
 }
 
 static void combine_blocks(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A,
-                           const block *blocks, slong count, slong entry_bits)
+                           const block *blocks, slong count, slong entry_bits, pa_routine *inner)
 {
     slong n = A->r;
     scoped_vec *dets = pa_vec_new(job, count);
     double outer = job->postponed;
     for (slong k = 0; k < count; k++)
-        job->postponed += pa_adjugate_cycles(blocks[k].order, entry_bits, PA_AUTO) +
+        job->postponed += block_cycles(blocks[k], blocks[k].order, entry_bits) +
                           scaling_cycles(blocks[k], n, entry_bits);
     for (slong k = 0; k < count && pa_running(job); k++) {
-        job->postponed -= pa_adjugate_cycles(blocks[k].order, entry_bits, PA_AUTO);
-        invert_block(job, X, dets + k, A, blocks[k]);
+        job->postponed -= block_cycles(blocks[k], blocks[k].order, entry_bits);
+        invert_block(job, X, dets + k, A, blocks[k], inner);
     }
     pa_job_expect(job, 0);
     job->postponed = outer;
@@ -122,24 +128,65 @@ static void combine_blocks(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *
         fmpz_swap(det, nonzero);
 }
 
-bool pa_split_components(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits)
-{
-    slong n = A->r;
-    scoped slong *space = pa_alloc_zeros(job, 6 * n, sizeof *space);
-    if (!space || !label_lines(space, space + n, A))
-        return false;
-    slong *rows = space + 2 * n, *columns = rows + n, *ends = columns + n, *column_ends = ends + n;
-    sort_by_label(rows, ends, space, n);
-    sort_by_label(columns, column_ends, space + n, n);
+/* The square blocks, or none if A hangs together or a block is not square, and so A singular. */
+typedef struct {
+    slong *space;
+    block *blocks;
+    slong count;
+} partition;
 
-    scoped block *blocks = pa_alloc(job, n, sizeof *blocks);
-    slong count = 0;
-    for (slong k = 0, start = 0; k < n; start = ends[k++]) {
-        if (!blocks || ends[k] != column_ends[k])
-            return false; /* a block that is not square: A is singular */
+static void partition_clear(partition *p)
+{
+    pa_free(p->space);
+    pa_free(p->blocks);
+}
+
+static partition partition_of(pa_job *job, const fmpz_mat *A)
+{
+    slong n = A->r, *labels = pa_alloc_zeros(job, 6 * n, sizeof *labels);
+    partition p = {.space = labels};
+    if (!labels || !label_lines(labels, labels + n, A))
+        return p;
+    slong *rows = labels + 2 * n, *columns = rows + n, *ends = columns + n, *column_ends = ends + n;
+    sort_by_label(rows, ends, labels, n);
+    sort_by_label(columns, column_ends, labels + n, n);
+
+    p.blocks = pa_alloc(job, n, sizeof *p.blocks);
+    for (slong k = 0, start = 0; p.blocks && k < n; start = ends[k++]) {
+        if (ends[k] != column_ends[k])
+            return (partition){p.space, p.blocks, 0};
         if (ends[k] > start)
-            blocks[count++] = (block){rows + start, columns + start, ends[k] - start};
+            p.blocks[p.count++] = (block){rows + start, columns + start, ends[k] - start};
     }
-    combine_blocks(job, X, det, A, blocks, count, entry_bits);
+    return p;
+}
+
+bool pa_split_components(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits,
+                         pa_routine *inner)
+{
+    scoped_with(partition_clear) partition p = partition_of(job, A);
+    if (p.count)
+        combine_blocks(job, X, det, A, p.blocks, p.count, entry_bits, inner);
+    return p.count;
+}
+
+bool pa_det_of_components(pa_job *job, fmpz *det, const fmpz_mat *A, slong entry_bits,
+                          pa_routine *inner)
+{
+    scoped_with(partition_clear) partition p = partition_of(job, A);
+    if (!p.count)
+        return false;
+    double outer = job->postponed;
+    for (slong k = 0; k < p.count; k++)
+        job->postponed += block_cycles(p.blocks[k], 0, entry_bits);
+    *det = pa_permutation_sign(p.blocks->rows, A->r) * pa_permutation_sign(p.blocks->columns, A->r);
+    for (const block *b = p.blocks; b < p.blocks + p.count && !fmpz_is_zero(det); b++) {
+        scoped_view B = pa_view_new(job, A, b->rows, b->columns, b->order);
+        scoped_fmpz factor = {0};
+        job->postponed -= block_cycles(*b, 0, entry_bits);
+        pa_det_by(inner, job, factor, &B);
+        fmpz_mul(det, det, factor);
+    }
+    job->postponed = outer;
     return true;
 }

@@ -1,7 +1,7 @@
 /* Common factors of rows and columns. If A = diag(r)·B·diag(c) and s is the product of all r and c,
  * then det A = s·det B and adj A[i][j] = adj B[i][j]·s/(c[i]·r[j]). */
-#include "methods/methods.h"
 #include "stages/cutoffs.h"
+#include "structure/structure.h"
 
 /* So many entries nearly always have the content of their whole line. */
 enum { SAMPLE = 6 };
@@ -66,12 +66,11 @@ static void restore_row(pa_job *job, fmpz *row, slong n, const fmpz *scale, cons
     }
 }
 
-bool pa_remove_content(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits)
+/* Finds B, s, and r followed by c, unless the contents are too short to be worth it. */
+static bool factor_out(pa_job *job, fmpz_mat *B, fmpz *s, fmpz *r, const fmpz_mat *A,
+                       slong entry_bits)
 {
     slong n = A->r;
-    scoped_vec *r = pa_vec_new(job, 2 * n);
-    if (!r)
-        return false;
     fmpz *c = r + n;
     if (!pa_prefers_removing_content(n, entry_bits,
                                      content_bits(job, r, c, A, entry_bits, SAMPLE)) ||
@@ -79,21 +78,46 @@ bool pa_remove_content(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, s
         return false;
 
     /* Rows and columns may share their factors, so the columns are looked at again. */
-    scoped_mat B = pa_mat_new(job, n, n);
+    *B = pa_mat_new(job, n, n);
     pa_job_book(job, pa_integer_bytes((double)(n * n), (double)entry_bits));
-    divide_lines(job, &B, A, r, true);
+    divide_lines(job, B, A, r, true);
     for (slong j = 0; j < n; j++)
         fmpz_zero(c + j);
-    line_contents(job, c, &B, entry_bits, false, n);
-    divide_lines(job, &B, &B, c, false);
-    scoped_fmpz s = {1};
+    line_contents(job, c, B, entry_bits, false, n);
+    divide_lines(job, B, B, c, false);
     for (slong k = 0; k < 2 * n && pa_running(job); k++)
         fmpz_mul(s, s, r + k);
+    return true;
+}
 
+bool pa_det_without_content(pa_job *job, fmpz *det, const fmpz_mat *A, slong entry_bits,
+                            pa_routine *inner)
+{
+    scoped_vec *r = pa_vec_new(job, 2 * A->r);
+    scoped_mat B = {0};
+    scoped_fmpz s = {1};
+    if (!r || !factor_out(job, &B, s, r, A, entry_bits))
+        return false;
+    pa_det_by(inner, job, det, &B);
+    fmpz_mul(det, det, s);
+    return true;
+}
+
+bool pa_remove_content(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits,
+                       pa_routine *inner)
+{
+    slong n = A->r;
+    scoped_vec *r = pa_vec_new(job, 2 * n);
+    scoped_mat B = {0};
+    scoped_fmpz s = {1};
+    if (!r || !factor_out(job, &B, s, r, A, entry_bits))
+        return false;
+
+    const fmpz *c = r + n;
     double added = (double)fmpz_bits(s), kept = fmax((double)(n * entry_bits) - added, 64);
     double row_cycles = (double)n * (100 + pa_multiplication_cycles(sqrt(added * kept)));
     job->postponed += (double)n * row_cycles;
-    pa_adjugate_auto(job, X, det, &B);
+    inner(job, X, det, &B, NULL);
     pa_job_expect(job, 0);
     job->postponed -= (double)n * row_cycles;
 

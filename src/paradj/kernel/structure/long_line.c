@@ -4,8 +4,8 @@
  * z = A[k]·Y. Then det A = z[k], column k of adj A is that of Y, and elsewhere
  * adj A[i][j] = (z[k]·Y[i][j] - Y[i][k]·z[j])/e.
  */
-#include "methods/methods.h"
 #include "stages/cutoffs.h"
+#include "structure/structure.h"
 
 /* The row that is long enough to treat apart, or -1. */
 static slong find_long_row(const fmpz_mat *A, slong entry_bits)
@@ -42,22 +42,29 @@ static void update(pa_job *job, fmpz_mat *Y, const fmpz *z, slong k, const fmpz 
     }
 }
 
-/* B is a view of the matrix, whose row k is overwritten. */
-static bool replace_row(pa_job *job, fmpz_mat *X, fmpz *det, fmpz_mat *B, slong k, slong entry_bits)
+/* B is a view of the matrix. Its row k moves to `row`. */
+static void shorten_row(fmpz *row, fmpz_mat *B, slong k)
+{
+    for (slong j = 0; j < B->c; j++) {
+        row[j] = *fmpz_mat_entry(B, k, j);
+        *fmpz_mat_entry(B, k, j) = pa_noise((ulong)(3 * B->c + j));
+    }
+}
+
+static bool replace_row(pa_job *job, fmpz_mat *X, fmpz *det, fmpz_mat *B, slong k, slong entry_bits,
+                        pa_routine *inner)
 {
     slong n = B->r;
     scoped fmpz *row = pa_alloc(job, n, sizeof *row);
     scoped_vec *z = pa_vec_new(job, n);
     scoped_mat Y = pa_mat_new(job, n, n);
     scoped_fmpz e = {0};
-    for (slong j = 0; j < n && pa_running(job); j++) {
-        row[j] = *fmpz_mat_entry(B, k, j);
-        *fmpz_mat_entry(B, k, j) = pa_noise((ulong)(3 * n + j));
-    }
+    if (pa_running(job))
+        shorten_row(row, B, k);
     double later =
         (double)(n * n) * 3 * pa_multiplication_cycles(sqrt((double)(entry_bits * n * 8)));
     job->postponed += later;
-    pa_adjugate_auto(job, &Y, e, B);
+    inner(job, &Y, e, B, NULL);
     job->postponed -= later;
     if (fmpz_is_zero(e))
         return false;
@@ -74,21 +81,52 @@ static bool replace_row(pa_job *job, fmpz_mat *X, fmpz *det, fmpz_mat *B, slong 
     return true;
 }
 
-bool pa_update_long_line(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits)
+/* Sets B to a view of A, or of its transpose, that has a long row. Returns that row, or -1. */
+static slong find_long_line(pa_job *job, fmpz_mat *B, bool *transposed, const fmpz_mat *A,
+                            slong entry_bits)
 {
     if (!pa_prefers_line_update(A->r, entry_bits, A->r))
+        return -1;
+    *B = pa_view_new(job, A, NULL, NULL, A->r);
+    if (!pa_running(job))
+        return -1;
+    slong k = find_long_row(B, entry_bits);
+    if ((*transposed = k < 0))
+        pa_mat_transpose(B);
+    return *transposed ? find_long_row(B, entry_bits) : k;
+}
+
+bool pa_update_long_line(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits,
+                         pa_routine *inner)
+{
+    scoped_view B = {0};
+    bool transposed;
+    slong k = find_long_line(job, &B, &transposed, A, entry_bits);
+    if (k < 0 || !replace_row(job, X, det, &B, k, entry_bits, inner))
         return false;
-    scoped_view B = pa_view_new(job, A, NULL, NULL, A->r);
-    for (int transposed = 0; transposed < 2 && pa_running(job); transposed++) {
-        slong k = find_long_row(&B, entry_bits);
-        if (k < 0) {
-            pa_mat_transpose(&B);
-            continue;
-        }
-        bool done = replace_row(job, X, det, &B, k, entry_bits);
-        if (transposed)
-            pa_mat_transpose(X);
-        return done;
-    }
-    return false;
+    if (transposed)
+        pa_mat_transpose(X);
+    return true;
+}
+
+/* Column k of the adjugate does not depend on row k, so here B may be singular. */
+bool pa_det_along_long_line(pa_job *job, fmpz *det, const fmpz_mat *A, slong entry_bits,
+                            pa_routine *inner)
+{
+    scoped_view B = {0};
+    bool transposed;
+    slong n = A->r, k = find_long_line(job, &B, &transposed, A, entry_bits);
+    if (k < 0)
+        return false;
+    scoped fmpz *row = pa_alloc(job, n, sizeof *row);
+    scoped_mat unit = pa_mat_new(job, n, 1), cofactors = pa_mat_new(job, n, 1);
+    scoped_fmpz e = {0};
+    if (!pa_running(job))
+        return true;
+    shorten_row(row, &B, k);
+    unit.entries[k] = 1;
+    inner(job, &cofactors, e, &B, &unit);
+    for (slong j = 0; j < n && pa_running(job); j++)
+        fmpz_addmul(det, row + j, cofactors.entries + j);
+    return true;
 }

@@ -1,0 +1,43 @@
+/* The determinant from word primes: a divisor by p-adic lifting where that pays, and the cofactor
+ * by eliminations that cost a third of an inversion. */
+#include "methods/methods.h"
+#include "methods/singular.h"
+#include "stages/determinant.h"
+#include "stages/projection.h"
+
+/* Leaves the divisor alone if it looks short, and sets it to zero if A is singular. */
+static void find_divisor(fmpz *divisor, pa_images *images, bool forced)
+{
+    pa_job *job = images->job;
+    scoped_kept_tableau sweep = pa_kept_tableau_new(job, images->A->r);
+    pa_images_extend(images, 1, NULL, &sweep);
+    if (!pa_running(job) || pa_is_singular(images, &sweep)) {
+        fmpz_zero(divisor);
+    } else if (forced || !pa_divisor_looks_short(images, &sweep)) {
+        pa_job_stage(job, PA_STAGE_LIFTING);
+        scoped_solvers solvers = pa_solvers_new(job, images->A, &images->bounds, &sweep);
+        scoped_projection s = {.n = sweep.n, .divisor = {1}};
+        pa_project(job, &s, &solvers, &images->bounds);
+        fmpz_swap(divisor, s.divisor);
+    }
+}
+
+bool pa_det_modular(pa_job *job, fmpz *det, pa_question q)
+{
+    pa_bounds bounds = pa_bounds_of(job, q.A, q.entry_bits);
+    if (q.method == PA_AUTO && !pa_primes_suffice(&bounds, 0))
+        return false;
+    const fmpz_mat no_columns = {.r = q.A->r};
+    scoped_images images = pa_images_times(job, q.A, bounds, &no_columns, 0);
+    scoped_crt cofactor = PA_CRT_EMPTY;
+    scoped_fmpz divisor = {1};
+    pa_sizes sizes = {q.A->r, 0, q.entry_bits, 0};
+    bool forced = q.method == PA_OUTER_PRODUCT;
+    if (forced || (q.method == PA_AUTO && pa_prefers_det_divisor(sizes, bounds.det))) {
+        pa_job_expect(job, pa_projection_cycles(sizes) + pa_image_cycles(sizes.n, 0, true));
+        find_divisor(divisor, &images, forced);
+    }
+    if (!fmpz_is_zero(divisor))
+        pa_prove_det(det, &cofactor, divisor, &images);
+    return true;
+}
