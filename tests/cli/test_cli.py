@@ -151,6 +151,19 @@ def test_complex_inverse_and_solution(run, A, B):
     assert times(gaussian_rows(A), gaussian_rows(inverse)) == gaussian_rows("1,0,0\n0,1,0\n0,0,1\n")
 
 
+def test_a_coordinate_file_stays_sparse_past_the_dense_limit(run, monkeypatch):
+    given = []
+    monkeypatch.setattr(paradj, "det", lambda A, **options: given.append(A) or 0)
+    text = "%%MatrixMarket matrix coordinate integer symmetric\n8200 8200 3\n8200 1 5\n1 1 7\n2 1 0"
+    assert run("-", "--det", stdin=text)[0] == 0
+    (A,) = given
+    entries = [(i, A.pattern[i], row) for i, row in enumerate(A.rows) if row]
+    assert entries == [(0, [0, 8199], [7, 5]), (8199, [0], [5])]
+    assert_fails(run("-", "--inv", stdin=text), "past the limit of 8192")
+    assert_fails(run("-", "--det", stdin=text.replace("8200", "1048577")), "limit of 1048576")
+    assert_fails(run("-", "--det", stdin=text.replace("8200", "400000")), "GiB")
+
+
 def test_complex_coordinate_file(run):
     Path("a").write_text(coordinates([["", "1 2"], ["0 1", "3 0"]], "complex"))
     assert run("a", "--det") == (0, "2-1i\n", "")
