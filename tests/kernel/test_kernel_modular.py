@@ -63,6 +63,15 @@ def test_columns_and_determinant_at_any_rank(p, n):
             assert modular_calls.answer(Question(A, B), Options(threads=2)) == (adj * B, det)
 
 
+@pytest.mark.parametrize("p", [2**24 - 17, 2**31 - 1])
+def test_many_columns_shared_among_threads(p):
+    rng, n = random.Random(0), 403
+    A, B = (nmod_mat(n, n, [rng.randrange(p) for _ in range(n * n)], p) for _ in range(2))
+    X, det = modular_calls.answer(Question(A, B), Options(threads=2))
+    assert det == A.det() != 0
+    assert B * det == A * X
+
+
 @pytest.mark.parametrize("B", [nmod_mat(3, 1, 7), nmod_mat(2, 1, 5)])
 def test_a_right_side_that_does_not_fit_is_refused(B):
     with pytest.raises(ValueError, match="right side"):
