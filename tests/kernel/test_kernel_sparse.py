@@ -1,10 +1,21 @@
 """Sparse integer matrices: the ordering against SciPy, and the answers against python-flint."""
 
+from itertools import islice
+from math import prod
 from random import Random
 
 import pytest
+from flint import fmpq_mat, fmpz, fmpz_mat
 
+import paradj
+from paradj import _core
+from paradj._bridge import sparse_calls
 from paradj._bridge.ordering import order
+from paradj._options import Options
+from paradj._question import Question
+
+PRIMES = list(islice((p for p in range(2**24 - 17, 0, -2) if fmpz(p).is_prime()), 40))
+OPTIONS = Options("auto", 2, None)
 
 
 def pattern_of(rows):
@@ -51,3 +62,205 @@ def test_ordering_finds_a_hidden_band():
 def test_bad_pattern_is_refused(pattern):
     with pytest.raises(ValueError, match="columns of row 0"):
         order(pattern)
+
+
+def compressed(rows):
+    return [[x for x in row if x] for row in rows], pattern_of(rows)
+
+
+def cramer(rows, B):
+    """adj(A)·B at any rank, by Cayley and Hamilton, with no elimination."""
+    A, B = fmpz_mat(rows), fmpz_mat(B)
+    X = 0 * B
+    for c in reversed(A.charpoly().coeffs()[1:]):
+        X = A * X + c * B
+    return X if len(rows) % 2 else -X
+
+
+def check(random, rows, columns=2, bits=8):
+    """All three questions, with the matrix in one of its three forms."""
+    B = [[random.randint(-(2**bits), 2**bits) for _ in range(columns)] for _ in rows]
+    det = fmpz_mat(rows).det()
+    A, pattern = random.choice([(rows, None), (fmpz_mat(rows), None), compressed(rows)])
+    right = B if type(A) is list else fmpz_mat(B)
+
+    def ask(B, divided=False):
+        return sparse_calls.answer(Question(A, B, divided, pattern), OPTIONS)
+
+    assert ask([]) == ([], det)
+    X, d = ask(right)
+    assert (type(X), d) == (type(A), det)
+    if det:
+        solution = fmpq_mat(rows).solve(fmpq_mat(B))
+        assert ask(right, divided=True) == (solution, None)
+        assert fmpq_mat(fmpz_mat(X)) == solution * det
+    else:
+        assert fmpz_mat(X) == cramer(rows, B)
+        with pytest.raises(paradj.SingularMatrixError):
+            ask(right, divided=True)
+
+
+def grid_laplacian(side):
+    n = side * side
+    rows = [
+        [-(abs(i // side - j // side) + abs(i % side - j % side) == 1) for j in range(n)]
+        for i in range(n)
+    ]
+    for i, row in enumerate(rows):
+        row[i] = -sum(row)
+    return rows
+
+
+def with_dependent_rows(random, rows, count):
+    """Keeps the pattern's full rank."""
+    for i in random.sample(range(1, len(rows) - 1, 3), count):
+        rows[i] = [2 * x - 3 * y for x, y in zip(rows[i - 1], rows[i + 1], strict=True)]
+    return rows
+
+
+@pytest.mark.parametrize(("width", "bits"), [(1, 2), (1, 70), (2, 8), (6, 8), (20, 3)])
+def test_bands(rng, instruction_set, width, bits):
+    rows = band(90, width, lambda: rng.randint(-(2**bits), 2**bits))
+    check(rng, rows)
+    check(rng, shuffled(rng, rows), columns=9, bits=100)
+
+
+def test_scattered_entries(rng):
+    for _ in range(150):
+        n, per_row = rng.randint(16, 60), rng.uniform(0, 4)
+        rows = band(n, n, lambda p=per_row / n: rng.choice([-1, 1, 2]) * (rng.random() < p))
+        for i in range(rng.choice([0, n - 1, n, n, n])):
+            rows[i][i] = rng.choice([-1, 1, 3])
+        check(rng, shuffled(rng, rows), rng.randint(1, 3))
+
+
+@pytest.mark.parametrize("nullity", [1, 2, 3])
+def test_singular_bands(rng, instruction_set, nullity):
+    for _ in range(3):
+        rows = with_dependent_rows(rng, band(64, 2, lambda: rng.randint(1, 99)), nullity)
+        check(rng, shuffled(rng, rows))
+
+
+def test_grid_laplacian(rng):
+    rows = grid_laplacian(9)
+    check(rng, rows)
+    check(rng, [row[1:] for row in rows[1:]])
+
+
+@pytest.mark.parametrize("coupling", [0, 0.1, 1])
+@pytest.mark.parametrize("singular_blocks", [0, 1, 2])
+def test_dense_blocks(rng, coupling, singular_blocks):
+    block = [k for k, size in enumerate([20, 1, 3, 1, 1, 24, 7]) for _ in range(size)]
+    rows = [
+        [rng.randint(1, 99) * (i == j or (i < j and rng.random() < coupling)) for j in block]
+        for i in block
+    ]
+    for i in [0, 30][:singular_blocks]:
+        rows[i] = [x + y for x, y in zip(rows[i + 1], rows[i + 2], strict=True)]
+    check(rng, shuffled(rng, rows))
+
+
+@pytest.mark.parametrize("count", [1, 2, 17, 40])
+def test_pivots_and_determinants_that_the_primes_divide(rng, instruction_set, count):
+    for factor in prod(PRIMES[:count]), prod(PRIMES[1 : count + 1]):
+        rows = band(64, 1, lambda: rng.randint(1, 9))
+        rows[0][0] = rows[-1][-1] = rows[5][4] = factor
+        check(rng, rows)
+        for i in 9, 40:
+            rows[i] = [factor * x for x in rows[i]]
+            check(rng, rows)
+        check(rng, with_dependent_rows(rng, rows, 1))
+
+
+def test_row_that_is_dependent_only_modulo_the_primes(rng):
+    rows = grid_laplacian(8)
+    rows[5][5] += prod(PRIMES)
+    check(rng, rows)
+
+
+def test_sums_longer_than_a_double_holds(rng, instruction_set):
+    """An arrow's last row takes in 600 rows, and its corner has 300 digits."""
+    n = 601
+    diagonal, last_row, last_column = ([rng.randint(2, 2**22) for _ in range(n)] for _ in range(3))
+    last_row[-1] = rng.getrandbits(7200)
+    A = [[d, c] for d, c in zip(diagonal, last_column[:-1], strict=False)] + [last_row]
+    pattern = [[i, n - 1] for i in range(n - 1)] + [list(range(n))]
+    whole = prod(diagonal[:-1])
+    det = whole * last_row[-1] - sum(
+        whole // diagonal[i] * last_row[i] * last_column[i] for i in range(n - 1)
+    )
+    assert sparse_calls.answer(Question(A, [], False, pattern), OPTIONS) == ([], det)
+
+
+def test_determinant_that_only_looks_short(rng):
+    """Its first residues are those of 1, which the check of the solution must refute."""
+    rows = [[int(i == j) for j in range(64)] for i in range(64)]
+    for i in range(64):
+        rows[i][(i + 1) % 64] = -1
+    rows[0][1] = prod(PRIMES) * 2**6000
+    check(rng, rows, columns=1)
+
+
+def second_difference(n):
+    pattern = [list(range(max(i - 1, 0), min(i + 2, n))) for i in range(n)]
+    return [[2 if j == i else -1 for j in row] for i, row in enumerate(pattern)], pattern
+
+
+def test_long_band_needs_little_memory():
+    n = 20000
+    A, pattern = second_difference(n)
+    for B, divided in ([], False), ([[2]] * n, True):
+        task = _core.sparse_task(A, pattern, B, divided, 2)
+        task.limit(50 * 2**20, 2)
+        task.run()
+        X, det = task.result()
+        assert X.entries() == [i * (n + 1 - i) for i in range(1, n + 1)] if B else det == n + 1
+
+
+@pytest.mark.parametrize("divided", [False, True])
+def test_any_allocation_may_be_refused(rng, divided):
+    rows = band(120, 3, lambda: rng.randint(1, 99))
+    for i in range(60, 120):
+        rows[i][:60] = [0] * 60
+    B = [[1]] * 120
+    expected = sparse_calls.answer(Question(rows, B, divided), OPTIONS)
+    for budget in range(0, 10**6, 500):
+        task = _core.sparse_task(rows, None, B, divided, 2)
+        task.limit(budget, 2)
+        try:
+            task.run()
+        except _core.OverBudget:
+            continue
+        break
+    assert budget > 0
+    assert task.result() == expected
+
+
+def test_progress_can_stop_a_long_job():
+    A, pattern = second_difference(200000)
+
+    def stop(done, total):
+        if done:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        sparse_calls.answer(Question(A, [], False, pattern), Options("auto", 2, stop))
+
+
+def test_dense_matrices_and_other_types_are_declined(rng):
+    rows = band(40, 1, lambda: 1)
+    for A, B in [
+        (band(40, 40, lambda: rng.randint(-9, 9)), []),
+        ([*rows[:-1], [0.0] * 40], []),
+        ([*rows[:-1], [1]], []),
+        (rows, [[0.5]] * 40),
+    ]:
+        assert sparse_calls.answer(Question(A, B), OPTIONS) is None
+
+
+def test_public_calls_take_scipy_matrices_as_they_are():
+    sparse = pytest.importorskip("scipy.sparse")
+    n = 30000  # 7 GB as a dense array
+    A = sparse.diags_array([-1, 2, -1], offsets=[-1, 0, 1], shape=(n, n), dtype=int)
+    assert paradj.det(A) == n + 1
+    assert list(paradj.solve(A, [1] + [0] * (n - 2) + [1])) == [1] * n

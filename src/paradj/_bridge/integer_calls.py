@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import flint
 
 import paradj._core as _core
-from paradj._bridge import forecast, fraction_calls, supervise
+from paradj._bridge import forecast, fraction_calls, sparse_calls, supervise
 from paradj._errors import SingularMatrixError
 from paradj._options import Options
 from paradj._question import Question
@@ -27,6 +27,8 @@ def answer(question: Question, options: Options) -> tuple[Any, Any] | None:
 
     A divided answer is an fmpq_mat, and comes with no determinant.
     """
+    if question.B is not None and (sparse := sparse_calls.answer(question, options)):
+        return sparse
     A, B, divided, _ = question.dense(0)
     method, threads, progress = options
     if divided and B is None:

@@ -32,6 +32,7 @@ INLINE vec vec_from_floats(const float *x)
 #include "vector/digits.inc"
 #include "vector/product.inc"
 #include "vector/residues.inc"
+#include "vector/sparse.inc"
 
 const pa_vector_ops OPS = {
     .name = NAME,
@@ -46,4 +47,6 @@ const pa_vector_ops OPS = {
     .quotients = quotients,
     .cancel_low_digits = cancel_low_digits,
     .carry = carry,
+    .eliminate = eliminate,
+    .substitute = substitute,
 };

@@ -38,6 +38,9 @@ typedef struct {
     slong modulus_step;
 } pa_product;
 
+struct pa_batch;
+struct pa_schedule;
+
 typedef struct {
     const char *name;
     int width; /* of a register, in doubles */
@@ -77,6 +80,14 @@ typedef struct {
      * into magnitudes in words of `width` <= 32 bits, lane by lane as in a panel. Returns the
      * lanes that are negative, as a bit mask. `words` has room for `count` + 1 rows. */
     unsigned (*carry)(uint32_t *words, const double *sums, slong count, int width);
+
+    /* Sparse elimination; see sparse.h. The calls take rows 0 to schedule->rows in order. */
+    void (*eliminate)(struct pa_batch *batch, const struct pa_schedule *schedule, slong begin,
+                      slong end);
+
+    /* Then, at rank n - 1 or n, this gives a column of adj(A)·B: one item for each place. */
+    void (*substitute)(double *solution, const struct pa_batch *batch,
+                       const struct pa_schedule *schedule, slong column);
 } pa_vector_ops;
 
 extern const pa_vector_ops *pa_vector;

@@ -1,0 +1,186 @@
+#include "sparse/sparse.h"
+
+#include <stdlib.h>
+
+#include "operations.h"
+#include "sparse/costs.h"
+#include "sparse/multimodular.h"
+
+double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits)
+{
+    const slong n = A->pattern.n, *starts = A->pattern.starts;
+    slong reach = 0, bits = pa_vec_max_bits(A->values, starts[n]);
+    for (slong i = 0; i < n; i++)
+        for (slong e = starts[i]; e < starts[i + 1]; e++)
+            reach = pa_max(reach, labs(A->pattern.columns[e] - i));
+    return pa_band_cycles((pa_sizes){n, columns, bits, right_bits}, reach);
+}
+
+static void answer_whole(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B,
+                         bool any_multiple)
+{
+    if (A->pattern.n >= PA_SPARSE_MIN_ORDER &&
+        pa_sparse_multimodular(job, X, det, A, B, any_multiple))
+        return;
+    scoped_view dense = pa_sparse_spread(job, A);
+    if (!pa_running(job))
+        return;
+    pa_question q = {&dense, B, pa_mat_max_bits(&dense), pa_mat_max_bits(B), PA_AUTO};
+    pa_output out = pa_output_to(X);
+    slong steps = any_multiple ? pa_dixon_steps(pa_sizes_of(q)) : 0;
+    if (!steps || !pa_solve_dixon(job, X, det, q, steps))
+        pa_cramer(job, &out, det, q);
+}
+
+/* A block triangular system. The rows of B are rewritten on the way up. */
+typedef struct {
+    pa_job *job;
+    pa_sparse A;
+    const slong *ends;
+    fmpz_mat B, X;
+    bool any_multiple;
+} triangular;
+
+static void triangular_clear(triangular *t)
+{
+    pa_sparse_clear(&t->A);
+    pa_mat_clear(&t->B);
+    pa_mat_clear(&t->X);
+}
+
+static fmpz_mat rows_of(const fmpz_mat *M, slong begin, slong end)
+{
+    return pa_window(M, begin, 0, end - begin, M->c);
+}
+
+static void multiply_rows(pa_job *job, fmpz_mat M, const fmpz *factor)
+{
+    double count = (double)(M.r * M.c), bits = (double)fmpz_bits(factor);
+    if (!M.c || fmpz_is_one(factor) || !pa_job_book(job, count * bits / 8))
+        return;
+    PA_PARALLEL_FOR(M.r > 1 ? pa_team(job, count * pa_multiplication_cycles(bits)) : 1)
+    for (slong i = 0; i < M.r; i++)
+        for (slong c = 0; c < M.c && pa_running(job); c++)
+            fmpz_mul(fmpz_mat_entry(&M, i, c), fmpz_mat_entry(&M, i, c), factor);
+}
+
+static bool is_coupled(const pa_pattern *A, slong begin, slong middle, slong end)
+{
+    for (slong e = A->starts[begin]; e < A->starts[middle]; e++)
+        if (middle <= A->columns[e] && A->columns[e] < end)
+            return true;
+    return false;
+}
+
+static void subtract_known(triangular *t, slong begin, slong middle, slong end, slong bits)
+{
+    const slong *starts = t->A.pattern.starts, *columns = t->A.pattern.columns;
+    double products = (double)((starts[middle] - starts[begin]) * t->B.c);
+    PA_PARALLEL_FOR(pa_team(t->job, products * (double)(20 + bits / 32)))
+    for (slong i = begin; i < middle; i++)
+        for (slong e = starts[i]; e < starts[i + 1]; e++) {
+            if (columns[e] < middle || columns[e] >= end || !pa_running(t->job))
+                continue;
+            for (slong c = 0; c < t->B.c; c++)
+                fmpz_submul(fmpz_mat_entry(&t->B, i, c), t->A.values + e,
+                            fmpz_mat_entry(&t->X, columns[e], c));
+        }
+}
+
+static void answer_block(triangular *t, fmpz *det, slong begin, slong end)
+{
+    pa_job *job = t->job;
+    fmpz_mat X = rows_of(&t->X, begin, end), B = rows_of(&t->B, begin, end);
+    if (end - begin == 1) {
+        slong e = t->A.pattern.starts[begin];
+        while (t->A.pattern.columns[e] != begin)
+            e++;
+        fmpz_set(det, t->A.values + e);
+        for (slong c = 0; c < B.c; c++)
+            fmpz_swap(X.entries + c, B.entries + c);
+        return;
+    }
+    scoped_sparse block = pa_sparse_block(job, &t->A, begin, end);
+    if (!pa_running(job))
+        return;
+    /* The rows above are still to come, and are guessed to be like these. */
+    double later = pa_sparse_cycles(&block, B.c, 0) * (double)begin / (double)(end - begin);
+    job->postponed += later;
+    answer_whole(job, &X, det, &block, &B, t->any_multiple);
+    job->postponed -= later;
+    for (slong e = 0; e < B.r * B.c; e++)
+        fmpz_zero(B.entries + e);
+}
+
+/* Blocks `first` to `last`, by halves. For (P C; 0 Q) and the right side (b; c), the lower half of
+ * the answer is det P·adj(Q)·c, and the upper is adj(P)·(det Q·b - C·adj(Q)·c), at any rank. */
+static void answer_blocks(triangular *t, fmpz *det, slong first, slong last)
+{
+    slong begin = first ? t->ends[first - 1] : 0, end = t->ends[last], half = (first + last) / 2;
+    if (!pa_running(t->job))
+        return;
+    if (first == last) {
+        answer_block(t, det, begin, end);
+        return;
+    }
+    scoped_fmpz lower = {0}, upper = {0}, shared = {0};
+    slong middle = t->ends[half];
+    answer_blocks(t, lower, half + 1, last);
+    bool stops_at_zero = t->any_multiple || !t->B.c;
+    if (stops_at_zero && fmpz_is_zero(lower))
+        return;
+    bool coupled = t->B.c && is_coupled(&t->A.pattern, begin, middle, end);
+    if (coupled) {
+        multiply_rows(t->job, rows_of(&t->B, begin, middle), lower);
+        subtract_known(t, begin, middle, end, fmpz_bits(lower));
+    }
+    answer_blocks(t, upper, first, half);
+    if (!pa_running(t->job) || (stops_at_zero && fmpz_is_zero(upper)))
+        return;
+    fmpz_mul(det, lower, upper);
+    if (!coupled && t->any_multiple && t->B.c) { /* the least common denominator will do */
+        fmpz_gcd(shared, lower, upper);
+        fmpz_divexact(det, det, shared);
+        fmpz_divexact(lower, lower, shared);
+        fmpz_divexact(upper, upper, shared);
+    }
+    if (!coupled)
+        multiply_rows(t->job, rows_of(&t->X, begin, middle), lower);
+    multiply_rows(t->job, rows_of(&t->X, middle, end), upper);
+}
+
+static void answer_ordered(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A,
+                           const fmpz_mat *B, bool any_multiple, const pa_ordering *ordering)
+{
+    slong n = A->pattern.n;
+    scoped_with(triangular_clear) triangular t = {.job = job,
+                                                  .A = pa_sparse_ordered(job, A, ordering),
+                                                  .ends = ordering->ends,
+                                                  .B = pa_mat_new(job, n, B->c),
+                                                  .X = pa_mat_new(job, n, B->c),
+                                                  .any_multiple = any_multiple};
+    if (!pa_running(job))
+        return;
+    for (slong k = 0; k < n; k++)
+        for (slong c = 0; c < B->c; c++)
+            fmpz_set(fmpz_mat_entry(&t.B, k, c), fmpz_mat_entry(B, ordering->rows[k], c));
+    answer_blocks(&t, det, 0, ordering->blocks - 1);
+
+    fmpz sign = pa_permutation_sign(ordering->rows, n) * pa_permutation_sign(ordering->columns, n);
+    fmpz_mul(det, det, &sign);
+    multiply_rows(job, t.X, &sign);
+    for (slong k = 0; k < n; k++)
+        for (slong c = 0; c < B->c; c++)
+            fmpz_swap(fmpz_mat_entry(X, ordering->columns[k], c), fmpz_mat_entry(&t.X, k, c));
+}
+
+void pa_sparse_cramer(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B,
+                      bool any_multiple)
+{
+    scoped_with(pa_ordering_clear) pa_ordering ordering;
+    bool is_matched = pa_order_blocks(job, &ordering, &A->pattern);
+    if (is_matched && ordering.blocks > 1)
+        answer_ordered(job, X, det, A, B, any_multiple, &ordering);
+    else if (pa_running(job) && (is_matched || (B->c && !any_multiple)))
+        answer_whole(job, X, det, A, B, any_multiple);
+}
