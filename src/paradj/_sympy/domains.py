@@ -1,49 +1,58 @@
 """Elements of SymPy's polynomial domains: the entries of a `DomainMatrix`, and `Poly`."""
 
-from collections import defaultdict
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
+from flint import fmpq
 from sympy import Poly
-from sympy.polys.agca.extensions import ExtensionElement
-from sympy.polys.domains import EXRAW, RealField
+from sympy.polys.domains import EXRAW, QQ, QQ_I
 from sympy.polys.domains.domainelement import DomainElement
-from sympy.polys.domains.modularinteger import ModularInteger
 from sympy.polys.polyclasses import ANP
-from sympy.polys.polyerrors import BasePolynomialError
 
-from paradj._errors import SingularMatrixError, no_fractions
+from paradj._errors import no_fractions
 from paradj._options import Options
 from paradj._question import Answer, Question
-from paradj._rings import floats, generic, integers, modular, rationals
+from paradj._rings import generic, integers, modular, rationals
 from paradj._rings.entries import add_to, common_zero
-from paradj._routes import polynomials, rational_functions
-from paradj._routes.polynomials import Terms
-from paradj._sympy import expressions
+from paradj._routes import complex_numbers, polynomials
+from paradj._sympy import coefficients, expressions, extensions, fraction_fields, sides
+from paradj._sympy.lifts import lift_of
+from paradj._sympy.sides import Side
 
 
 def accepts(types: set[type]) -> bool:
-    # An algebraic number does not know its field, and so is left to its own operators.
-    return ANP not in types and any(issubclass(kind, (DomainElement, Poly)) for kind in types)
+    return any(issubclass(kind, (DomainElement, Poly, ANP)) for kind in types)
 
 
 def answer(question: Question, types: set[type], options: Options) -> Answer:
     """Serve a list of domain elements, which tell their domain, or of `Poly`."""
+    if ANP in types:  # An algebraic number does not know its field.
+        result = generic.answer(question.undivided(), options)
+        return extensions.divide(result) if question.divided else result
     if any(issubclass(kind, Poly) for kind in types):
         return _answer_of_polys(question, options)
-    if any(issubclass(kind, ModularInteger) for kind in types):
-        question.read(_same_modulus())
-    zero = common_zero(question, lambda x: isinstance(x, DomainElement))
-    domain = zero.parent()
+    A = sides.left(question)
+    B = sides.right(question.B) if question.B else None
+    return answer_of_sides(question, A, B, options)[0]
 
-    def read(x: Any) -> Any:
-        x = add_to(zero, x)
-        try:
-            return x if domain.of_type(x) else domain.convert(x)
-        except BasePolynomialError:
-            raise TypeError(f"not an element of {domain}") from None
 
-    return answer_in(domain, question.read(read), options)
+def answer_of_sides(
+    question: Question, A: Side, B: Side | None, options: Options
+) -> tuple[Answer, Any]:
+    """Answer the question with these entries in place of its own, and name the result's domain."""
+    if B is None:
+        question, domain, rounded = question._replace(A=A.rows), A.domain, None
+    else:
+        A, B, rounded = sides.unify(A, B)
+        question, domain = question._replace(A=A.rows, B=B.rows), A.domain
+    if rounded is not None:
+        return _answer_rounded(domain, question, rounded, options)
+    return answer_in(domain, question, options), field_of(domain) if question.divided else domain
+
+
+def field_of(domain: Any) -> Any:
+    if getattr(domain, "is_FiniteExtension", False):
+        return domain if domain.is_Field else domain.set_domain(domain.domain.get_field())
+    return domain if domain.is_Field else domain.get_field()
 
 
 def answer_in(domain: Any, question: Question, options: Options) -> Answer:
@@ -54,7 +63,7 @@ def answer_in(domain: Any, question: Question, options: Options) -> Answer:
         return integers.answer_of_ints(question.map(int), options).map(domain.dtype)
     if domain.is_ZZ or domain.is_QQ:
         result = rationals.answer_of_fmpq(question.map(rationals.to_fmpq), options)
-        return result.map(_ground_lift(domain.get_field())[1])
+        return result if QQ.dtype is fmpq else result.map(coefficients.from_fmpq)
     if domain.is_FiniteField:
         return modular.answer(question.map(int), int(domain.mod), options).map(domain.dtype)
     if domain.is_EXRAW:
@@ -65,15 +74,10 @@ def answer_in(domain: Any, question: Question, options: Options) -> Answer:
         if expressions.has_inner_floats(unwrapped):
             return result.map(domain.dtype)  # Cancelling would round them.
         return result.map(lambda x: domain.zero.simplify(x))  # EX keeps its elements cancelled.
-    if domain.is_FractionField and hasattr(domain, "field") and domain.is_Exact:
-        ring = domain.field.ring.to_domain()
-        pairs = question.map(lambda x: (x.numer, x.denom))
-        result = rational_functions.answer(pairs, ring.one, lambda q: answer_in(ring, q, options))
-        return result.map(lambda pair: domain.field.new(*pair))
-    if question.divided:
-        return _answer_divided(domain, question, options)
+    if question.divided or (domain.is_FractionField and coefficients.has_variables(domain)):
+        return _answer_in_field(domain, question, options)
 
-    lift = _lift(domain)
+    lift = lift_of(domain)
     if lift is None:
         return generic.answer(question, options)
     imaginary = bool(domain.is_ZZ_I or domain.is_QQ_I or domain.is_CC)
@@ -81,12 +85,26 @@ def answer_in(domain: Any, question: Question, options: Options) -> Answer:
     return polynomials.answer(lifted, lift.variables, options, imaginary=imaginary).map(lift.join)
 
 
-def _answer_divided(domain: Any, question: Question, options: Options) -> Answer:
-    result = answer_in(domain, question.undivided(), options)
-    if not (det := result.determinant()):
-        raise SingularMatrixError
-    field = domain.get_field()
-    return result.map(lambda x: field.convert_from(x, domain) / field.convert_from(det, domain))
+def _answer_in_field(domain: Any, question: Question, options: Options) -> Answer:
+    ground = coefficients.ground_of(domain)
+    if ground.is_RR or ground.is_CC:
+        exact, convert = coefficients.to_exact(domain)
+        return _answer_rounded(exact, question.read(convert), ground, options)[0]
+    if domain.is_ZZ_I or domain.is_QQ_I:
+        lift = lift_of(QQ_I)
+        assert lift is not None
+        return complex_numbers.answer(question.map(lift.split), options).map(lift.join)
+    if coefficients.has_variables(domain):
+        return fraction_fields.answer(domain, question, options, answer_in)
+    result, field = answer_in(domain, question.undivided(), options), field_of(domain)
+    return extensions.divide(result if field == domain else result.map(sides.embed(domain, field)))
+
+
+def _answer_rounded(
+    exact: Any, question: Question, ground: Any, options: Options
+) -> tuple[Answer, Any]:
+    target = coefficients.with_ground(field_of(exact) if question.divided else exact, ground)
+    return answer_in(exact, question, options).map(coefficients.rounding(target)), target
 
 
 def _answer_of_polys(question: Question, options: Options) -> Answer:
@@ -100,113 +118,3 @@ def _answer_of_polys(question: Question, options: Options) -> Answer:
     elements = question.map(lambda x: domain.ring.from_dict((zero + x).rep.to_dict()))
     result = answer_in(domain, elements, options)
     return result.map(lambda x: Poly.from_dict(dict(x), *zero.gens, domain=zero.domain))
-
-
-def _same_modulus() -> Callable[[Any], None]:
-    """SymPy's own residues add across different moduli without complaint."""
-    moduli = set()
-
-    def check(x: Any) -> None:
-        if isinstance(x, ModularInteger):
-            moduli.add(x.mod)
-        if len(moduli) > 1:
-            raise TypeError("not in one ring with the residues before it")
-
-    return check
-
-
-class _Lift(NamedTuple):
-    """A domain seen as a quotient of the polynomials over QQ, or as a rounding of them."""
-
-    variables: int
-    split: Callable[[Any], Terms]
-    join: Callable[[Terms], Any]
-
-
-def _lift(domain: Any) -> _Lift | None:
-    if domain.is_ZZ or domain.is_QQ or domain.is_FiniteField or domain.is_RR:
-        read, write = _ground_lift(domain)
-        return _Lift(0, lambda x: {(): read(x)} if x else {}, lambda x: write(x.get((), 0)))
-    if domain.is_ZZ_I or domain.is_QQ_I or domain.is_CC:
-        return _complex_lift(domain)
-    if domain.is_AlgebraicField:
-        return _extension_lift(domain.dom, lambda x: x.to_list(), lambda c: domain(c) * domain.one)
-    if getattr(domain, "is_FiniteExtension", False):
-        return _extension_lift(
-            domain.domain,
-            lambda x: x.rep.to_list(),
-            lambda c: ExtensionElement(domain.ring.new(c) % domain.mod, domain),
-        )
-    if domain.is_PolynomialRing and hasattr(domain, "ring"):
-        return _polynomial_lift(domain.domain, domain.ngens, dict.items, domain.ring.zero.new)
-    return None
-
-
-def _ground_lift(domain: Any) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
-    """Return the conversions of ZZ, QQ, GF(p) or RR to a rational and back."""
-    if domain.is_ZZ:
-        return int, domain.dtype
-    if domain.is_FiniteField:
-        modulus = int(domain.mod)
-        return lambda x: modular.balanced(int(x), modulus), domain.dtype
-    if domain.is_QQ:
-        if domain.dtype is type(rationals.to_fmpq(0)):
-            return domain.dtype, domain.dtype
-        return rationals.to_fmpq, lambda x: domain.dtype(int(x.numerator), int(x.denominator))
-    return (
-        lambda x: floats.from_mpf(x._mpf_),
-        lambda x: domain.dtype(floats.round_to_bits(x, domain.precision)),
-    )
-
-
-def _complex_lift(domain: Any) -> _Lift:
-    if domain.is_CC:
-        read, write = _ground_lift(RealField(domain.precision))
-        names = "real", "imag"
-    else:
-        read, write = _ground_lift(domain.dom)
-        names = "x", "y"
-
-    def split(z: Any) -> Terms:
-        return {(k,): c for k, name in enumerate(names) if (c := read(getattr(z, name)))}
-
-    def join(terms: Terms) -> Any:
-        terms = polynomials.reduce_roots(terms, {0: (2, -1)})
-        return domain.dtype(write(terms.get((0,), 0)), write(terms.get((1,), 0)))
-
-    return _Lift(1, split, join)
-
-
-def _extension_lift(
-    ground: Any, coefficients: Callable[[Any], list[Any]], reduced: Callable[[list[Any]], Any]
-) -> _Lift | None:
-    """Lift a simple extension, whose elements are lists of coefficients, the highest first."""
-
-    def items(x: Any) -> Any:
-        return (((k,), c) for k, c in enumerate(reversed(coefficients(x))))
-
-    def build(terms: Terms) -> Any:
-        degree = max(terms, default=(-1,))[0]
-        return reduced([terms.get((k,), ground.zero) for k in range(degree, -1, -1)])
-
-    return _polynomial_lift(ground, 1, items, build)
-
-
-def _polynomial_lift(
-    ground: Any, count: int, items: Callable[[Any], Any], build: Callable[[Terms], Any]
-) -> _Lift | None:
-    """Put `count` variables in front of those that the coefficients need."""
-    inner = _lift(ground)
-    if inner is None:
-        return None
-
-    def split(x: Any) -> Terms:
-        return {outer + m: c for outer, value in items(x) for m, c in inner.split(value).items()}
-
-    def join(terms: Terms) -> Any:
-        groups: defaultdict[tuple[int, ...], Terms] = defaultdict(dict)
-        for monomial, c in terms.items():
-            groups[monomial[:count]][monomial[count:]] = c
-        return build({outer: c for outer, group in groups.items() if (c := inner.join(group))})
-
-    return _Lift(count + inner.variables, split, join)

@@ -1,10 +1,10 @@
-"""SymPy's expressions, and the form in which they come back. No expression is tested for zero."""
+"""SymPy's expressions, and the form in which they come back."""
 
 from functools import cache
 from numbers import Complex
 from typing import Any
 
-from sympy import Basic, Mul, S, count_ops, sympify
+from sympy import Basic, Mul, S, Symbol, count_ops, sympify
 from sympy.utilities.iterables import connected_components
 
 from paradj._errors import SingularMatrixError
@@ -13,9 +13,9 @@ from paradj._pure.meter import Meter, metered
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
 from paradj._rings import rationals
-from paradj._routes import polynomials
-from paradj._sympy import inner_floats, quotients
-from paradj._sympy.generators import Generators, to_rational
+from paradj._routes import complex_numbers, polynomials
+from paradj._sympy import inner_floats, quotients, singularity
+from paradj._sympy.generators import Generators, to_fmpq, to_rational
 
 # Up to this order SymPy expands and cancels each cofactor. Above, it leaves products as they are.
 MAX_SIMPLIFIED_ORDER = 4
@@ -31,8 +31,13 @@ def accepts(types: set[type]) -> bool:
 def answer(question: Question, types: set[type], options: Options) -> Answer:
     if not all(issubclass(kind, Basic) for kind in types):
         question = question.map(_from_number)
-    question = question.dense(S.Zero)
     generators = _scanned(question)
+    is_numeric = generators.index.keys() <= {S.ImaginaryUnit}
+    if is_numeric and (question.divided or question.pattern):
+        return _answer_of_numbers(question, generators, options)
+    question = question.dense(S.Zero)
+    if question.divided:
+        _require_regular(question.A, options)
     if not generators.hold_floats:
         return _answer_scanned(question, generators, options)
     wide = inner_floats.widened(question)
@@ -72,13 +77,35 @@ def _answer_scanned(question: Question, generators: Generators, options: Options
     return _answer_simplified(question, generators, options)
 
 
+def _answer_of_numbers(question: Question, generators: Generators, options: Options) -> Answer:
+    if generators.index:
+        result = complex_numbers.answer(question.map(generators.to_terms), options)
+        return result.map(generators.to_expression)
+    return rationals.answer_of_fmpq(question.map(to_fmpq), options).map(generators.to_number)
+
+
+def _require_regular(rows: Rows, options: Options) -> None:
+    question = Question(rows, [])
+    generators = _scanned(question)
+    if all(x is S.ImaginaryUnit or (type(x) is Symbol and not x.is_zero) for x in generators.index):
+        return  # No relation is hidden among these, so the division finds a zero.
+    silent = options._replace(progress=None)
+    singularity.require_regular(
+        rows,
+        max(generators.precision, inner_floats.precision_of(generators.index)),
+        lambda: _answer_scanned(question, generators, silent).determinant(),
+    )
+
+
 def _answer_divided(question: Question, generators: Generators, options: Options) -> Answer:
-    if fractions := quotients.answer(question, options):
+    """Return cancelled fractions, or else quotients of the forms that `adj_det` gives."""
+    if not generators.hold_floats and (fractions := quotients.answer(question, options)):
         return fractions
-    result = _answer_expanded(question.undivided(), generators, options)
+    result = _answer_simplified(question.undivided(), generators, options)
     if (det := result.determinant()) is S.Zero:
         raise SingularMatrixError
-    return result.map(lambda x: x / det)
+    reciprocal = S.One / det
+    return result.map(lambda x: x * reciprocal)
 
 
 def to_expression(x: Any) -> Any:
@@ -161,12 +188,9 @@ def _answer_simplified(question: Question, generators: Generators, options: Opti
 
 
 def _answer_expanded(question: Question, generators: Generators, options: Options) -> Answer:
-    entries = question.map(generators.to_terms)
     if not generators.index:
-        result = rationals.answer_of_fmpq(
-            entries.map(lambda x: rationals.to_fmpq(x.get((), 0))), options
-        ).map(lambda c: {(): c} if c else {})
-    else:
-        imaginary = list(generators.index) == [S.ImaginaryUnit]
-        result = polynomials.answer(entries, len(generators.index), options, imaginary=imaginary)
+        return _answer_of_numbers(question, generators, options)
+    entries = question.map(generators.to_terms)
+    imaginary = list(generators.index) == [S.ImaginaryUnit]
+    result = polynomials.answer(entries, len(generators.index), options, imaginary=imaginary)
     return result.map(generators.to_expression)

@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 from sympy import AccumBounds, Add, Expr, Float, Integer, Mul, Order, Pow, Rational, S
 
-from paradj._rings import floats
+from paradj._rings import floats, fraction_types
 from paradj._routes import polynomials
 from paradj._routes.polynomials import Terms
 from paradj._sympy import inner_floats, sums
@@ -20,6 +20,7 @@ from paradj._sympy.wide_sums import WideSumBuilder
 # A higher power of a sum is left as it stands.
 MAX_EXPANDED_POWER = 32
 
+_FRACTION = fraction_types.builder(Rational)
 _NOT_FINITE = (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 
 
@@ -78,10 +79,8 @@ class Generators:
 
     def to_polynomial(self, expr: Any) -> Any:
         """Return an `fmpq_mpoly`."""
-        if expr.is_Rational:
-            return self.context.constant(fmpq(expr.p, expr.q))
-        if expr.is_Float:
-            return self.context.constant(floats.from_mpf(expr._mpf_))
+        if expr.is_Rational or expr.is_Float:
+            return self.context.constant(to_fmpq(expr))
         if expr.is_Add or expr.is_Mul:
             return reduce(add if expr.is_Add else mul, map(self.to_polynomial, expr.args))
         if expr in self._powers:
@@ -101,6 +100,10 @@ class Generators:
         if self.precision:
             return self._sum({m: self._rounded(c, any(m)) for m, c in terms.items()})
         return self._sum({m: to_rational(c) for m, c in terms.items()})
+
+    def to_number(self, c: Any) -> Any:
+        """As `to_expression`, for a constant."""
+        return self._rounded(c, has_factors=False) if c and self.precision else to_rational(c)
 
     def _rounded(self, c: Any, has_factors: bool) -> Any:
         if has_factors and abs(c) == 1:  # Write x, not 1.0*x.
@@ -127,7 +130,24 @@ class Generators:
 
 
 def to_rational(c: Any) -> Any:
-    return Integer(c) if type(c) is int else Rational(int(c.numerator), int(c.denominator))
+    return (
+        Integer(c) if type(c) is int else _from_lowest_terms(int(c.numerator), int(c.denominator))
+    )
+
+
+def _from_lowest_terms(p: int, q: int) -> Any:
+    return Integer(p) if q == 1 else _FRACTION(p, q)
+
+
+def to_fmpq(number: Any) -> fmpq:
+    """Read a rational or a float, or a sum, product or power of such that was left unevaluated."""
+    if number.is_Rational:
+        return fmpq(number.p, number.q)
+    if number.is_Float:
+        return floats.from_mpf(number._mpf_)
+    if number.is_Pow:
+        return to_fmpq(number.base) ** int(number.exp)
+    return reduce(add if number.is_Add else mul, map(to_fmpq, number.args))
 
 
 def _is_expandable_power(expr: Any) -> bool:

@@ -1,25 +1,38 @@
 """SymPy's explicit matrices and `DomainMatrix`, which give their own class, domain and format."""
 
 from fractions import Fraction
+from itertools import compress
 from typing import Any
 
-from sympy import Matrix, MatrixBase, S
+from flint import fmpq_mat, fmpz, fmpz_mat
+from sympy import MatrixBase, S
 from sympy.matrices.exceptions import NonInvertibleMatrixError, NonSquareMatrixError, ShapeError
 from sympy.matrices.repmatrix import RepMatrix
-from sympy.polys.domains import EXRAW
+from sympy.polys.domains import EXRAW, QQ, ZZ
 from sympy.polys.matrices import DomainMatrix
+from sympy.polys.matrices.dfm import DFM
 from sympy.polys.matrices.exceptions import (
     DMNonInvertibleMatrixError,
     DMNonSquareMatrixError,
     DMShapeError,
 )
+from sympy.polys.matrices.sdm import SDM
 
 from paradj import _rings
-from paradj._containers.right_side import RightSide, result_shape
+from paradj._containers.right_side import NO_COLUMNS, RightSide, result_shape
 from paradj._errors import SingularMatrixError
+from paradj._options import Options
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question, map_entries
-from paradj._sympy import domains, expressions
+from paradj._rings import integers, rationals
+from paradj._sympy import domains, sides
+from paradj._sympy.sides import Side
+
+# From this order on, a matrix with at most this share of non-zero entries is passed as sparse.
+MIN_SPARSE_ORDER = 16
+MAX_SPARSE_SHARE = 1 / 4
+
+_HAS_FLINT_NUMBERS = ZZ.dtype is fmpz
 
 
 def accepts(matrix: Any) -> bool:
@@ -45,62 +58,144 @@ def rows_of(B: Any) -> Rows:
 
 def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
     is_domain_matrix = isinstance(A, DomainMatrix)
-    if A.shape[0] != A.shape[1]:
+    held = _held(A)
+    n, columns = held.shape
+    if n != columns:
         error = DMNonSquareMatrixError if is_domain_matrix else NonSquareMatrixError
         raise error(f"expected a square matrix, got shape {A.shape}")
     if right:
-        right.require_fit(A.shape[0], DMShapeError if is_domain_matrix else ShapeError)
+        right.require_fit(n, DMShapeError if is_domain_matrix else ShapeError)
     try:
-        result, det = _answer_of_domain_matrix(_held(A), right, divided, request)
+        (entries, det), domain = _answer(held, is_domain_matrix, right, divided, request)
     except SingularMatrixError as singular:
         error = DMNonInvertibleMatrixError if is_domain_matrix else NonInvertibleMatrixError
         raise error(*singular.args) from None
+
+    matrix = None if right is NO_COLUMNS else _like(held, entries, result_shape(n, right), domain)
     if is_domain_matrix:
-        return Answer(result, det)
-    matrix = A._fromrep(result) if isinstance(A, RepMatrix) else A._new(result.to_list())
-    return Answer(matrix, lambda: result.domain.to_sympy(det()))
+        return Answer(matrix, det)
+    if matrix is not None:
+        matrix = A._fromrep(matrix) if isinstance(A, RepMatrix) else A._new(matrix.to_list())
+    return Answer(matrix, lambda: domain.to_sympy(det()))
 
 
 def _held(matrix: Any) -> Any:
     """A `RepMatrix` holds a DomainMatrix over ZZ, QQ or EXRAW, where numbers can stay."""
-    if isinstance(matrix, DomainMatrix):
-        return matrix
     if isinstance(matrix, RepMatrix):
         return matrix._rep
+    if isinstance(matrix, DomainMatrix):
+        return matrix
     return DomainMatrix(matrix.tolist(), matrix.shape, EXRAW)
 
 
-def _answer_of_domain_matrix(
-    A: Any, right: RightSide | None, divided: bool, request: _rings.Request
-) -> Answer:
-    B = right and right.rows(A.shape[0])
-    if B:
-        A, B = _unify(A, B)
-    domain, shape = A.domain, result_shape(A.shape[0], right)
-    question = Question(A.to_list(), B, divided)
+def _answer(
+    A: Any, has_domain: bool, right: RightSide | None, divided: bool, request: _rings.Request
+) -> tuple[Answer, Any]:
+    """Return lists of rows or one of FLINT's matrices, and the domain of their entries."""
     options, modulus, ring = request
-    if domain.is_FiniteField and modulus not in (None, domain.mod):
-        raise ValueError(f"the matrix has its own ring, {domain}")
-    if ring is None and (modulus is None or domain.is_FiniteField):
-        rows, det = domains.answer_in(domain, question, options)
-        domain = domain.get_field() if divided else domain
-    else:
-        rows, det = _rings.answer(question, request).map(domain.convert)
+    is_sparse = right is not None and _is_sparse(A.rep)
+    B = None if right is None or right is NO_COLUMNS else _right_side(right, A)
+    is_plain = ring is None and modulus is None
+    if is_plain and not is_sparse and _are_flint_numbers(A, B):
+        return _answer_in_flint(A, [] if right is NO_COLUMNS else B, divided, options)
 
-    is_stored = (lambda x: x is not S.Zero) if domain.is_EXRAW else bool
-    sparse = ({j: x for j, x in enumerate(row) if is_stored(x)} for row in rows)
-    stored = {i: row for i, row in enumerate(sparse) if row}
+    rows, pattern = _stored(A.rep) if is_sparse else (A.to_list(), None)
+    question = Question(rows, None if right is None else [], divided, pattern)
+    left, other = Side(rows, A.domain), None if B is None else Side(_rows(B), B.domain)
+    if other and not has_domain:
+        left, other = _among_expressions(left, other)
+    if A.domain.is_FiniteField and modulus not in (None, A.domain.mod):
+        raise ValueError(f"the matrix has its own ring, {A.domain}")
+    if ring is None and (modulus is None or A.domain.is_FiniteField):
+        return domains.answer_of_sides(question, left, other, options)
+    if other:
+        left, other, rounded = sides.unify(left, other)
+        if rounded is not None:
+            raise TypeError("modulus= and ring= do not mix floats with exact entries")
+        question = question._replace(A=left.rows, B=other.rows)
+    return _rings.answer(question, request).map(left.domain.convert), left.domain
+
+
+def _right_side(right: RightSide, A: Any) -> Any:
+    """Return a DomainMatrix or a `Side`."""
+    if accepts(right.source):
+        return _held(right.source)
+    return sides.right(right.rows(A.shape[0]), A.domain)
+
+
+def _rows(B: Any) -> Rows:
+    rows: Rows = B.rows if isinstance(B, Side) else B.to_list()
+    return rows
+
+
+def _among_expressions(A: Side, B: Side) -> tuple[Side, Side]:
+    """Keep to the domains that a `Matrix` can hold."""
+    if sides.characteristic(B.domain):
+        raise TypeError(
+            f"the right side is over {B.domain}, and a Matrix has no residues; "
+            "pass A as a DomainMatrix, or integers with modulus="
+        )
+    return (A, B) if B.domain.is_ZZ or B.domain.is_QQ else (A.to(EXRAW), B.to(EXRAW))
+
+
+def _is_sparse(rep: Any) -> bool:
+    n = rep.shape[0]
+    return bool(
+        n >= MIN_SPARSE_ORDER and rep.fmt == "sparse" and rep.nnz() <= MAX_SPARSE_SHARE * n * n
+    )
+
+
+def _stored(rep: Any) -> tuple[Rows, list[list[int]]]:
+    pattern = [sorted(rep.get(i, ())) for i in range(rep.shape[0])]
+    return [[rep[i][j] for j in columns] for i, columns in enumerate(pattern)], pattern
+
+
+def _are_flint_numbers(A: Any, B: Any) -> bool:
+    return bool(
+        _HAS_FLINT_NUMBERS
+        and A.shape[0]
+        and (A.domain.is_ZZ or A.domain.is_QQ)
+        and (B is None or B.domain.is_ZZ or B.domain.is_QQ)
+    )
+
+
+def _answer_in_flint(A: Any, B: Any, divided: bool, options: Options) -> tuple[Answer, Any]:
+    """B is None or [], as in a `Question`, if it is not a matrix."""
+    has_columns = B is not None and type(B) is not list
+    is_integral = A.domain.is_ZZ and (not has_columns or B.domain.is_ZZ)
+    kind = fmpz_mat if is_integral else fmpq_mat
+    question = Question(_to_flint(A, kind), _to_flint(B, kind) if has_columns else B, divided)
+    if is_integral:
+        return integers.answer_of_fmpz_mat(question, options), QQ if divided else ZZ
+    return rationals.answer_of_fmpq_mat(question, options), QQ
+
+
+def _to_flint(matrix: Any, kind: Any) -> Any:
+    if isinstance(matrix, Side) or type(matrix.rep) is not DFM:
+        return kind(_rows(matrix))
+    held = matrix.rep.rep
+    return held if type(held) is kind else kind(held)
+
+
+def _like(A: Any, entries: Any, shape: tuple[int, int], domain: Any) -> Any:
+    """Return a DomainMatrix in the format of A, and its representation too: == compares that."""
+    if type(entries) is not list:
+        if type(A.rep) is DFM:
+            return DomainMatrix.from_rep(DFM._new(entries, shape, domain))
+        entries = entries.tolist()
+    if A.rep.fmt == "sparse":
+        # SDM would check the index of every entry.
+        rep = SDM({}, shape, domain)
+        rep.update(_nonzero(entries, domain))
+        return DomainMatrix.from_rep(rep)
     if domain == A.domain:
-        # This keeps the representation as well as the format, and == compares that too.
-        return Answer(A.from_rep(A.rep.from_dod(stored, shape, domain)), det)
-    result = DomainMatrix.from_dod(stored, shape, domain)
-    return Answer(result.to_dense() if A.rep.fmt == "dense" else result, det)
+        return DomainMatrix.from_rep(A.rep.from_list(entries, shape, domain))
+    return DomainMatrix(entries, shape, domain)
 
 
-def _unify(A: Any, B: Rows) -> tuple[Any, Rows]:
-    """Bring both into one domain, which among numbers and expressions is the one `Matrix` uses."""
-    entries = Matrix(Question([], B).read(expressions.to_expression).B)
-    is_plain = A.domain.is_EXRAW or A.domain.is_ZZ or A.domain.is_QQ
-    held = entries._rep if is_plain else entries.to_DM()
-    domain = A.domain if A.domain.is_FiniteField else A.domain.unify(held.domain)
-    return A.convert_to(domain), held.convert_to(domain).to_list()
+def _nonzero(rows: Rows, domain: Any) -> dict[int, dict[int, Any]]:
+    if domain.is_EXRAW:
+        sparse = [{j: x for j, x in enumerate(row) if x is not S.Zero} for row in rows]
+    else:
+        sparse = [dict(compress(enumerate(row), row)) for row in rows]
+    return {i: row for i, row in enumerate(sparse) if row}

@@ -1,0 +1,108 @@
+"""SymPy's domains as polynomials over the rationals, where the routes compute."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from sympy.polys.agca.extensions import ExtensionElement
+from sympy.polys.domains import RealField
+
+from paradj._rings import floats, modular, rationals
+from paradj._routes import polynomials
+from paradj._routes.polynomials import Terms
+from paradj._sympy.coefficients import from_fmpq
+
+
+class Lift(NamedTuple):
+    """A domain seen as a quotient of the polynomials over QQ, or as a rounding of them."""
+
+    variables: int
+    split: Callable[[Any], Terms]
+    join: Callable[[Terms], Any]
+
+
+def lift_of(domain: Any) -> Lift | None:
+    if domain.is_ZZ or domain.is_QQ or domain.is_FiniteField or domain.is_RR:
+        read, write = _ground_lift(domain)
+        return Lift(0, lambda x: {(): read(x)} if x else {}, lambda x: write(x.get((), 0)))
+    if domain.is_ZZ_I or domain.is_QQ_I or domain.is_CC:
+        return _complex_lift(domain)
+    if domain.is_AlgebraicField:
+        return _extension_lift(domain.dom, lambda x: x.to_list(), lambda c: domain(c) * domain.one)
+    if getattr(domain, "is_FiniteExtension", False):
+        return _extension_lift(
+            domain.domain,
+            lambda x: x.rep.to_list(),
+            lambda c: ExtensionElement(domain.ring.new(c) % domain.mod, domain),
+        )
+    if domain.is_PolynomialRing and hasattr(domain, "ring"):
+        return _polynomial_lift(domain.domain, domain.ngens, dict.items, domain.ring.zero.new)
+    return None
+
+
+def _ground_lift(domain: Any) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
+    """Return the conversions of ZZ, QQ, GF(p) or RR to a rational and back."""
+    if domain.is_ZZ:
+        return int, domain.dtype
+    if domain.is_FiniteField:
+        modulus = int(domain.mod)
+        return lambda x: modular.balanced(int(x), modulus), domain.dtype
+    if domain.is_QQ:
+        return rationals.to_fmpq, from_fmpq
+    return (
+        lambda x: floats.from_mpf(x._mpf_),
+        lambda x: domain.dtype(floats.round_to_bits(x, domain.precision)),
+    )
+
+
+def _complex_lift(domain: Any) -> Lift:
+    if domain.is_CC:
+        read, write = _ground_lift(RealField(domain.precision))
+        names = "real", "imag"
+    else:
+        read, write = _ground_lift(domain.dom)
+        names = "x", "y"
+
+    def split(z: Any) -> Terms:
+        return {(k,): c for k, name in enumerate(names) if (c := read(getattr(z, name)))}
+
+    def join(terms: Terms) -> Any:
+        terms = polynomials.reduce_roots(terms, {0: (2, -1)})
+        return domain.dtype(write(terms.get((0,), 0)), write(terms.get((1,), 0)))
+
+    return Lift(1, split, join)
+
+
+def _extension_lift(
+    ground: Any, coefficients: Callable[[Any], list[Any]], reduced: Callable[[list[Any]], Any]
+) -> Lift | None:
+    """Lift a simple extension, whose elements are lists of coefficients, the highest first."""
+
+    def items(x: Any) -> Any:
+        return (((k,), c) for k, c in enumerate(reversed(coefficients(x))))
+
+    def build(terms: Terms) -> Any:
+        degree = max(terms, default=(-1,))[0]
+        return reduced([terms.get((k,), ground.zero) for k in range(degree, -1, -1)])
+
+    return _polynomial_lift(ground, 1, items, build)
+
+
+def _polynomial_lift(
+    ground: Any, count: int, items: Callable[[Any], Any], build: Callable[[Terms], Any]
+) -> Lift | None:
+    """Put `count` variables in front of those that the coefficients need."""
+    inner = lift_of(ground)
+    if inner is None:
+        return None
+
+    def split(x: Any) -> Terms:
+        return {outer + m: c for outer, value in items(x) for m, c in inner.split(value).items()}
+
+    def join(terms: Terms) -> Any:
+        groups: defaultdict[tuple[int, ...], Terms] = defaultdict(dict)
+        for monomial, c in terms.items():
+            groups[monomial[:count]][monomial[count:]] = c
+        return build({outer: c for outer, group in groups.items() if (c := inner.join(group))})
+
+    return Lift(count + inner.variables, split, join)
