@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
+from paradj._bridge import memory_guard
 from paradj._pure.ring import Rows
 
 Convert = Callable[[Any], Any]
@@ -45,6 +46,7 @@ class Question(NamedTuple):
     def dense(self, zero: Any) -> "Question":
         if self.pattern is None:
             return self
+        memory_guard.require(8 * len(self.A) ** 2)
         A = [[zero] * len(self.A) for _ in self.A]
         for row, columns, values in zip(A, self.pattern, self.A, strict=True):
             for j, x in zip(columns, values, strict=True):

@@ -161,7 +161,9 @@ def test_a_coordinate_file_stays_sparse_past_the_dense_limit(run, monkeypatch):
     assert entries == [(0, [0, 8199], [7, 5]), (8199, [0], [5])]
     assert_fails(run("-", "--inv", stdin=text), "past the limit of 8192")
     assert_fails(run("-", "--det", stdin=text.replace("8200", "1048577")), "limit of 1048576")
-    assert_fails(run("-", "--det", stdin=text.replace("8200", "400000")), "GiB")
+    huge = text.replace("8200", "400000")
+    assert run("-", "--det", stdin=huge) == (0, "0\n", "")
+    assert_fails(run("-", "--det", "--method", "paradj", stdin=huge), "GiB")
 
 
 def test_complex_coordinate_file(run):

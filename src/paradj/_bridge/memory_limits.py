@@ -25,7 +25,7 @@ class Limit(NamedTuple):
 
     def exceeded_by(self, needed: float) -> MemoryError:
         return MemoryError(
-            f"this adjugate needs about {_format(needed)} or more, but only "
+            f"this call needs about {_format(needed)} or more, but only "
             f"{_format(self.available)} is available ({self.source}); "
             f"set {OVERRIDE} to override the limit"
         )

@@ -12,14 +12,13 @@ from typing import Any, NoReturn, get_args
 from flint import fmpz
 
 import paradj
-from paradj._bridge import binding, memory_guard
+from paradj._bridge import binding
 from paradj._cli import compute
 from paradj._cli.files.entries import Entry, Matrix, Result, field_of
-from paradj._cli.files.errors import MAX_ORDER, FileError, FileWarning
+from paradj._cli.files.errors import FileError, FileWarning
 from paradj._cli.files.formats import WRITERS, read_matrix, writer_for
 from paradj._cli.files.output import check_writable, write_text
 from paradj._cli.files.wanted import Wanted
-from paradj._containers.sparse_rows import SparseRows
 from paradj._options import Method
 from paradj._pure.dense import transpose
 
@@ -129,9 +128,6 @@ def _run(args: argparse.Namespace) -> None:
     local, solving = args.scheduler is None, args.solve is not None
     wanted = Wanted(sparse=local and (args.det or solving))
     matrix = _read(args.file, wanted, args.modulus)
-    if isinstance(matrix, SparseRows) and len(matrix.rows) > MAX_ORDER:
-        # A route that cannot use the pattern spreads it into n² pointers, and does not ask first.
-        memory_guard.require(8 * len(matrix.rows) ** 2)
     right = []
     if solving:
         right = _read(args.solve, wanted.right_side(compute.order_of(matrix)), args.modulus)

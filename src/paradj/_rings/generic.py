@@ -52,7 +52,7 @@ def _by_operators(question: Question, options: Options) -> Answer:
 
 
 def _in_ring(ring: Ring[Any], question: Question, options: Options) -> Answer:
-    """Compute in the caller's ring, by the paper's recursion unless another method is named."""
+    """Compute in the caller's ring, where an adjugate is by default the paper's recursion."""
 
     def read(x: Any) -> Any:
         x = _checked(x)
@@ -60,7 +60,7 @@ def _in_ring(ring: Ring[Any], question: Question, options: Options) -> Answer:
             return _from_integer(x, ring)
         return _element(ring.zero, x)
 
-    if options.method == "auto":
+    if options.method == "auto" and question.B is None:
         options = options._replace(method="paradj")
     question = question.read(read)
     _require_closed(question)

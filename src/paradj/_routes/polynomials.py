@@ -105,7 +105,7 @@ def _answer_over_integers(question: Question, variables: int, options: Options) 
     context = fmpz_mpoly_ctx.get(("x", variables), "lex")
     ring = exact_division.FloorDivisionRing(context.constant(0))
     entries = question.map(context.from_dict)
-    if method == "auto" and minors.count_is_within(MAX_MINORS, rows):
+    if method == "auto" and minors.count_is_within(MAX_MINORS, rows, question.B):
         return Answer.of(*minors.cramer(entries.A, entries.B, ring, options.progress)).map(terms_of)
     return exact_division.answer(entries, ring, options).map(terms_of)
 
@@ -116,7 +116,7 @@ def _packing_wins(packing: Packing, question: Question, variables: int) -> bool:
     terms = _most_terms(rows, variables) * max(len(right), 1)
     always, at_most = (ratio * terms for ratio in MAX_SLOTS_PER_TERM)
     if always < packing.slots <= at_most:
-        return not minors.count_is_within(FEW_MINORS + 4 * len(rows) ** 2, rows)
+        return not minors.count_is_within(FEW_MINORS + 4 * len(rows) ** 2, rows, question.B)
     return packing.slots <= always
 
 
