@@ -15,6 +15,8 @@ from paradj._options import Options
 # they may cancel, so they are left to the kernel's bookings.
 _PEAK_OVER_ADJUGATE = {"paradj": 4.0, "multimodular": 2.3}
 
+coprime_fraction = _core.coprime_fraction
+
 
 def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> fmpq_mat | None:
     """Of a square fmpz_mat or of lists of ints; None for any other lists.
@@ -22,6 +24,11 @@ def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> f
     `factors` is a column that scales the rows of the result, or a row that scales its columns.
     """
     method, threads, progress = options
+    is_plain = method == "auto" and progress is None and factors is None
+    if is_plain and type(matrix) is not list:
+        result = _core.inverse_in_words(matrix)
+        if result is not None:
+            return result
     task = _core.inverse_task(matrix, method, threads, factors)
     if task is None:
         return None

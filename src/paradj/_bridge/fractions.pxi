@@ -1,5 +1,7 @@
 # Matrices of fractions in and out.
 
+from fractions import Fraction
+
 cdef type flint_fmpq_mat
 
 
@@ -128,3 +130,10 @@ def rationals_of(matrix, build):
             since_turn = take_turns(since_turn + 100 + fmpz_bits(&x.num) // PyLong_SHIFT)
         rows.append(row)
     return rows
+
+
+def coprime_fraction(p, q):
+    """Fraction(p, q) without its gcd, where Fraction has the slots that it has had so far."""
+    fraction = object.__new__(Fraction)
+    fraction._numerator, fraction._denominator = p, q
+    return fraction

@@ -56,3 +56,16 @@ def inverse_task(matrix, str method, threads, factors=None):
     if task.cycles < PA_PARALLEL_JOB_CYCLES:
         task.job.threads = 1
     return task
+
+
+def inverse_in_words(matrix):
+    """A short cut past the task for a small fmpz_mat. None unless it is regular and its minors
+    fit a word."""
+    cdef fmpz_mat *A = square_of(matrix)
+    cdef fmpz det = 0
+    if A.r > PA_WORD_MAX_ORDER:
+        return None
+    inverse = flint_fmpq_mat(A.r, A.r)
+    cdef bint exists = pa_inverse_in_words(fractions_of(inverse), &det, A) and det != 0
+    fmpz_zero(&det)
+    return inverse if exists else None

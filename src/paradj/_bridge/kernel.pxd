@@ -166,10 +166,15 @@ cdef extern from "stages/scales.h" nogil:
         bool_t of_rows
 
     void pa_scale(pa_job *, fmpz_mat *, pa_scales)
+    void pa_scale_fractions(pa_job *, fmpq_mat *, pa_scales multipliers, pa_scales divisors)
+    slong pa_common_denominators(pa_job *, pa_scales, const fmpq_mat *)
+    void pa_scale_to_integers(pa_job *, fmpz_mat *, const fmpq_mat *, pa_scales)
+    slong pa_fractions_max_bits(const fmpq_mat *)
 
 
 cdef extern from "inverse.h" nogil:
     bint pa_inverse(pa_job *, fmpq_mat *, const fmpz_mat *, slong bits, pa_scales, pa_method)
+    bint pa_inverse_in_words(fmpq_mat *, fmpz *det, const fmpz_mat *)
     double pa_inverse_cycles(slong n, slong entry_bits, pa_method)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mat
 
-from paradj._bridge import integer_calls
+from paradj._bridge import binding, fraction_calls
 from paradj._pure.ring import Rows
 from paradj._rings.subclasses import library_of
 
@@ -28,9 +28,11 @@ def builder(kind: type) -> Callable[[int, int], Any]:
         rational = sys.modules["sympy"].Rational
         return getattr(rational, "from_coprime_ints", rational)  # type: ignore[no-any-return]
     if library == "sympy":
-        return kind
+        return getattr(kind, "_new", kind)
     if library in ("flint", "gmpy2"):
         return getattr(sys.modules[library], "fmpq" if library == "flint" else "mpq")  # type: ignore[no-any-return]
+    if Fraction.__slots__ == ("_numerator", "_denominator"):
+        return fraction_calls.coprime_fraction
     fraction: Any = Fraction
     return lambda p, q: fraction(_LowestTerms(p, q))
 
@@ -38,4 +40,7 @@ def builder(kind: type) -> Callable[[int, int], Any]:
 def rows_of(matrix: fmpq_mat, kind: type) -> Rows:
     if library_of(kind) == "flint":
         return matrix.tolist()
-    return integer_calls.rationals_of(matrix, builder(kind))
+    build = builder(kind)
+    if binding.AVAILABLE:
+        return fraction_calls.rationals_of(matrix, build)
+    return [[build(int(x.p), int(x.q)) for x in row] for row in matrix.tolist()]

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from decimal import Decimal
 from functools import reduce
+from itertools import chain
 from numbers import Rational
 from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz
 
+from paradj._bridge import binding, fraction_calls, rational_calls
 from paradj._options import Options
 from paradj._pure.dense import transpose
 from paradj._pure.ring import Rows
@@ -36,7 +38,22 @@ def accepts(types: set[type]) -> bool:
 
 
 def answer(question: Question, types: set[type], options: Options) -> Answer:
-    return answer_of_fmpq(question.read(to_fmpq), options).map(_result_type(types))
+    build = _builder(types)
+    if build is None:
+        return answer_of_fmpq(question.read(to_fmpq), options)
+
+    def convert(x: fmpq) -> Any:
+        return build(int(x.p), int(x.q))
+
+    if not _goes_in_bulk(question, options):
+        return _answer_in_lists(question.read(to_fmpq), options).map(convert)
+    try:
+        matrices = _in_matrices(question, rational_calls.matrix_of)
+    except TypeError:
+        matrices = _in_matrices(question.read(to_fmpq), _matrix_of_fmpq)
+    matrix, det = rational_calls.answer(matrices, options)
+    rows = [] if question.is_for_det else fraction_calls.rationals_of(matrix, build)
+    return Answer(rows, lambda: convert(det()))
 
 
 def to_fmpq(x: Any) -> fmpq:
@@ -54,11 +71,34 @@ def to_fmpq(x: Any) -> fmpq:
 
 
 def answer_of_fmpq_mat(question: Question, options: Options) -> Answer:
-    rows, det = answer_of_fmpq(question.in_lists(), options)
+    if binding.serves(options):
+        return rational_calls.answer(question, options)
+    rows, det = _answer_in_lists(question.in_lists(), options)
     return Answer(question.matrix_like(fmpq_mat, rows), det)
 
 
 def answer_of_fmpq(question: Question, options: Options) -> Answer:
+    if not _goes_in_bulk(question, options):
+        return _answer_in_lists(question, options)
+    matrix, det = rational_calls.answer(_in_matrices(question, _matrix_of_fmpq), options)
+    return Answer([] if question.is_for_det else matrix.tolist(), det)
+
+
+def _goes_in_bulk(question: Question, options: Options) -> bool:
+    """A sparse matrix keeps its pattern, unless the answer is as large as the dense one."""
+    return binding.serves(options) and (question.pattern is None or question.B is None)
+
+
+def _in_matrices(question: Question, matrix_of: Callable[[Rows, int], Any]) -> Question:
+    A, B, divided, _ = question.dense(0)
+    return Question(matrix_of(A, len(A)), B and matrix_of(B, len(B[0])), divided)
+
+
+def _matrix_of_fmpq(rows: Rows, columns: int) -> fmpq_mat:
+    return fmpq_mat(len(rows), columns, list(chain.from_iterable(rows)))
+
+
+def _answer_in_lists(question: Question, options: Options) -> Answer:
     """Clear the denominators of the rows or of the columns, whichever gives shorter entries."""
     if question.B or question.pattern or _weight(question.A) <= _weight(transpose(question.A)):
         return _answer_by_rows(question, options)
@@ -90,12 +130,14 @@ def _divide(numerators: list[int], denominator: Any) -> list[fmpq]:
     return [factor * (x // content) for x in values]
 
 
-def _result_type(types: set[type]) -> Callable[[fmpq], Any]:
-    """Return the conversion to the entries' one rational type, or else to `Fraction`."""
+def _builder(types: set[type]) -> Callable[[int, int], Any] | None:
+    """Return the constructor of the entries' one rational type, or else of `Fraction`.
+
+    `fmpq` needs none.
+    """
     kinds = {kind for kind in types if not integers.is_integer(kind)}
     # SymPy's numbers take over whatever they are mixed with.
     kind = next((kind for kind in types if library_of(library_base(kind)) == "sympy"), None)
     if kind is None and kinds == {fmpq}:
-        return lambda x: x
-    build = fraction_types.builder(library_base(kind or (kinds.pop() if len(kinds) == 1 else int)))
-    return lambda x: build(int(x.p), int(x.q))
+        return None
+    return fraction_types.builder(library_base(kind or (kinds.pop() if len(kinds) == 1 else int)))

@@ -1,6 +1,8 @@
 /* The inverse is the adjugate over the determinant. */
 #include "inverse.h"
 
+#include <string.h>
+
 #include "operations.h"
 #include "stages/cutoffs.h"
 #include "stages/lowest_terms.h"
@@ -33,6 +35,23 @@ bool pa_inverse(pa_job *job, fmpq_mat *out, const fmpz_mat *A, slong entry_bits,
     pa_scale(job, &X, scales);
     pa_lowest_terms_of_rank_one(job, out, &X, det);
     return pa_running(job);
+}
+
+bool pa_inverse_in_words(fmpq_mat *out, fmpz *det, const fmpz_mat *A)
+{
+    slong n = A->r;
+    fmpz entries[PA_WORD_MAX_ORDER * PA_WORD_MAX_ORDER];
+    memset(entries, 0, (size_t)(n * n) * sizeof *entries);
+    fmpz_mat X = {entries, n, n, n};
+    if (!pa_word_elimination(&X, det, A))
+        return false;
+    pa_job job;
+    pa_job_init(&job, 1);
+    if (!fmpz_is_zero(det))
+        pa_lowest_terms_of_rank_one(&job, out, &X, det);
+    for (slong e = 0; e < n * n; e++)
+        fmpz_zero(entries + e);
+    return true;
 }
 
 double pa_inverse_cycles(slong n, slong entry_bits, pa_method method)

@@ -79,6 +79,10 @@ typedef struct {
     F(void, fmpz_mod, fmpz *, const fmpz *, const fmpz *)                                          \
     F(void, fmpz_smod, fmpz *, const fmpz *, const fmpz *)                                         \
     F(void, fmpz_gcd, fmpz *, const fmpz *, const fmpz *)                                          \
+    F(void, fmpz_tdiv_qr, fmpz *, fmpz *, const fmpz *, const fmpz *)                              \
+    F(void, fmpz_lcm, fmpz *, const fmpz *, const fmpz *)                                          \
+    F(void, fmpq_mul_fmpz, fmpq *, const fmpq *, const fmpz *)                                     \
+    F(void, fmpq_div_fmpz, fmpq *, const fmpq *, const fmpz *)                                     \
     F(int, fmpz_invmod, fmpz *, const fmpz *, const fmpz *)                                        \
     F(int, _fmpq_reconstruct_fmpz_2, fmpz *, fmpz *, const fmpz *, const fmpz *, const fmpz *,     \
       const fmpz *)                                                                                \

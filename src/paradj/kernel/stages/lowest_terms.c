@@ -33,6 +33,8 @@ static void worker_clear(worker *w)
         fmpz_zero(&w->kept[k].quotient);
 }
 
+#define scoped_worker scoped_with(worker_clear) worker
+
 static fmpz *numerator_at(const worker *w, slong e)
 {
     return fmpz_mat_entry(w->numerators, e / w->out->c, e % w->out->c);
@@ -161,6 +163,48 @@ static void cancel_run(worker *w, slong begin, slong end, const fmpz *known)
             cancel_run(w, begin, pa_min(begin + SHORT_RUN, end), cover);
 }
 
+/* Divides the run by the largest divisor of `cover` that it can, and sets `content` to that. It
+ * divides the gcd with any combination of the entries, and is nearly always little less. */
+static void remove_content(worker *w, fmpz *content, slong begin, slong end, const fmpz *cover)
+{
+    scoped_fmpz sum = {0}, remainder = {0}, excess = {0};
+    for (slong e = begin; e < end; e++)
+        fmpz_addmul(sum, numerator_at(w, e), &(fmpz){pa_noise((ulong)e)});
+    fmpz_gcd(content, sum, cover);
+    if (fmpz_is_small(content)) { /* not worth a pass */
+        *content = 1;
+        return;
+    }
+    for (slong e = begin; e < end && w->job->status == PA_OK;) {
+        scoped_fmpz quotient = {0};
+        fmpz_tdiv_qr(quotient, remainder, numerator_at(w, e), content);
+        if (fmpz_is_zero(remainder)) {
+            fmpz_swap(numerator_at(w, e++), quotient);
+            continue;
+        }
+        fmpz_gcd(remainder, remainder, content);
+        fmpz_divexact(excess, content, remainder);
+        fmpz_swap(content, remainder);
+        for (slong done = begin; done < e; done++)
+            fmpz_mul(numerator_at(w, done), numerator_at(w, done), excess);
+    }
+}
+
+static void cancel_long_run(worker *w, slong begin, slong end, const fmpz *known)
+{
+    scoped_fmpz content = {1}, denominator = {0}, cover = {0};
+    if (end - begin >= SHORT_RUN)
+        remove_content(w, content, begin, end, known);
+    if (fmpz_is_one(content)) {
+        cancel_run(w, begin, end, known);
+        return;
+    }
+    fmpz_divexact(denominator, w->denominator, content);
+    fmpz_divexact(cover, known, content);
+    scoped_worker rest = {w->job, w->out, w->numerators, denominator, w->negate, {{0}}};
+    cancel_run(&rest, begin, end, cover);
+}
+
 static double bytes_of(const fmpz *x)
 {
     return pa_integer_bytes(1, (double)fmpz_bits(x));
@@ -177,7 +221,7 @@ static void cancel_booked_run(worker *w, pa_heap *heap, slong begin, slong end, 
     }
     if (!pa_job_book(w->job, most))
         return;
-    cancel_run(w, begin, end, cover);
+    cancel_long_run(w, begin, end, cover);
     for (slong e = begin; e < end; e++)
         after += bytes_of(&fraction_at(w, e)->num) + bytes_of(&fraction_at(w, e)->den);
     double taken = fmax(after - before, 0);
@@ -211,11 +255,16 @@ static void cancel_all(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const f
         return;
     pa_job_expect(job, cycles);
 
+    if (fmpz_is_small(cover) && cycles < PA_PARALLEL_CYCLES) { /* a region would cost as much */
+        scoped_worker w = {job, out, numerators, magnitude, negate, {{0}}};
+        cancel_each(&w, 0, count, cover);
+        return;
+    }
     int team = pa_team(job, cycles);
     slong rounds = pa_ceil_div(count, team * LONG_RUN), run = pa_ceil_div(count, team * rounds);
     PA_PARALLEL(team)
     {
-        scoped_with(worker_clear) worker w = {job, out, numerators, magnitude, negate, {{0}}};
+        scoped_worker w = {job, out, numerators, magnitude, negate, {{0}}};
         pa_heap heap = {.expected = bytes / team};
         PA_SHARED_FOR
         for (slong begin = 0; begin < count; begin += run) {
