@@ -33,13 +33,7 @@ static inline pa_modulus pa_modulus_of(ulong p)
 }
 
 /* The largest working prime below `bound`, or 0 if there is none. */
-static inline ulong pa_prime_before(ulong bound)
-{
-    for (slong candidate = ((slong)bound - 2) | 1; candidate > PA_PRIME_FLOOR; candidate -= 2)
-        if (n_is_prime((ulong)candidate))
-            return (ulong)candidate;
-    return 0;
-}
+ulong pa_prime_before(ulong bound);
 
 /* Adding this to |x| < 2^51 pushes the fraction out of the significand. */
 #define PA_ROUNDER 0x1.8p52

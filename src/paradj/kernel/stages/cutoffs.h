@@ -51,6 +51,12 @@ static inline slong pa_early_stop_primes(slong n, slong all)
     return searched < 1024 ? searched : 1024;
 }
 
+/* A sharper bound spares n/33 of these primes for a random matrix, and more for a short cofactor. */
+static inline bool pa_prefers_volume(slong n, slong primes, int threads, bool looks_short)
+{
+    return n >= 16 && primes > 3 + threads && (n >= 160 || looks_short || primes >= 64);
+}
+
 /* Lifting saves inversions, and those matter only while the entries are short. */
 static inline bool pa_prefers_lifting(slong n, slong entry_bits)
 {

@@ -1,6 +1,9 @@
 #include "stages/determinant.h"
 
-enum { SETTLED_BITS = 12, GROUP_PRIMES = 40 };
+#include "stages/cutoffs.h"
+#include "stages/volume.h"
+
+enum { SETTLED_BITS = 12, GROUP_PRIMES = 40, TREE_PRIMES = 4096 };
 
 void pa_crt_clear(pa_crt *crt)
 {
@@ -37,9 +40,33 @@ static void add_group(pa_crt *crt, const double *residues, const fmpz *divisor,
     fmpz_mul(crt->modulus, crt->modulus, radix);
 }
 
+/* The same step for one long modulus, which is prime to that of `crt`. */
+static void join(pa_crt *crt, const pa_crt *other)
+{
+    scoped_fmpz step = {0}, inverse = {0};
+    if (fmpz_is_one(other->modulus))
+        return;
+    fmpz_invmod(inverse, crt->modulus, other->modulus);
+    fmpz_mul(step, other->value, inverse);
+    fmpz_submul(step, crt->value, inverse);
+    fmpz_smod(step, step, other->modulus);
+    fmpz_addmul(crt->value, crt->modulus, step);
+    fmpz_mul(crt->modulus, crt->modulus, other->modulus);
+}
+
 void pa_crt_add(pa_job *job, pa_crt *crt, const double *residues, const fmpz *divisor,
                 const pa_modulus *moduli, slong count)
 {
+    if (count > TREE_PRIMES) { /* Garner's steps are quadratic */
+        scoped_crt upper = PA_CRT_EMPTY;
+        slong half = count / 2;
+        pa_crt_add(job, crt, residues, divisor, moduli, half);
+        pa_crt_add(job, &upper, residues + half, divisor, moduli + half, count - half);
+        if (pa_running(job))
+            join(crt, &upper);
+        crt->count += upper.count;
+        return;
+    }
     for (slong k = 0; k < count && pa_running(job); k += GROUP_PRIMES)
         add_group(crt, residues + k, divisor, moduli + k, pa_min(GROUP_PRIMES, count - k));
     crt->count += count;
@@ -70,12 +97,17 @@ void pa_prove_det(fmpz *det, pa_crt *cofactor, const fmpz *divisor, pa_images *i
     pa_job_stage(job, PA_STAGE_DETERMINANT);
     pa_crt_add_dets(cofactor, images, divisor);
     ulong p = pa_running(job) ? pa_images_last_prime(images) : 0;
-    slong missing;
+    slong missing = pa_cofactor_shortfall(cofactor, divisor, &images->bounds);
+    if (pa_prefers_volume(images->A->r, missing / PA_DIGIT_BITS, job->threads,
+                          pa_crt_looks_settled(cofactor)))
+        images->bounds.det = pa_volume_bits(job, images->A, images->bounds.det);
     while (pa_running(job) &&
            (missing = pa_cofactor_shortfall(cofactor, divisor, &images->bounds)) > 0) {
         slong count = pa_ceil_div(missing, PA_DIGIT_BITS);
         scoped pa_modulus *moduli = pa_alloc(job, count, sizeof *moduli);
         scoped double *dets = pa_alloc(job, count, sizeof *dets);
+        if (pa_image_columns(images) == 0) /* nothing else is left to do */
+            pa_job_expect(job, (double)count * pa_image_cycles(images->A->r, images->bounds.entry, false));
         for (slong k = 0; k < count && pa_running(job); k++)
             moduli[k] = pa_modulus_of(p = pa_next_prime(job, p, divisor));
         pa_images_compute(images, moduli, count, NULL, dets, NULL);

@@ -1,0 +1,11 @@
+/* A bound on the determinant that is nearly sharp, from floating-point arithmetic. */
+#ifndef PARADJ_VOLUME_H
+#define PARADJ_VOLUME_H
+
+#include "base/matrix.h"
+
+/* A number of bits b <= known_bits with |det A| < 2^b, given that known_bits is one. It costs about
+ * as much as three eliminations modulo a prime. */
+slong pa_volume_bits(pa_job *job, const fmpz_mat *A, slong known_bits);
+
+#endif
