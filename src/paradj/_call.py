@@ -11,7 +11,7 @@ from flint import fmpz_mat
 from paradj._bridge import binding, integer_calls
 from paradj._containers import container_of
 from paradj._containers.right_side import NO_COLUMNS, RightSide
-from paradj._core import CallersState, StandardState
+from paradj._core import CallersState, StandardState, det_in_words
 from paradj._options import Method, Options, Progress
 from paradj._question import Question
 from paradj._rings import Request
@@ -33,9 +33,13 @@ def call(
     divided = name in ("inv", "solve")
 
     # A small fmpz_mat takes the kernel a microsecond, less than finding its container would.
+    is_plain = type(A) is fmpz_mat and modulus is ring is progress is None and binding.AVAILABLE
+    if is_plain and B is NO_COLUMNS and options.method == "auto":
+        small = det_in_words(A)
+        if small is not None:
+            return [], small
     if (
-        type(A) is fmpz_mat
-        and modulus is ring is progress is None
+        is_plain
         and binding.serves(options)
         and A.nrows() == A.ncols()
         and (B is None or B is NO_COLUMNS or (type(B) is fmpz_mat and B.nrows() == A.nrows()))

@@ -50,7 +50,7 @@ cdef class IntegerTask(MatrixTask):
         release(&self.A)
         release(&self.B)
 
-    cdef bint pose(self, A, B, pa_method method) except -1:
+    cdef bint pose(self, A, B, pa_method method, threads) except -1:
         cdef slong rows, n = len(A) if type(A) is list else square_of(A).r, columns = n
         self.source = A
         if not survey(&self.A, A, n, n):
@@ -69,8 +69,7 @@ cdef class IntegerTask(MatrixTask):
         if B is not None:
             self.question.B = &self.B.matrix
         self.cycles = pa_question_cycles(n, columns, self.A.bits, self.B.bits, method)
-        if self.cycles < PA_PARALLEL_JOB_CYCLES:
-            self.job.threads = 1
+        self.start(1 if self.cycles < PA_PARALLEL_JOB_CYCLES else threads)
         self.set_shape(n, columns, type(A) is list)
         return True
 
@@ -122,8 +121,7 @@ def integer_task(A, str method, threads, B=None, bint divided=False):
     if divided and B is None:
         raise ValueError("the inverse has a task of its own")
     task = SolveTask.__new__(SolveTask) if divided else IntegerTask.__new__(IntegerTask)
-    task.start(threads)
-    return task if task.pose(A, B, METHODS[method]) else None
+    return task if task.pose(A, B, METHODS[method], threads) else None
 
 
 def adj_det_in_words(matrix):

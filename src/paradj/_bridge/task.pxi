@@ -30,7 +30,7 @@ cdef class Task:
     cdef object interruption  # raised while the kernel was calling back
 
     cdef int start(self, threads) except -1:
-        cdef int offered = pa_default_threads()
+        cdef int offered = 0 if threads == 1 else pa_default_threads()  # a system call
         if offered and threads is not None:
             offered = min(threads, MAX_THREADS)
         pa_job_init(&self.job, offered or 1)

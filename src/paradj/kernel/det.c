@@ -17,7 +17,8 @@ void pa_det(pa_job *job, fmpz *det, pa_question q)
         return;
     if (chooses && pa_prefers_det_minors(n, q.entry_bits))
         pa_expand_minors(job, NULL, det, q.A, q.entry_bits);
-    else if (chooses && by_structure(job, det, q.A, q.entry_bits))
+    else if (chooses && pa_det_bits(pa_sizes_of(q)) >= PA_DET_STRUCTURE_BITS &&
+             by_structure(job, det, q.A, q.entry_bits))
         return;
     else if (q.method == PA_PARADJ || !pa_det_modular(job, det, q))
         pa_paradj_padded(job, NULL, det, q.A, q.entry_bits);

@@ -13,7 +13,7 @@ typedef struct {
 /* Scales down by 4^by. What underflows is under 2^-1000 of the sum, within the final slack. */
 static double shrunk(double square, slong by)
 {
-    return by == 0 ? square : ldexp(square, (int)-pa_min(2 * by, 4000));
+    return by < 32 ? square / (double)(1L << 2 * by) : ldexp(square, (int)-pa_min(2 * by, 4000));
 }
 
 static inline void add_square(square_sum *line, double square, slong exponent)
@@ -44,6 +44,32 @@ static void tighten(pa_bounds *bounds, const square_sum *lines, slong n)
     bounds->adjugate = pa_min(bounds->adjugate, bits_above(total * (1 + 0x1p-30) - shortest));
 }
 
+/* Each adds the squares in a row to their columns, and returns their sum. */
+
+static square_sum add_row(square_sum *columns, const fmpz *entries, slong n)
+{
+    square_sum row = {0, 0};
+    for (slong j = 0; j < n; j++) {
+        slong exponent = 0;
+        const fmpz *x = entries + j;
+        double value = fmpz_is_small(x) ? (double)*x : fmpz_get_d_2exp(&exponent, x);
+        add_square(&row, value * value, exponent);
+        add_square(columns + j, value * value, exponent);
+    }
+    return row;
+}
+
+static square_sum add_short_row(square_sum *columns, const fmpz *entries, slong n)
+{
+    double sum = 0;
+    for (slong j = 0; j < n; j++) {
+        double square = (double)entries[j] * (double)entries[j];
+        sum += square;
+        columns[j].sum += square;
+    }
+    return (square_sum){sum, 0};
+}
+
 pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A, slong entry_bits)
 {
     slong n = A->r, line_sum = entry_bits + fmpz_bits(&n);
@@ -53,22 +79,9 @@ pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A, slong entry_bits)
         return bounds;
 
     square_sum *columns = rows + n;
-    for (slong i = 0; i < n; i++) {
-        square_sum row = {0, 0};
-        for (slong j = 0; j < n; j++) {
-            const fmpz *x = fmpz_mat_entry(A, i, j);
-            slong exponent = 0;
-            double value = fmpz_is_small(x) ? (double)*x : fmpz_get_d_2exp(&exponent, x);
-            if ((exponent | row.exponent | columns[j].exponent) == 0) {
-                row.sum += value * value;
-                columns[j].sum += value * value;
-                continue;
-            }
-            add_square(&row, value * value, exponent);
-            add_square(columns + j, value * value, exponent);
-        }
-        rows[i] = row;
-    }
+    for (slong i = 0; i < n; i++)
+        rows[i] = (entry_bits <= FMPZ_SMALL_BITS ? add_short_row
+                                                 : add_row)(columns, fmpz_mat_entry(A, i, 0), n);
     tighten(&bounds, rows, n);
     tighten(&bounds, columns, n);
     return bounds;

@@ -16,6 +16,8 @@ enum {
     PA_TILE_CYCLES = 400 * 1000 * 1000,
 
     PA_WORD_MAX_ORDER = 10,
+    /* A determinant with fewer bits is found as soon as its matrix is searched for structure. */
+    PA_DET_STRUCTURE_BITS = 200,
 
     /* Entries with more digits are reduced down a remainder tree first. */
     PA_REDUCE_TREE_DIGITS = 1024,
@@ -51,7 +53,8 @@ static inline slong pa_early_stop_primes(slong n, slong all)
     return searched < 1024 ? searched : 1024;
 }
 
-/* A sharper bound spares n/33 of these primes for a random matrix, and more for a short cofactor. */
+/* A sharper bound spares n/33 of these primes for a random matrix, and more for a short cofactor.
+ */
 static inline bool pa_prefers_volume(slong n, slong primes, int threads, bool looks_short)
 {
     return n >= 16 && primes > 3 + threads && (n >= 160 || looks_short || primes >= 64);

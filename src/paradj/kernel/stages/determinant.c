@@ -107,7 +107,8 @@ void pa_prove_det(fmpz *det, pa_crt *cofactor, const fmpz *divisor, pa_images *i
         scoped pa_modulus *moduli = pa_alloc(job, count, sizeof *moduli);
         scoped double *dets = pa_alloc(job, count, sizeof *dets);
         if (pa_image_columns(images) == 0) /* nothing else is left to do */
-            pa_job_expect(job, (double)count * pa_image_cycles(images->A->r, images->bounds.entry, false));
+            pa_job_expect(job, (double)count *
+                                   pa_image_cycles(images->A->r, images->bounds.entry, false));
         for (slong k = 0; k < count && pa_running(job); k++)
             moduli[k] = pa_modulus_of(p = pa_next_prime(job, p, divisor));
         pa_images_compute(images, moduli, count, NULL, dets, NULL);

@@ -158,9 +158,11 @@ static void sweep_all(pa_images *images, const pa_reducer *reducer, request all)
     int team = pa_images_team(images, all.count);
     slong batch = pa_min(pa_reducer_batch(reducer), pa_ceil_div(all.count, team));
     slong each = batch * pa_tableau_size(reducer->n) + pa_reducer_scratch(reducer);
-    if (all.count == 1) { /* The team shares one sweep, outside any region: see PA_SIDE_BY_SIDE. */
+    if (all.count == 1 || team == 1) { /* A team shares one sweep outside any region. */
         scoped double *space = pa_alloc(images->job, each, sizeof *space);
-        sweep_batch(images, reducer, all, space, team);
+        for (slong first = 0; first < all.count; first += batch)
+            sweep_batch(images, reducer, part_of(all, first, pa_min(batch, all.count - first)),
+                        space, team);
         return;
     }
     scoped double **spaces = pa_alloc_zeros(images->job, team, sizeof *spaces);

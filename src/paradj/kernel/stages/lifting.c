@@ -31,9 +31,39 @@ static slong strip_count(slong length)
     return pa_ceil_div(length, PA_STRIP);
 }
 
-static slong at(slong k, slong j, slong depth)
+/* Where the entries of a matrix lie: entry (k, j) of the strips is at down[k] + across[j]. */
+typedef struct {
+    const slong *down, *across;
+} layout;
+
+static void pack_inverse(pa_solver *s, const double *entries, layout from)
 {
-    return (j / PA_STRIP * depth + k) * PA_STRIP + j % PA_STRIP;
+    for (slong first = 0; first < s->rank; first += PA_STRIP) {
+        slong width = pa_min(PA_STRIP, s->rank - first);
+        float *out = s->inverse + first * s->rank;
+        for (slong k = 0; k < s->rank; k++, out += PA_STRIP)
+            for (slong j = 0; j < PA_STRIP; j++)
+                out[j] = j < width ? (float)entries[from.down[k] + from.across[first + j]] : 0;
+    }
+}
+
+static void pack_digits(pa_job *job, pa_solver *s, const fmpz *entries, layout from)
+{
+    slong plane_size = strip_count(s->n) * PA_STRIP * s->rank;
+    for (slong first = 0, at = 0; first < s->n; first += PA_STRIP) {
+        slong width = pa_min(PA_STRIP, s->n - first);
+        const slong *across = from.across + first;
+        for (slong k = 0; k < s->rank && job->status == PA_OK; k++, at += PA_STRIP) {
+            const fmpz *line = entries + from.down[k];
+            for (slong j = 0; s->shorts && j < width; j++)
+                s->shorts[at + j] = (int16_t)line[across[j]];
+            for (slong j = 0; s->digits && s->planes == 1 && j < width; j++)
+                s->digits[at + j] = (float)line[across[j]];
+            for (slong j = 0; s->planes > 1 && j < width; j++)
+                pa_to_radix(s->digits + at + j, plane_size, s->planes, line + across[j],
+                            (slong)s->modulus.p);
+        }
+    }
 }
 
 pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const pa_tableau *sweep,
@@ -46,23 +76,23 @@ pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const 
                    .unknowns = side == PA_RIGHT ? sweep->columns : sweep->rows,
                    .modulus = sweep->modulus,
                    .planes = pa_lifting_steps(sweep->modulus, entry_bits + 2)};
-    s.inverse = pa_alloc_zeros(job, strip_count(rank) * PA_STRIP * rank, sizeof(float));
-    s.digits = pa_alloc_zeros(job, s.planes * plane_size, sizeof(float));
+    s.inverse = pa_alloc(job, strip_count(rank) * PA_STRIP * rank, sizeof *s.inverse);
+    if (entry_bits < 16)
+        s.shorts = pa_alloc_zeros(job, plane_size, sizeof *s.shorts);
+    else
+        s.digits = pa_alloc_zeros(job, s.planes * plane_size, sizeof *s.digits);
+    scoped slong *rows = pa_alloc(job, 2 * n, sizeof *rows);
+    if (!pa_running(job))
+        return s;
 
-    for (slong i = 0; i < n && pa_running(job); i++) {
-        const fmpz *row = fmpz_mat_entry(A, sweep->rows[i], 0);
-        for (slong j = 0; j < (side == PA_RIGHT ? rank : i < rank ? n : 0); j++) {
-            float *digit = s.digits + (side == PA_RIGHT ? at(j, i, rank) : at(i, j, rank));
-            const fmpz *x = row + sweep->columns[j];
-            if (s.planes == 1)
-                *digit = (float)*x;
-            else
-                pa_to_radix(digit, plane_size, s.planes, x, (slong)s.modulus.p);
-        }
-        for (slong j = 0; i < rank && j < rank; j++)
-            s.inverse[side == PA_RIGHT ? at(j, i, rank) : at(i, j, rank)] =
-                (float)pa_tableau_entry(sweep, i, j);
-    }
+    slong *columns = rows + n;
+    layout from = side == PA_RIGHT ? (layout){columns, rows} : (layout){rows, columns};
+    for (slong k = 0; k < n; k++)
+        rows[k] = sweep->rows[k] * A->stride, columns[k] = sweep->columns[k];
+    pack_digits(job, &s, A->entries, from);
+    for (slong k = 0; k < n; k++)
+        rows[k] = k * PA_LANES, columns[k] = pa_at(0, sweep->columns[k], n * PA_LANES);
+    pack_inverse(&s, sweep->entries, from);
     return s;
 }
 
@@ -70,17 +100,7 @@ void pa_solver_clear(pa_solver *solver)
 {
     pa_free(solver->inverse);
     pa_free(solver->digits);
-}
-
-/* The quotient is within 2^-12 of the nearest for |x| <= 2^62, and exact for a multiple of p. */
-static inline slong quotient(slong x, pa_modulus m)
-{
-    return (slong)pa_round((double)x * m.inverse);
-}
-
-static inline double residue(slong x, pa_modulus m)
-{
-    return pa_reduce((double)(x - quotient(x, m) * (slong)m.p), m);
+    pa_free(solver->shorts);
 }
 
 static slong *coefficient(const pa_residual *r, slong degree)
@@ -92,41 +112,28 @@ static slong *coefficient(const pa_residual *r, slong degree)
 typedef enum { GOES_ON, EXACT, INCONSISTENT } progress;
 
 /* Divides the residual by p and carries, so that no coefficient grows from step to step. */
-static progress shift(pa_residual *r, slong equations, pa_modulus m)
+static progress shift(pa_residual *r, slong equations, pa_modulus m, slong *carries)
 {
-    slong *carries = coefficient(r, 0), p = (slong)m.p, remainders = 0, left = 0;
-    for (slong e = 0; e < equations; e++) {
-        slong q = quotient(carries[e], m);
-        remainders |= carries[e] - q * p;
-        carries[e] = q;
-    }
-    for (slong degree = 1; degree < r->planes; degree++) {
-        slong *c = coefficient(r, degree);
-        for (slong e = 0; e < equations; e++) {
-            slong sum = c[e] + carries[e];
-            carries[e] = quotient(sum, m);
-            left |= c[e] = sum - carries[e] * p;
-        }
-    }
+    slong *lowest = coefficient(r, 0);
+    memset(carries, 0, (size_t)r->length * sizeof *carries);
+    bool remainders = pa_vector->carry_words(lowest, carries, equations, m), left = false;
+    for (slong degree = 1; degree < r->planes; degree++)
+        left |= pa_vector->carry_words(coefficient(r, degree), carries, equations, m);
     for (slong e = 0; e < equations && !left; e++)
-        left |= carries[e];
-    memset(carries + equations, 0, (size_t)(r->length - equations) * sizeof *carries);
+        left = carries[e];
+    memcpy(lowest, carries, (size_t)r->length * sizeof *carries);
     r->lowest = (r->lowest + 1) % r->planes;
     return remainders ? INCONSISTENT : left ? GOES_ON : EXACT;
 }
 
-/* y += x·B, for the first `length` columns of a matrix in strips. */
-static void apply(slong *y, const double *x, const float *B, slong depth, slong length, int team)
+/* Adds the products of x with one strip of each plane to the residual. */
+static void apply_digits(const pa_solver *s, const pa_residual *r, const double *x, slong j)
 {
-    if (team == 1) {
-        for (slong j = 0; j < length; j += PA_STRIP)
-            pa_vector->apply(y + j, x, B + j * depth, depth);
-        return;
-    }
-    /* Each thread keeps the same strips from step to step, and so keeps them in its cache. */
-    PA_PARALLEL_FOR_IN_ORDER(team)
-    for (slong j = 0; j < length; j += PA_STRIP)
-        pa_vector->apply(y + j, x, B + j * depth, depth);
+    if (s->shorts)
+        pa_vector->apply_short(r->slots + j, x, s->shorts + j * s->rank, s->rank);
+    for (slong degree = 0; s->digits && degree < s->planes; degree++)
+        pa_vector->apply(coefficient(r, degree) + j, x,
+                         s->digits + (degree * r->length + j) * s->rank, s->rank);
 }
 
 static slong longest_of(const fmpz *b, slong stride, const slong *indices, slong count)
@@ -152,7 +159,7 @@ pa_lifting pa_lifting_new(pa_job *job, const pa_solver *s, const fmpz *b, slong 
                           slong equations)
 {
     slong length = strip_count(s->n) * PA_STRIP;
-    /* One more slot takes each step's digits of x before they are reduced. */
+    /* One more slot takes each step's digits of x before they are reduced, and then its carries. */
     slong *slots = pa_alloc_zeros(job, (s->planes + 1) * length, sizeof *slots);
     pa_lifting l = {.solver = s, .equations = equations, .residual = {slots, s->planes, length, 0}};
     if (slots)
@@ -174,19 +181,19 @@ static progress step(pa_lifting *l, double *vector, int team)
     slong rank = s->rank, *lowest = coefficient(r, 0), *solution = r->slots + s->planes * r->length;
     for (slong e = 0; l->steps < l->right_digits && e < l->equations; e++)
         lowest[e] += (slong)l->right[l->steps * l->equations + e];
-    for (slong e = 0; e < rank; e++)
-        vector[e] = residue(lowest[e], s->modulus);
+    pa_vector->word_residues(vector, lowest, rank, 1, s->modulus);
     memset(solution, 0, (size_t)r->length * sizeof *solution);
-    apply(solution, vector, s->inverse, rank, rank, team);
-    for (slong k = 0; k < rank; k++) {
-        vector[k] = -residue(solution[k], s->modulus);
+    /* Each thread keeps the same strips from step to step, and so keeps them in its cache. */
+    PA_SIDE_BY_SIDE(
+        team, k, (int)strip_count(rank),
+        pa_vector->apply(solution + k * PA_STRIP, vector, s->inverse + k * PA_STRIP * rank, rank));
+    pa_vector->word_residues(vector, solution, rank, -1, s->modulus);
+    for (slong k = 0; k < rank; k++)
         l->digits[l->steps * rank + k] = (float)-vector[k];
-    }
-    for (slong degree = 0; degree < s->planes; degree++)
-        apply(coefficient(r, degree), vector, s->digits + degree * r->length * rank, rank,
-              l->equations, team);
+    PA_SIDE_BY_SIDE(team, k, (int)strip_count(l->equations),
+                    apply_digits(s, r, vector, k * PA_STRIP));
     l->steps++;
-    return shift(r, l->equations, s->modulus);
+    return shift(r, l->equations, s->modulus, solution);
 }
 
 bool pa_lift(pa_job *job, pa_lifting *l, slong steps, int team)
@@ -263,7 +270,7 @@ void pa_lifting_dot(pa_job *job, fmpz *product, const pa_lifting *l, const fmpz 
         __int128 sum = carry;
         for (slong t = pa_max(d - planes + 1, 0); t <= d && t < l->steps; t++)
             sum += digit_dot(l->digits + t * rank, factors + (d - t) * rank, rank);
-        slong digit = (slong)residue((slong)(sum % p), s->modulus);
+        slong digit = (slong)pa_reduce((double)(slong)(sum % p), s->modulus);
         digits[d] = (float)digit;
         carry = (slong)((sum - digit) / p);
     }

@@ -28,8 +28,30 @@ static void short_to_radix(float *digits, slong step, slong count, const fmpz *x
     }
 }
 
+/* With no integer division. Each quotient is estimated in doubles, and then corrected from the
+ * remainder that this leaves. That is below 2^26, so the correction is rounded exactly. */
+static void word_to_radix(float *digits, slong step, slong count, ulong word, bool negative,
+                          slong p)
+{
+    double inverse = 1 / (double)p, estimate = (double)word;
+    for (slong d = 0; d < count; d++) {
+        slong quotient = (slong)(estimate * inverse),
+              rest = (slong)(word - (ulong)quotient * (ulong)p);
+        slong correction = (slong)pa_round((double)rest * inverse), digit = rest - correction * p;
+        digits[d * step] = (float)(negative ? -digit : digit);
+        word = (ulong)(quotient + correction);
+        estimate = (double)(quotient + correction);
+    }
+}
+
 void pa_to_radix(float *digits, slong step, slong count, const fmpz *x, slong p)
 {
+    ulong word;
+    pa_limbs view = pa_limbs_of(x, &word);
+    if (view.size <= 1) {
+        word_to_radix(digits, step, count, view.size ? view.limbs[0] : 0, view.negative, p);
+        return;
+    }
     if (count <= SHORT_DIGITS) {
         short_to_radix(digits, step, count, x, p);
         return;

@@ -8,7 +8,8 @@
 
 #include "vector/vector.h"
 
-/* What is smaller is dropped, which is far within the shift and keeps clear of subnormal numbers. */
+/* What is smaller is dropped, which is far within the shift and keeps clear of subnormal numbers.
+ */
 enum { NEGLIGIBLE_BITS = 200 };
 #define NEGLIGIBLE 0x1p-200
 

@@ -30,6 +30,7 @@ INLINE vec vec_from_floats(const float *x)
 }
 
 #include "vector/digits.inc"
+#include "vector/lifting.inc"
 #include "vector/product.inc"
 #include "vector/residues.inc"
 #include "vector/sparse.inc"
@@ -39,6 +40,9 @@ const pa_vector_ops OPS = {
     .width = WIDTH,
     .product = product,
     .apply = apply,
+    .apply_short = apply_short,
+    .word_residues = word_residues,
+    .carry_words = carry_words,
     .scale = scale,
     .scale_to_floats = scale_to_floats,
     .gather = gather,

@@ -1,5 +1,4 @@
-/* The product kernel, on which inversion, reduction and reconstruction all run, and its
- * matrix-vector sibling for p-adic lifting. */
+/* The product kernel, on which inversion, reduction and reconstruction all run. */
 
 INLINE void add_outer_product(vec sum[TILE][PER_ROW], const double *a, const double *b, int rows)
 {
@@ -71,22 +70,5 @@ VECTOR void product(const pa_product *job)
         part.b = job->b + (job->depth - left) * PA_LANES;
         shallow_product(&part);
         part.accumulate = true;
-    }
-}
-
-VECTOR void apply(slong *y, const double *x, const float *B, slong depth)
-{
-    /* The sums go to 64-bit integers every PA_MAX_DEPTH terms; 2^16 terms make at most 2^62. */
-    for (slong first = 0; first < depth; first += PA_MAX_DEPTH) {
-        slong last = first + PA_MAX_DEPTH < depth ? first + PA_MAX_DEPTH : depth;
-        vec sum[PA_STRIP / WIDTH] = {0};
-        for (slong k = first; k < last; k++) {
-            UNROLL
-            for (int v = 0; v < PA_STRIP / WIDTH; v++)
-                sum[v] += x[k] * vec_from_floats(B + k * PA_STRIP + v * WIDTH);
-        }
-        UNROLL
-        for (int j = 0; j < PA_STRIP; j++)
-            y[j] += (slong)sum[j / WIDTH][j % WIDTH];
     }
 }

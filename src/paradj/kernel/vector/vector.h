@@ -49,6 +49,14 @@ typedef struct {
 
     /* y += x·B exactly, for a depth × PA_STRIP matrix B of digits. Needs depth < 2^16. */
     void (*apply)(slong *y, const double *x, const float *B, slong depth);
+    void (*apply_short)(slong *y, const double *x, const int16_t *B, slong depth);
+
+    /* out = sign·x mod p, for words of magnitude at most 2^62. */
+    void (*word_residues)(double *out, const slong *x, slong count, double sign, pa_modulus m);
+
+    /* Divides each such word x + carry by p, into a remainder x and a new carry. Returns whether
+     * any remainder is not zero. */
+    bool (*carry_words)(slong *x, slong *carries, slong count, pa_modulus m);
 
     /* out = factor·in mod p, for `rows` rows. Each |factor·in| is below 2^52. */
     void (*scale)(double *out, const double *in, slong rows, double factor, pa_modulus m);

@@ -1,0 +1,69 @@
+/* The loops of a p-adic lifting step: matrix-vector products, and division of words by p. */
+
+/* GCC widens shorts lane by lane, so an instruction set may say how. */
+INLINE vec vec_from_shorts(const int16_t *x)
+{
+#ifdef FROM_SHORTS
+    return FROM_SHORTS((const void *)x);
+#else
+    vec wide;
+    UNROLL
+    for (int lane = 0; lane < WIDTH; lane++)
+        wide[lane] = x[lane];
+    return wide;
+#endif
+}
+
+INLINE void apply_strip(slong *y, const double *x, const void *B, slong depth, bool is_short)
+{
+    /* The sums go to 64-bit integers every PA_MAX_DEPTH terms; 2^16 terms make at most 2^62. */
+    for (slong first = 0; first < depth; first += PA_MAX_DEPTH) {
+        slong last = first + PA_MAX_DEPTH < depth ? first + PA_MAX_DEPTH : depth;
+        vec sum[PA_STRIP / WIDTH] = {0};
+        for (slong k = first; k < last; k++) {
+            UNROLL
+            for (int v = 0; v < PA_STRIP / WIDTH; v++) {
+                slong at = k * PA_STRIP + v * WIDTH;
+                sum[v] += x[k] * (is_short ? vec_from_shorts((const int16_t *)B + at)
+                                           : vec_from_floats((const float *)B + at));
+            }
+        }
+        UNROLL
+        for (int j = 0; j < PA_STRIP; j++)
+            y[j] += (slong)sum[j / WIDTH][j % WIDTH];
+    }
+}
+
+VECTOR void apply(slong *y, const double *x, const float *B, slong depth)
+{
+    apply_strip(y, x, B, depth, false);
+}
+
+VECTOR void apply_short(slong *y, const double *x, const int16_t *B, slong depth)
+{
+    apply_strip(y, x, B, depth, true);
+}
+
+/* Within 2^-12 of the nearest quotient for |x| <= 2^62, and exact for a multiple of p. */
+INLINE slong word_quotient(slong x, pa_modulus m)
+{
+    return (slong)pa_round((double)x * m.inverse);
+}
+
+VECTOR void word_residues(double *restrict out, const slong *restrict x, slong count, double sign,
+                          pa_modulus m)
+{
+    for (slong k = 0; k < count; k++)
+        out[k] = sign * pa_reduce((double)(x[k] - word_quotient(x[k], m) * (slong)m.p), m);
+}
+
+VECTOR bool carry_words(slong *restrict x, slong *restrict carries, slong count, pa_modulus m)
+{
+    slong any = 0;
+    for (slong k = 0; k < count; k++) {
+        slong sum = x[k] + carries[k];
+        carries[k] = word_quotient(sum, m);
+        any |= x[k] = sum - carries[k] * (slong)m.p;
+    }
+    return any;
+}
