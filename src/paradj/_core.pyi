@@ -80,7 +80,12 @@ def inverse_task(
 
 class FractionsTask(Task):
     def __init__(
-        self, numerators: fmpz_mat, denominator: fmpz, factors: fmpz_mat | None, threads: int | None
+        self,
+        numerators: fmpz_mat,
+        denominator: fmpz,
+        base: fmpz | None,
+        factors: fmpz_mat | None,
+        threads: int | None,
     ) -> None: ...
     def result(self) -> fmpq_mat: ...
 

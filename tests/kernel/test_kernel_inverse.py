@@ -7,6 +7,7 @@ import unlucky_matrices as unlucky
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 from integer_matrices import FAMILIES, dense, diagonal, with_smith_form
 
+from paradj import _core
 from paradj._bridge import fraction_calls, integer_calls
 from paradj._errors import SingularMatrixError
 from paradj._options import Options
@@ -103,6 +104,43 @@ def test_a_long_factor_of_one_line_of_the_adjugate(rng):
     check(with_smith_form(rng, 9, [2**200, 2**100 * 3**70, 3]))
 
 
+def inversions(rows, method="auto"):
+    task = _core.inverse_task(fmpz_mat(rows), method, 1)
+    task.start_profile(False)
+    task.run()
+    return task.profile()[1]
+
+
+@pytest.mark.parametrize(("family", "n"), [("vandermonde", 40), ("hadamard", 128)])
+def test_a_short_inverse_takes_few_primes(family, n, rng):
+    rows = FAMILIES[family](rng, n)
+    check(rows)
+    assert 3 * inversions(rows) < inversions(rows, "multimodular")
+
+
+@pytest.mark.parametrize("primes", [1, 2, 4, 6, 9, 20])
+def test_an_inverse_that_is_short_only_modulo_the_first_primes(primes, rng):
+    rows = unlucky.congruent_to(rng, diagonal([3] * 24), primes)
+    check([[2 * x for x in row] for row in rows])
+
+
+@pytest.mark.parametrize("k", range(10))
+def test_a_short_inverse_with_a_working_prime_in_its_denominator(k, rng):
+    rows = FAMILIES["vandermonde"](rng, 24)
+    rows[5] = [x * unlucky.working_primes(30)[3 * k] for x in rows[5]]
+    check(rows)
+
+
+def test_a_short_inverse_that_hides_long_entries_from_its_probes():
+    """The inverse is (I - scale·x·e₀ᵀ)/2, where no probe's weights of the rows see x."""
+    n = 32
+    weights = [unlucky.noise((2 * k + 1) * n, (2 * k + 2) * n) for k in range(4)]
+    kernel = fmpz_mat([*weights, diagonal([1] * n)[0]]).nullspace()[0]
+    x = [int(kernel[i, 0]) for i in range(n)]
+    rows = unlucky.plus_outer_products(diagonal([2] * n), [(2**900, x, diagonal([1] * n)[0])])
+    check(rows)
+
+
 def test_lists_of_other_things_are_declined():
     assert integer_calls.answer(Question([[1, 2], [3, 4.0]], divided=True), options()) is None
 
@@ -117,12 +155,12 @@ def test_progress_rises_to_its_end(rng):
 # Any numerators over one denominator
 
 
-def check_quotient(rows, denominator):
+def check_quotient(rows, denominator, base=None):
     wanted = [[fmpq(x, denominator) for x in row] for row in rows]
     for threads in (1, 3):
         numerators = fmpz_mat(rows)
         result = fraction_calls.lowest_terms(
-            numerators, fmpz(denominator), options(threads=threads)
+            numerators, fmpz(denominator), options(threads=threads), base=base
         )
         assert result == fmpq_mat(wanted)
         assert stored(result) == pairs(wanted)
@@ -153,6 +191,19 @@ def test_numerators_at_the_edges(denominator):
     edges = [0, 1, 2**62 - 1, 2**62, 2**63, 2**64, 2**128, denominator, denominator**2]
     check_quotient([edges, [-x for x in edges]], denominator)
     check_quotient(diagonal([0] * 5), denominator)
+
+
+@pytest.mark.parametrize("base", [2, 30, 2**7 * 127, 6 * (2**89 - 1)])
+def test_a_denominator_of_high_powers(base, rng):
+    primes = [int(p) for p, _ in fmpz(base).factor()]
+
+    def powers(most):
+        return prod(p ** rng.randrange(most) for p in primes)
+
+    for most in (2, 9, 200):
+        denominator, content = -(base**70) * powers(50), powers(40)
+        rows = [[x * content * powers(most) for x in row] for row in dense(rng, 6, 300, 0.8)]
+        check_quotient(rows, denominator, fmpz(base))
 
 
 def test_no_entries_and_no_denominator():

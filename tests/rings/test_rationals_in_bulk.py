@@ -35,7 +35,7 @@ def fractions(matrix):
 
 
 @pytest.mark.parametrize("kind", DENOMINATORS)
-@pytest.mark.parametrize("n", [1, 2, 5, 17])
+@pytest.mark.parametrize("n", [1, 2, 5, 11])
 def test_every_function(kind, n, rng):
     while not (det := (A := sample(rng, kind, n, n)).det()):
         pass

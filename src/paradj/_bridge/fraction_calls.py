@@ -49,10 +49,17 @@ def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> f
 
 
 def lowest_terms(
-    numerators: fmpz_mat, denominator: fmpz, options: Options, factors: fmpz_mat | None = None
+    numerators: fmpz_mat,
+    denominator: fmpz,
+    options: Options,
+    factors: fmpz_mat | None = None,
+    base: fmpz | None = None,
 ) -> fmpq_mat:
-    """The quotient, scaled as in `inverse`. It uses the numerators up."""
-    task = _core.FractionsTask(numerators, denominator, factors, options.threads)
+    """The quotient, scaled as in `inverse`. It uses the numerators up.
+
+    `base` is a much shorter number that every prime of the denominator divides.
+    """
+    task = _core.FractionsTask(numerators, denominator, base, factors, options.threads)
     supervise.run(task, options.progress)
     return task.result()
 

@@ -46,12 +46,14 @@ cdef class FractionsTask(Task):
     cdef object sources, target
     cdef fmpz_mat X
     cdef fmpz *denominator
+    cdef fmpz *base
     cdef pa_scales scales
     cdef fmpq_mat fractions
 
-    def __init__(self, numerators, denominator, factors, threads):
+    def __init__(self, numerators, denominator, base, factors, threads):
         self.start(threads)
-        self.sources = numerators, denominator, factors
+        self.sources = numerators, denominator, base, factors
+        self.base = NULL if base is None else integer_of(base)
         self.X, self.denominator = matrix_of(numerators)[0], integer_of(denominator)
         if self.denominator[0] == 0:
             raise ZeroDivisionError("the denominator is zero")
@@ -69,7 +71,9 @@ cdef class FractionsTask(Task):
 
     cdef void compute(self) noexcept nogil:
         pa_scale(&self.job, &self.X, self.scales)
-        pa_lowest_terms(&self.job, &self.fractions, &self.X, self.denominator)
+        pa_lowest_terms_over_powers(
+            &self.job, &self.fractions, &self.X, self.denominator, self.base
+        )
 
     def result(self):
         return self.target

@@ -133,6 +133,9 @@ cdef extern from "stages/output.h" nogil:
 
 cdef extern from "stages/lowest_terms.h" nogil:
     void pa_lowest_terms(pa_job *, fmpq_mat *, fmpz_mat *numerators, const fmpz *denominator)
+    void pa_lowest_terms_over_powers(
+        pa_job *, fmpq_mat *, fmpz_mat *numerators, const fmpz *denominator, const fmpz *base
+    )
 
 
 cdef extern from "base/heap.h" nogil:

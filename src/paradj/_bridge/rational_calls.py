@@ -43,7 +43,7 @@ def answer(question: Question, options: Options) -> Answer:
         return Answer.of(_scaled(X, factors, T, options), None)
     Y, det = _of_integers(Question(M, N), _half(options, 0))
     total = _product(scales)
-    X = fraction_calls.lowest_terms(Y, total, _half(options, 1), factors)
+    X = fraction_calls.lowest_terms(Y, total, _half(options, 1), factors, _base(scales, total))
     return Answer(_scaled(X, None, T, options), lambda: fmpq(det, total))
 
 
@@ -75,6 +75,16 @@ def _product(scales: fmpz_mat) -> fmpz:
     while len(values) > 1:
         values = [*map(mul, values[::2], values[1::2]), *values[len(values) & -2 :]]
     return values[0]
+
+
+def _base(scales: fmpz_mat, total: fmpz) -> fmpz | None:
+    """The least common multiple, if the scales share so much that it is far below their product."""
+    base = fmpz(1)
+    for scale in scales.entries():
+        base = base.lcm(scale)
+        if 8 * base.bit_length() > total.bit_length():
+            return None
+    return base
 
 
 def _half(options: Options, halves_done: int) -> Options:

@@ -60,6 +60,18 @@ static inline bool pa_prefers_volume(slong n, slong primes, int threads, bool lo
     return n >= 16 && primes > 3 + threads && (n >= 160 || looks_short || primes >= 64);
 }
 
+/* Whether to spend a prime on the chance that a matrix has no inverse, or a short one. */
+static inline bool pa_prefers_first_look(slong n, double adjugate_cycles)
+{
+    return n >= 8 && adjugate_cycles >= 3e5;
+}
+
+/* How many of `all` primes to search for a short inverse. They are lost if there is none. */
+static inline slong pa_short_inverse_primes(slong all)
+{
+    return all < 6 ? 0 : all < 6 * 1024 ? all / 6 + 2 : 1024;
+}
+
 /* Lifting saves inversions, and those matter only while the entries are short. */
 static inline bool pa_prefers_lifting(slong n, slong entry_bits)
 {

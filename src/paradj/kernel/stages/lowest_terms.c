@@ -19,6 +19,7 @@ typedef struct {
     fmpq_mat *out;
     fmpz_mat *numerators;
     const fmpz *denominator; /* positive */
+    const fmpz *base;        /* a short multiple of each of its primes, or NULL */
     bool negate;
     /* The denominator over some of the short gcds, of which there are usually a handful. */
     struct {
@@ -163,6 +164,31 @@ static void cancel_run(worker *w, slong begin, slong end, const fmpz *known)
             cancel_run(w, begin, pa_min(begin + SHORT_RUN, end), cover);
 }
 
+/* A product soon holds every prime of a denominator that is made of high powers. So try lower
+ * powers, h: gcd(x, h) is the whole gcd if it leaves of h some of each prime that h cuts short. */
+static void cancel_by_powers(worker *w, slong begin, slong end)
+{
+    scoped_fmpz h = {0}, cut_short = {0}, gcd = {0}, left = {0};
+    fmpz_set(h, w->base);
+    bool suffices = false;
+    for (slong e = begin; e < end && w->job->status == PA_OK; e += suffices) {
+        if (!suffices) {
+            fmpz_mul(h, h, h);
+            fmpz_gcd(h, h, w->denominator);
+            fmpz_divexact(cut_short, w->denominator, h);
+            fmpz_gcd(cut_short, cut_short, w->base);
+        }
+        fmpz *x = numerator_at(w, e);
+        if ((suffices = fmpz_is_zero(x)))
+            continue;
+        fmpz_gcd(gcd, x, h);
+        fmpz_divexact(left, h, gcd);
+        fmpz_mod(left, left, cut_short);
+        if ((suffices = fmpz_is_zero(left)))
+            cancel(w, fraction_at(w, e), x, gcd);
+    }
+}
+
 /* Divides the run by the largest divisor of `cover` that it can, and sets `content` to that. It
  * divides the gcd with any combination of the entries, and is nearly always little less. */
 static void remove_content(worker *w, fmpz *content, slong begin, slong end, const fmpz *cover)
@@ -195,14 +221,13 @@ static void cancel_long_run(worker *w, slong begin, slong end, const fmpz *known
     scoped_fmpz content = {1}, denominator = {0}, cover = {0};
     if (end - begin >= SHORT_RUN)
         remove_content(w, content, begin, end, known);
-    if (fmpz_is_one(content)) {
-        cancel_run(w, begin, end, known);
-        return;
-    }
     fmpz_divexact(denominator, w->denominator, content);
     fmpz_divexact(cover, known, content);
-    scoped_worker rest = {w->job, w->out, w->numerators, denominator, w->negate, {{0}}};
-    cancel_run(&rest, begin, end, cover);
+    scoped_worker rest = {w->job, w->out, w->numerators, denominator, w->base, w->negate, {{0}}};
+    if (w->base && !fmpz_is_small(cover))
+        cancel_by_powers(&rest, begin, end);
+    else
+        cancel_run(&rest, begin, end, cover);
 }
 
 static double bytes_of(const fmpz *x)
@@ -241,7 +266,7 @@ static double count_nonzero(const fmpz_mat *X)
 
 /* `cover` serves every entry, and is positive. */
 static void cancel_all(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const fmpz *denominator,
-                       const fmpz *cover)
+                       const fmpz *cover, const fmpz *base)
 {
     scoped_fmpz magnitude = {0};
     fmpz_abs(magnitude, denominator);
@@ -256,7 +281,7 @@ static void cancel_all(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const f
     pa_job_expect(job, cycles);
 
     if (fmpz_is_small(cover) && cycles < PA_PARALLEL_CYCLES) { /* a region would cost as much */
-        scoped_worker w = {job, out, numerators, magnitude, negate, {{0}}};
+        scoped_worker w = {job, out, numerators, magnitude, base, negate, {{0}}};
         cancel_each(&w, 0, count, cover);
         return;
     }
@@ -264,7 +289,7 @@ static void cancel_all(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const f
     slong rounds = pa_ceil_div(count, team * LONG_RUN), run = pa_ceil_div(count, team * rounds);
     PA_PARALLEL(team)
     {
-        scoped_worker w = {job, out, numerators, magnitude, negate, {{0}}};
+        scoped_worker w = {job, out, numerators, magnitude, base, negate, {{0}}};
         pa_heap heap = {.expected = bytes / team};
         PA_SHARED_FOR
         for (slong begin = 0; begin < count; begin += run) {
@@ -285,11 +310,17 @@ static void cancel_all(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const f
 
 void pa_lowest_terms(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const fmpz *denominator)
 {
+    pa_lowest_terms_over_powers(job, out, numerators, denominator, NULL);
+}
+
+void pa_lowest_terms_over_powers(pa_job *job, fmpq_mat *out, fmpz_mat *numerators,
+                                 const fmpz *denominator, const fmpz *base)
+{
     if (!pa_running(job))
         return;
     scoped_fmpz cover = {0};
     fmpz_abs(cover, denominator);
-    cancel_all(job, out, numerators, denominator, cover);
+    cancel_all(job, out, numerators, denominator, cover, base);
 }
 
 /* Entry k of the first row and then of the first column. */
@@ -335,5 +366,5 @@ void pa_lowest_terms_of_rank_one(pa_job *job, fmpq_mat *out, fmpz_mat *numerator
     fmpz_abs(cover, denominator);
     if (out->r > 1 && out->c > 1 && !fmpz_is_small(cover))
         cover_by_border(job, cover, numerators);
-    cancel_all(job, out, numerators, denominator, cover);
+    cancel_all(job, out, numerators, denominator, cover, NULL);
 }

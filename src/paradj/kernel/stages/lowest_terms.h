@@ -13,6 +13,10 @@ void pa_lowest_terms(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const fmp
 void pa_lowest_terms_of_rank_one(pa_job *job, fmpq_mat *out, fmpz_mat *numerators,
                                  const fmpz *denominator);
 
+/* The same, given a much shorter `base` that every prime of the denominator divides, or NULL. */
+void pa_lowest_terms_over_powers(pa_job *job, fmpq_mat *out, fmpz_mat *numerators,
+                                 const fmpz *denominator, const fmpz *base);
+
 /* Rough cycles for one fraction, at best. */
 static inline double pa_fraction_cycles(slong bits)
 {
