@@ -5,10 +5,10 @@ from math import prod
 import pytest
 import unlucky_matrices as unlucky
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
-from integer_matrices import FAMILIES, dense, diagonal, with_smith_form
+from integer_matrices import FAMILIES, dense, diagonal, hadamard, with_smith_form
 
 from paradj import _core
-from paradj._bridge import fraction_calls, integer_calls
+from paradj._bridge import fraction_calls, integer_calls, memory_limits
 from paradj._errors import SingularMatrixError
 from paradj._options import Options
 from paradj._question import Question
@@ -150,6 +150,59 @@ def test_progress_rises_to_its_end(rng):
     inverse(dense(rng, 40), progress=lambda done, total: calls.append(done / total))
     assert calls == sorted(calls)
     assert (calls[0], calls[-1]) == (0, 1)
+
+
+def allow(monkeypatch, available):
+    limit = min(memory_limits.limits(thorough=True))
+    limit = limit._replace(available=available, counts_address_space=False)
+    monkeypatch.setattr(memory_limits, "limits", lambda thorough: [limit])
+
+
+def test_the_forecast_refuses_before_the_start(monkeypatch, rng):
+    allow(monkeypatch, 12 << 20)
+    calls = []
+    with pytest.raises(MemoryError):
+        inverse(dense(rng, 256), progress=lambda *pair: calls.append(pair))
+    assert not calls
+
+
+def test_a_short_inverse_needs_no_room_for_the_adjugate(monkeypatch):
+    A = fmpz_mat(hadamard(512))
+    allow(monkeypatch, 34 << 20)
+    with pytest.raises(MemoryError):
+        integer_calls.answer(Question(A), options())
+    assert inverse(A) == fmpq_mat(A) / 512
+
+
+@pytest.mark.parametrize("family", ["dense", "vandermonde", "block-triangular", "rank n-1"])
+def test_every_budget_gives_the_answer_or_a_refusal(family, rng):
+    A = fmpz_mat(FAMILIES[family](rng, 32))
+    wanted, refusals = A.inv() if A.det() else None, 0
+    for step in range(60):
+        task = _core.inverse_task(A, "auto", 1)
+        task.limit(int(10_000 * 1.13**step), 1)
+        try:
+            task.run()
+        except _core.OverBudget:
+            refusals += 1
+        else:
+            assert task.result() == wanted
+    assert 0 < refusals < 60
+
+
+def test_lowest_terms_can_be_interrupted(rng):
+    """Uninterrupted, these gcds would take many seconds."""
+
+    def interrupt(done, total):
+        calls.append(done)
+        if len(calls) > 1:
+            raise KeyboardInterrupt
+
+    calls, long = [], fmpz(rng.getrandbits(200_000))
+    numerators = fmpz_mat(dense(rng, 48, 64)) * long + fmpz_mat(dense(rng, 48, 64))
+    with pytest.raises(KeyboardInterrupt):
+        fraction_calls.lowest_terms(numerators, long**2 + 1, options(progress=interrupt))
+    assert not numerators.is_zero()
 
 
 # Any numerators over one denominator

@@ -8,6 +8,7 @@ from flint import fmpq_mat, fmpz, fmpz_mat
 
 import paradj._core as _core
 from paradj._bridge import forecast, memory_guard, supervise
+from paradj._bridge.memory_limits import Limit
 from paradj._errors import SingularMatrixError
 from paradj._options import Options
 
@@ -36,8 +37,7 @@ def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> f
         if progress is None and task.cycles < supervise.TRIVIAL_CYCLES:
             task.run()
         else:
-            sizes = task.order, task.entry_bits, _PEAK_OVER_ADJUGATE.get(method, 1)
-            supervise.run(task, progress, partial(forecast.require_room, matrix, *sizes))
+            supervise.run(task, progress, partial(_require_room, matrix, task, method))
     except _core.TooLong as error:
         if method != "auto":
             raise ValueError(f"method {method!r} does not fit: {error}") from None
@@ -46,6 +46,17 @@ def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> f
     if result is None:
         raise SingularMatrixError
     return result
+
+
+def _require_room(matrix: Any, task: _core.InverseTask, method: str, limit: Limit) -> None:
+    """The forecast is of the adjugate, which a short inverse does without."""
+    copies = _PEAK_OVER_ADJUGATE.get(method, 1)
+    try:
+        forecast.require_room(matrix, task.order, task.entry_bits, copies, limit)
+    except MemoryError:
+        A = _core.matrix_from_rows(matrix) if isinstance(matrix, list) else matrix
+        if method != "auto" or not _core.inverse_may_be_short(A):
+            raise
 
 
 def lowest_terms(

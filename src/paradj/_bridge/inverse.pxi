@@ -69,3 +69,8 @@ def inverse_in_words(matrix):
     cdef bint exists = pa_inverse_in_words(fractions_of(inverse), &det, A) and det != 0
     fmpz_zero(&det)
     return inverse if exists else None
+
+
+def inverse_may_be_short(matrix):
+    """A hint that the inverse of this fmpz_mat is far smaller than its adjugate."""
+    return pa_inverse_may_be_short(square_of(matrix))

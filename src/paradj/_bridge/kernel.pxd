@@ -177,6 +177,7 @@ cdef extern from "stages/scales.h" nogil:
 
 cdef extern from "inverse.h" nogil:
     bint pa_inverse(pa_job *, fmpq_mat *, const fmpz_mat *, slong bits, pa_scales, pa_method)
+    bint pa_inverse_may_be_short(const fmpz_mat *)
     bint pa_inverse_in_words(fmpq_mat *, fmpz *det, const fmpz_mat *)
     double pa_inverse_cycles(slong n, slong entry_bits, pa_method)
 

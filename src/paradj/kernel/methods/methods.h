@@ -48,6 +48,7 @@ void pa_outer_product(pa_output *out, fmpz *det, pa_images *images, const pa_tab
 /* A·X = denominator·I, from order 2. Declines unless X is far below Hadamard's bound. It starts
  * from no images, and leaves only their determinants of use. */
 bool pa_short_inverse(fmpz_mat *X, fmpz *denominator, pa_images *images);
+bool pa_inverse_may_be_short(const fmpz_mat *A); /* a hint, without which it declines */
 
 /* For orders up to PA_WORD_MAX_ORDER; they decline if a minor does not fit a word. */
 bool pa_word_elimination(fmpz_mat *X, fmpz *det, const fmpz_mat *A);

@@ -55,6 +55,11 @@ static bool ends_in_parallel_rows(const fmpz_mat *A)
     return uv * uv > 0.99 * uu * vv;
 }
 
+bool pa_inverse_may_be_short(const fmpz_mat *A)
+{
+    return A->r >= 2 && (has_many_even_factors(A) || ends_in_parallel_rows(A));
+}
+
 /* A fixed combination of the entries of the inverse modulo prime k. Sums are below 2^31·n. */
 static double probe_of(const pa_images *images, slong k, const double *weights)
 {
@@ -161,7 +166,7 @@ bool pa_short_inverse(fmpz_mat *X, fmpz *denominator, pa_images *images)
     pa_job *job = images->job;
     slong hadamard = images->bounds.adjugate, size;
     slong most = pa_short_inverse_primes(hadamard / PA_DIGIT_BITS);
-    if (most == 0 || !(has_many_even_factors(images->A) || ends_in_parallel_rows(images->A)) ||
+    if (most == 0 || !pa_inverse_may_be_short(images->A) ||
         !guess_denominator(denominator, &size, images, most))
         return false;
     slong guess = pa_max(fmpz_bits(denominator) + size + 1, 1);
