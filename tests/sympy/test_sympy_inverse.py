@@ -81,6 +81,13 @@ def test_classes(kind, basis):
             assert (A * inverse, A * X) == (eye(n), B)
 
 
+@pytest.mark.parametrize("basis", [[1], [THIRD], [2**70, 1]])
+def test_determinants_on_both_sides_of_the_small_order(basis):
+    for n in 3, 10, 11:
+        A = draw(random.Random(n), n, n, basis)
+        assert paradj.det(A) == A.det(method="berkowitz")
+
+
 DOMAINS = [
     (ZZ, [1]), (QQ, [1, THIRD]), (GF(7), [1]), (GF(2**89 - 1), [1]), (ZZ_I, [1, I]),
     (QQ_I, [THIRD, I]), (ROOT, [1, sqrt(2)]), (ZZ[x], [1, x]), (QQ[x, y], [THIRD, x, y]),
@@ -279,8 +286,9 @@ def test_near_misses_are_regular(a, b):
 
 def test_an_unproved_inverse_warns():
     J = sympy.Integral(f(x), x)
-    with pytest.warns(RuntimeWarning, match="Integral"):
+    with pytest.warns(RuntimeWarning, match="Integral") as caught:
         assert paradj.inv(Matrix([[J]])) == Matrix([[1 / J]])
+    assert caught[0].filename == __file__
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert paradj.inv(Matrix([[1, J], [0, 1]])) == Matrix([[1, -J], [0, 1]])

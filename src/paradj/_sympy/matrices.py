@@ -1,7 +1,7 @@
 """SymPy's explicit matrices and `DomainMatrix`, which give their own class, domain and format."""
 
 from fractions import Fraction
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 from flint import fmpq_mat, fmpz, fmpz_mat
@@ -26,12 +26,18 @@ from paradj._pure.ring import Rows
 from paradj._question import Answer, Question, map_entries
 from paradj._rings import integers, rationals
 from paradj._sympy import domains, sides
+from paradj._sympy.generators import to_rational
 from paradj._sympy.sides import Side
 
 # From this order on, a matrix with at most this share of non-zero entries is passed as sparse.
 MIN_SPARSE_ORDER = 16
 MAX_SPARSE_SHARE = 1 / 4
 
+# Up to this order and these bits, FLINT has a determinant before the kernel has set up its task.
+MAX_SMALL_ORDER = 10
+MAX_SMALL_BITS = 64
+
+_PLAIN = _rings.Request()
 _HAS_FLINT_NUMBERS = ZZ.dtype is fmpz
 
 
@@ -63,6 +69,8 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
     if n != columns:
         error = DMNonSquareMatrixError if is_domain_matrix else NonSquareMatrixError
         raise error(f"expected a square matrix, got shape {A.shape}")
+    if right is NO_COLUMNS and request == _PLAIN and (small := _small_det(held)) is not None:
+        return Answer(None, lambda: small if is_domain_matrix else _to_sympy(held.domain, small))
     if right:
         right.require_fit(n, DMShapeError if is_domain_matrix else ShapeError)
     try:
@@ -76,7 +84,7 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
         return Answer(matrix, det)
     if matrix is not None:
         matrix = A._fromrep(matrix) if isinstance(A, RepMatrix) else A._new(matrix.to_list())
-    return Answer(matrix, lambda: domain.to_sympy(det()))
+    return Answer(matrix, lambda: _to_sympy(domain, det()))
 
 
 def _held(matrix: Any) -> Any:
@@ -86,6 +94,25 @@ def _held(matrix: Any) -> Any:
     if isinstance(matrix, DomainMatrix):
         return matrix
     return DomainMatrix(matrix.tolist(), matrix.shape, EXRAW)
+
+
+def _to_sympy(domain: Any, x: Any) -> Any:
+    return to_rational(x) if domain.is_QQ else domain.to_sympy(x)  # QQ would repeat the gcd.
+
+
+def _small_det(A: Any) -> Any:
+    """Return None unless A is a small matrix of short rational numbers."""
+    n, domain = A.shape[0], A.domain
+    if not (_HAS_FLINT_NUMBERS and 0 < n <= MAX_SMALL_ORDER and (domain.is_ZZ or domain.is_QQ)):
+        return None
+    rows = A.rep.to_list()
+    if n == 2:
+        (a, b), (c, d) = rows
+        return a * d - b * c
+    entries = list(chain.from_iterable(rows))
+    if max(map(domain.dtype.height_bits, entries)) > MAX_SMALL_BITS:
+        return None
+    return (fmpz_mat if domain.is_ZZ else fmpq_mat)(n, n, entries).det()
 
 
 def _answer(

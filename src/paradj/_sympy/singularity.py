@@ -4,7 +4,10 @@ That is undecidable, and `simplify` can run for ever. So the work here is bounde
 is given without a warning only if a ball proves that the determinant is not zero.
 """
 
+import sys
 from collections.abc import Callable
+from itertools import takewhile
+from traceback import walk_stack
 from typing import Any
 from warnings import warn
 
@@ -52,5 +55,11 @@ def require_regular(rows: Rows, float_bits: int, determinant: Callable[[], Any])
             f"the determinant is not proved to be non-zero, because {cause} cannot be evaluated; "
             "the result holds only where its denominators are not zero",
             RuntimeWarning,
-            stacklevel=1,
+            stacklevel=_depth_in_package(),
         )
+
+
+def _depth_in_package() -> int:
+    """Point a warning at the user's call: Python shows it only once for each place."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe(1)))
+    return 1 + len(list(takewhile(lambda name: name.startswith("paradj."), modules)))
