@@ -7,11 +7,13 @@ from pathlib import Path
 
 import pytest
 
-TESTS = Path(__file__).parents[1]
+TESTS = Path(__file__).parent
 SELECTION = (
     "(test_sympy.py and not domains[EX] and (domains or classes or modul or polys"
     " or gaussian_integers or floats or lists))"
     " or (test_sympy_patch.py and not tests_of_sympy)"
+    " or (test_sympy_inverse.py and (right_sides or lists or zero_divisors or rounded or (domains"
+    " and not EX and not sqrt) or MutableDense))"
 )
 PROGRAM = """
 import os, sys, pytest
@@ -28,7 +30,7 @@ sys.exit(pytest.main(sys.argv[1:]))
 def test_other_ground_types(ground_types):
     if ground_types == "gmpy":
         pytest.importorskip("gmpy2")
-    files = [TESTS / "test_sympy.py", TESTS / "test_sympy_patch.py"]
+    files = [TESTS / f"test_sympy{name}.py" for name in ("", "_patch", "_inverse")]
     command = [sys.executable, "-c", PROGRAM, "-q", "-p", "no:cacheprovider", "-k", SELECTION]
     environment = {**os.environ, "SYMPY_GROUND_TYPES": ground_types}
     run = subprocess.run([*command, *files], env=environment, capture_output=True, text=True)

@@ -66,7 +66,7 @@ def exact(M):
 @pytest.mark.parametrize("basis", [[1], [1, THIRD]])
 def test_classes(kind, basis):
     rng = random.Random(1)
-    for n in [0, 1, 1, 2, 2, 2, 3, 5]:
+    for n in [0, 1, 1, 2, 2, 2, 4]:
         for columns in 0, 1, 3:
             A, B = kind(draw(rng, n, n, basis)), draw(rng, n, columns, [1, THIRD][: columns or 1])
             assert paradj.det(A) == A.det(method="berkowitz")
@@ -83,9 +83,9 @@ def test_classes(kind, basis):
 
 @pytest.mark.parametrize("basis", [[1], [THIRD], [2**70, 1]])
 def test_determinants_on_both_sides_of_the_small_order(basis):
-    for n in 3, 10, 11:
+    for n in 3, 14, 15:
         A = draw(random.Random(n), n, n, basis)
-        assert paradj.det(A) == A.det(method="berkowitz")
+        assert paradj.det(A) == (-1) ** n * A.charpoly().TC()
 
 
 DOMAINS = [

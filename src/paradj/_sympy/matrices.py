@@ -1,14 +1,13 @@
 """SymPy's explicit matrices and `DomainMatrix`, which give their own class, domain and format."""
 
 from fractions import Fraction
-from itertools import chain, compress
+from itertools import compress
 from typing import Any
 
-from flint import fmpq_mat, fmpz, fmpz_mat
 from sympy import MatrixBase, S
 from sympy.matrices.exceptions import NonInvertibleMatrixError, NonSquareMatrixError, ShapeError
 from sympy.matrices.repmatrix import RepMatrix
-from sympy.polys.domains import EXRAW, QQ, ZZ
+from sympy.polys.domains import EXRAW
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.dfm import DFM
 from sympy.polys.matrices.exceptions import (
@@ -21,11 +20,9 @@ from sympy.polys.matrices.sdm import SDM
 from paradj import _rings
 from paradj._containers.right_side import NO_COLUMNS, RightSide, result_shape
 from paradj._errors import SingularMatrixError
-from paradj._options import Options
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question, map_entries
-from paradj._rings import integers, rationals
-from paradj._sympy import domains, sides
+from paradj._sympy import domains, flint_numbers, sides
 from paradj._sympy.generators import to_rational
 from paradj._sympy.sides import Side
 
@@ -33,12 +30,7 @@ from paradj._sympy.sides import Side
 MIN_SPARSE_ORDER = 16
 MAX_SPARSE_SHARE = 1 / 4
 
-# Up to this order and these bits, FLINT has a determinant before the kernel has set up its task.
-MAX_SMALL_ORDER = 10
-MAX_SMALL_BITS = 64
-
 _PLAIN = _rings.Request()
-_HAS_FLINT_NUMBERS = ZZ.dtype is fmpz
 
 
 def accepts(matrix: Any) -> bool:
@@ -69,7 +61,7 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
     if n != columns:
         error = DMNonSquareMatrixError if is_domain_matrix else NonSquareMatrixError
         raise error(f"expected a square matrix, got shape {A.shape}")
-    if right is NO_COLUMNS and request == _PLAIN and (small := _small_det(held)) is not None:
+    if right is NO_COLUMNS and request == _PLAIN and (small := flint_numbers.small_det(held)) is not None:
         return Answer(None, lambda: small if is_domain_matrix else _to_sympy(held.domain, small))
     if right:
         right.require_fit(n, DMShapeError if is_domain_matrix else ShapeError)
@@ -100,21 +92,6 @@ def _to_sympy(domain: Any, x: Any) -> Any:
     return to_rational(x) if domain.is_QQ else domain.to_sympy(x)  # QQ would repeat the gcd.
 
 
-def _small_det(A: Any) -> Any:
-    """Return None unless A is a small matrix of short rational numbers."""
-    n, domain = A.shape[0], A.domain
-    if not (_HAS_FLINT_NUMBERS and 0 < n <= MAX_SMALL_ORDER and (domain.is_ZZ or domain.is_QQ)):
-        return None
-    rows = A.rep.to_list()
-    if n == 2:
-        (a, b), (c, d) = rows
-        return a * d - b * c
-    entries = list(chain.from_iterable(rows))
-    if max(map(domain.dtype.height_bits, entries)) > MAX_SMALL_BITS:
-        return None
-    return (fmpz_mat if domain.is_ZZ else fmpq_mat)(n, n, entries).det()
-
-
 def _answer(
     A: Any, has_domain: bool, right: RightSide | None, divided: bool, request: _rings.Request
 ) -> tuple[Answer, Any]:
@@ -123,12 +100,12 @@ def _answer(
     is_sparse = right is not None and _is_sparse(A.rep)
     B = None if right is None or right is NO_COLUMNS else _right_side(right, A)
     is_plain = ring is None and modulus is None
-    if is_plain and not is_sparse and _are_flint_numbers(A, B):
-        return _answer_in_flint(A, [] if right is NO_COLUMNS else B, divided, options)
+    if is_plain and not is_sparse and flint_numbers.suits(A, B):
+        return flint_numbers.answer(A, [] if right is NO_COLUMNS else B, divided, options)
 
     rows, pattern = _stored(A.rep) if is_sparse else (A.to_list(), None)
     question = Question(rows, None if right is None else [], divided, pattern)
-    left, other = Side(rows, A.domain), None if B is None else Side(_rows(B), B.domain)
+    left, other = Side(rows, A.domain), None if B is None else _as_side(B)
     if other and not has_domain:
         left, other = _among_expressions(left, other)
     if A.domain.is_FiniteField and modulus not in (None, A.domain.mod):
@@ -150,9 +127,8 @@ def _right_side(right: RightSide, A: Any) -> Any:
     return sides.right(right.rows(A.shape[0]), A.domain)
 
 
-def _rows(B: Any) -> Rows:
-    rows: Rows = B.rows if isinstance(B, Side) else B.to_list()
-    return rows
+def _as_side(B: Any) -> Side:
+    return B if isinstance(B, Side) else Side(B.to_list(), B.domain)
 
 
 def _among_expressions(A: Side, B: Side) -> tuple[Side, Side]:
@@ -175,33 +151,6 @@ def _is_sparse(rep: Any) -> bool:
 def _stored(rep: Any) -> tuple[Rows, list[list[int]]]:
     pattern = [sorted(rep.get(i, ())) for i in range(rep.shape[0])]
     return [[rep[i][j] for j in columns] for i, columns in enumerate(pattern)], pattern
-
-
-def _are_flint_numbers(A: Any, B: Any) -> bool:
-    return bool(
-        _HAS_FLINT_NUMBERS
-        and A.shape[0]
-        and (A.domain.is_ZZ or A.domain.is_QQ)
-        and (B is None or B.domain.is_ZZ or B.domain.is_QQ)
-    )
-
-
-def _answer_in_flint(A: Any, B: Any, divided: bool, options: Options) -> tuple[Answer, Any]:
-    """B is None or [], as in a `Question`, if it is not a matrix."""
-    has_columns = B is not None and type(B) is not list
-    is_integral = A.domain.is_ZZ and (not has_columns or B.domain.is_ZZ)
-    kind = fmpz_mat if is_integral else fmpq_mat
-    question = Question(_to_flint(A, kind), _to_flint(B, kind) if has_columns else B, divided)
-    if is_integral:
-        return integers.answer_of_fmpz_mat(question, options), QQ if divided else ZZ
-    return rationals.answer_of_fmpq_mat(question, options), QQ
-
-
-def _to_flint(matrix: Any, kind: Any) -> Any:
-    if isinstance(matrix, Side) or type(matrix.rep) is not DFM:
-        return kind(_rows(matrix))
-    held = matrix.rep.rep
-    return held if type(held) is kind else kind(held)
 
 
 def _like(A: Any, entries: Any, shape: tuple[int, int], domain: Any) -> Any:
