@@ -61,7 +61,11 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
     if n != columns:
         error = DMNonSquareMatrixError if is_domain_matrix else NonSquareMatrixError
         raise error(f"expected a square matrix, got shape {A.shape}")
-    if right is NO_COLUMNS and request == _PLAIN and (small := flint_numbers.small_det(held)) is not None:
+    if (
+        right is NO_COLUMNS
+        and request == _PLAIN
+        and (small := flint_numbers.small_det(held)) is not None
+    ):
         return Answer(None, lambda: small if is_domain_matrix else _to_sympy(held.domain, small))
     if right:
         right.require_fit(n, DMShapeError if is_domain_matrix else ShapeError)
