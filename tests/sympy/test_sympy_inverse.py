@@ -284,6 +284,14 @@ def test_near_misses_are_regular(a, b):
     assert sympy.cancel(X[0] * (a - b)) == 1
 
 
+def test_a_refusal_is_told_from_a_proof():
+    for a, b in (sin(x) ** 2, 1 - cos(x) ** 2), (sympy.cosh(y) ** 2, 1 + sympy.sinh(y) ** 2):
+        with pytest.raises(NonInvertibleMatrixError, match=r"singular$"):
+            paradj.inv(Matrix([[a, b], [1, 1]]))
+    with pytest.raises(NonInvertibleMatrixError, match="too nearly so to tell"):
+        paradj.inv(Matrix([[sympy.Max(0, p - 10**9)]]))
+
+
 def test_an_unproved_inverse_warns():
     J = sympy.Integral(f(x), x)
     with pytest.warns(RuntimeWarning, match="Integral") as caught:

@@ -11,11 +11,12 @@ from traceback import walk_stack
 from typing import Any
 from warnings import warn
 
-from sympy import S
+from sympy import cos, cosh, sin, sinh
 
 from paradj._errors import SingularMatrixError
 from paradj._pure.ring import Rows
 from paradj._sympy.balls import Point
+from paradj._sympy.generators import Generators
 
 # Seeds of points, and bits beyond those that the floats among the entries can cancel.
 _FIRST_TRIALS = (0, 128), (1, 128), (0, 1024)
@@ -41,7 +42,7 @@ def require_regular(rows: Rows, float_bits: int, determinant: Callable[[], Any])
     found = is_nonzero(rows, _FIRST_TRIALS + _LATER_TRIALS)
     if (opaque or not found) and not float_bits:
         # Expansion cancels exactly what no precision could, and may lose the opaque entries.
-        if (det := determinant()) is S.Zero:
+        if _is_proved_zero(det := determinant()):
             raise SingularMatrixError
         found = is_nonzero([[det]], _FIRST_TRIALS) or found
     if not found and is_zero_somewhere:
@@ -57,6 +58,19 @@ def require_regular(rows: Rows, float_bits: int, determinant: Callable[[], Any])
             RuntimeWarning,
             stacklevel=_depth_in_package(),
         )
+
+
+def _is_proved_zero(expr: Any) -> bool:
+    """Reduce by cos² + sin² = 1 and cosh² - sinh² = 1, one argument after the other."""
+    generators = Generators()
+    generators.scan(expr)
+    remainder = generators.to_polynomial(expr)
+    variables = dict(zip(generators.index, generators.context.gens(), strict=True))
+    for x, variable in variables.items():
+        for even, odd, sign in (cos, sin, 1), (cosh, sinh, -1):
+            if isinstance(x, even) and (partner := variables.get(odd(*x.args))) is not None:
+                remainder %= variable**2 + sign * partner**2 - 1
+    return not remainder
 
 
 def _depth_in_package() -> int:
