@@ -26,7 +26,7 @@ def inverse(matrix, *arguments, **keywords):
 
 def stored(matrix):
     """The numerators and denominators as they lie in memory, with nothing cancelled on the way."""
-    return integer_calls.rationals_of(matrix, lambda p, q: (p, q))
+    return fraction_calls.rationals_of(matrix, lambda p, q: (p, q))
 
 
 def pairs(rows):

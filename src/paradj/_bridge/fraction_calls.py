@@ -39,9 +39,7 @@ def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> f
         else:
             supervise.run(task, progress, partial(_require_room, matrix, task, method))
     except _core.TooLong as error:
-        if method != "auto":
-            raise ValueError(f"method {method!r} does not fit: {error}") from None
-        return inverse(matrix, options._replace(method="paradj"), factors)
+        raise ValueError(f"method {method!r} does not fit: {error}") from None
     result = task.result()
     if result is None:
         raise SingularMatrixError

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
-
-import flint
 
 import paradj._core as _core
 from paradj._bridge import forecast, fraction_calls, sparse_calls, supervise
@@ -74,8 +71,3 @@ def answer_stack(
     matrices, dets = np.empty((count, n * columns), object), np.empty(count, object)
     task.result(matrices, dets)
     return matrices.reshape(count, n, columns), dets
-
-
-def rationals_of(matrix: flint.fmpq_mat, build: Callable[[int, int], Any]) -> list[list[Any]]:
-    """The rows of build(numerator, denominator), which is given ints in lowest terms."""
-    return fraction_calls.rationals_of(matrix, build)
