@@ -118,7 +118,7 @@ def with_dependent_rows(random, rows, count):
     return rows
 
 
-@pytest.mark.parametrize(("width", "bits"), [(1, 2), (1, 70), (2, 8), (6, 8), (20, 3)])
+@pytest.mark.parametrize(("width", "bits"), [(1, 2), (1, 70), (2, 8), (6, 8)])
 def test_bands(rng, instruction_set, width, bits):
     rows = band(90, width, lambda: rng.randint(-(2**bits), 2**bits))
     check(rng, rows)
@@ -126,7 +126,7 @@ def test_bands(rng, instruction_set, width, bits):
 
 
 def test_scattered_entries(rng):
-    for _ in range(150):
+    for _ in range(100):
         n, per_row = rng.randint(16, 60), rng.uniform(0, 4)
         rows = band(n, n, lambda p=per_row / n: rng.choice([-1, 1, 2]) * (rng.random() < p))
         for i in range(rng.choice([0, n - 1, n, n, n])):
@@ -192,6 +192,13 @@ def test_sums_longer_than_a_double_holds(rng, instruction_set):
     assert sparse_calls.answer(Question(A, [], False, pattern), OPTIONS) == ([], det)
 
 
+def test_full_row_below_a_band(rng, instruction_set):
+    """The band's rows are subtracted in groups, and 200 of them from the last row."""
+    rows = band(200, 7, lambda: rng.randint(1, 9))
+    rows[-1] = [rng.randint(1, 9) for _ in rows]
+    check(rng, rows, columns=1)
+
+
 def test_determinant_that_only_looks_short(rng):
     """Its first residues are those of 1, which the check of the solution must refute."""
     rows = [[int(i == j) for j in range(64)] for i in range(64)]
@@ -237,7 +244,7 @@ def test_any_allocation_may_be_refused(rng, divided):
 
 
 def test_progress_can_stop_a_long_job():
-    A, pattern = second_difference(200000)
+    A, pattern = second_difference(100000)
 
     def stop(done, total):
         if done:

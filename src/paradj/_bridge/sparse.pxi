@@ -32,9 +32,9 @@ cdef extern from "sparse/sparse.h" nogil:
     fmpz *pa_vec_new(pa_job *job, slong length)
     void pa_sparse_clear(pa_sparse *A)
     void pa_sparse_cramer(
-        pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B,
-        bint any_multiple,
+        pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B, bool_t *scaled
     )
+    bint pa_sparse_solve(pa_job *job, fmpq_mat *solution, const pa_sparse *A, const fmpz_mat *B)
     double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits)
 
 cdef extern from "sparse/costs.h" nogil:
@@ -102,7 +102,7 @@ cdef class SparseTask(MatrixTask):
 
     cdef object sources
     cdef pa_sparse A
-    cdef bint owns_values, divided
+    cdef bint owns_values, divided, exists
     cdef fmpz_mat B, copied
     cdef fmpz det
     cdef fmpq_mat fractions
@@ -169,18 +169,20 @@ cdef class SparseTask(MatrixTask):
         return True
 
     cdef int prepare(self) except -1:
-        if self.divided:
-            self.target = new_fractions(&self.job, &self.fractions, self.X.r, self.X.c)
-        return MatrixTask.prepare(self)
+        if not self.divided:
+            return MatrixTask.prepare(self)
+        self.target = new_fractions(&self.job, &self.fractions, self.X.r, self.X.c)
+        return 0
 
     cdef void compute(self) noexcept nogil:
-        pa_sparse_cramer(&self.job, &self.X, &self.det, &self.A, &self.B, self.divided)
-        if self.divided and self.det != 0 and pa_running(&self.job):
-            pa_lowest_terms(&self.job, &self.fractions, &self.X, &self.det)
+        if self.divided:
+            self.exists = pa_sparse_solve(&self.job, &self.fractions, &self.A, &self.B)
+        else:
+            pa_sparse_cramer(&self.job, &self.X, &self.det, &self.A, &self.B, NULL)
 
     def result(self):
         if self.divided:
-            return (self.target, None) if self.det != 0 else None
+            return (self.target, None) if self.exists else None
         if self.as_lists:
             return self.take_rows(), pyint_from_fmpz(&self.det)
         det = flint_fmpz()
@@ -235,5 +237,5 @@ def sparse_task(A, list pattern, B, bint divided, threads):
     task.cycles = pa_sparse_cycles(&task.A, task.B.c, pa_mat_max_bits(&task.B))
     if task.cycles < PA_PARALLEL_JOB_CYCLES:
         task.job.threads = 1
-    task.set_shape(n, task.B.c, is_list or divided)
+    task.set_shape(n, task.B.c, is_list)
     return task

@@ -1,4 +1,5 @@
-/* The measured costs of sparse elimination, in cycles. None of them can change a result. */
+/* The measured costs of sparse elimination, on the scale of those in cutoffs.h. None of them can
+ * change a result. */
 #ifndef PARADJ_SPARSE_COSTS_H
 #define PARADJ_SPARSE_COSTS_H
 
@@ -16,15 +17,15 @@ enum {
 
     /* In choosing the pivots: for a multiplication, and for an entry of the matrix. They count
      * double, since only one thread does this. */
-    PA_PIVOTING_UPDATE_CYCLES = 16,
-    PA_PIVOTING_ENTRY_CYCLES = 200,
+    PA_PIVOTING_UPDATE_CYCLES = 70,
+    PA_PIVOTING_ENTRY_CYCLES = 600,
 
     /* For one batch of primes. */
-    PA_BATCH_UPDATE_CYCLES = 4,
-    PA_BATCH_SCALING_CYCLES = 5,
-    PA_BATCH_ENTRY_CYCLES = 12,
-    PA_BATCH_ROW_CYCLES = 50,
-    PA_BATCH_INVERSION_CYCLES = 450,
+    PA_BATCH_UPDATE_CYCLES = 9,
+    PA_BATCH_SCALING_CYCLES = 15,
+    PA_BATCH_ENTRY_CYCLES = 36,
+    PA_BATCH_ROW_CYCLES = 150,
+    PA_BATCH_INVERSION_CYCLES = 1100,
 };
 
 /* Rows and columns by turns, spread evenly over the matrix by two irrational steps. */

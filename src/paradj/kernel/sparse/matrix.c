@@ -14,12 +14,30 @@ void pa_sparse_clear(pa_sparse *A)
     A->values = NULL;
 }
 
+enum { RUN = 8 };
+
+/* The first j' >= j that does not begin a whole run of zeros. */
+static inline slong skip_zeros(const fmpz *row, slong j, slong n)
+{
+    for (; j + RUN <= n; j += RUN) {
+        fmpz any = 0;
+        for (int k = 0; k < RUN; k++)
+            any |= row[j + k];
+        if (any)
+            break;
+    }
+    return j;
+}
+
 slong pa_count_nonzero(const fmpz_mat *A)
 {
-    slong count = 0;
-    for (slong i = 0; i < A->r; i++)
-        for (slong j = 0; j < A->c; j++)
-            count += !fmpz_is_zero(fmpz_mat_entry(A, i, j));
+    slong count = 0, n = A->c;
+    for (slong i = 0; i < A->r; i++) {
+        const fmpz *row = fmpz_mat_entry(A, i, 0);
+        for (slong j = 0; (j = skip_zeros(row, j, n)) < n;)
+            for (slong end = pa_min(j + RUN, n); j < end; j++)
+                count += row[j] != 0;
+    }
     return count;
 }
 
@@ -30,11 +48,12 @@ pa_sparse pa_sparse_of(pa_job *job, const fmpz_mat *A, slong size)
     pa_sparse S = sparse_new(job, n, size + 1);
     for (slong i = 0; i < n && pa_running(job); i++) {
         const fmpz *row = fmpz_mat_entry(A, i, 0);
-        for (slong j = 0; j < n; j++) {
-            fmpz value = row[j];
-            S.pattern.columns[e] = j, S.values[e] = value;
-            e += value != 0;
-        }
+        for (slong j = 0; (j = skip_zeros(row, j, n)) < n;)
+            for (slong end = pa_min(j + RUN, n); j < end; j++) {
+                fmpz value = row[j];
+                S.pattern.columns[e] = j, S.values[e] = value;
+                e += value != 0;
+            }
         S.pattern.starts[i + 1] = e;
     }
     return S;

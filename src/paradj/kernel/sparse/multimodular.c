@@ -204,7 +204,7 @@ static bool solved_early(run *r, fmpz_mat *X, fmpz *det, const pa_sparse *A, con
 }
 
 bool pa_sparse_multimodular(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A,
-                            const fmpz_mat *B, bool any_multiple)
+                            const fmpz_mat *B, bool *scaled)
 {
     /* An entry of adj(A)·B is a sum of n minors times entries of B. The modulus must be four times
      * the bound, and one more bit covers the rounding of its logarithm. */
@@ -219,7 +219,7 @@ bool pa_sparse_multimodular(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse
     if (most_updates < 0 || bits > PA_MAX_BITS)
         return false;
 
-    slong most_dependent = B->c && !any_multiple ? 2 : 1;
+    slong most_dependent = B->c && !scaled ? 2 : 1;
     for (ulong p = pa_next_prime(job, PA_PRIME_LIMIT, NULL); pa_running(job);) {
         scoped_with(pa_pivoting_clear) pa_pivoting pivoting;
         if (!pa_choose_pivots(job, &pivoting, A, pa_modulus_of(p), most_dependent, most_updates))
@@ -238,9 +238,11 @@ bool pa_sparse_multimodular(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse
                 pa_permutation_sign(pivoting.rows, n) * pa_permutation_sign(pivoting.columns, n);
         pa_job_expect(job, batches * r.batch_cycles +
                                (double)image_size(&r) * pa_reconstruction_cycles(bits));
-        if (any_multiple && B->c && !r.is_zero &&
-            solved_early(&r, X, det, A, B, pivoting.columns, (double)bits))
+        if (scaled && B->c && !r.is_zero &&
+            solved_early(&r, X, det, A, B, pivoting.columns, (double)bits)) {
+            *scaled = true;
             break;
+        }
         cover(&r, (double)bits);
         if (!r.is_refuted) {
             if (!r.is_zero && pa_running(job))

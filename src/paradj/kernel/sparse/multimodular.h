@@ -6,6 +6,6 @@
 
 /* As pa_sparse_cramer. Declines if the dense methods look quicker. */
 bool pa_sparse_multimodular(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A,
-                            const fmpz_mat *B, bool any_multiple);
+                            const fmpz_mat *B, bool *scaled);
 
 #endif

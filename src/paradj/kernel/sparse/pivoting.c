@@ -53,6 +53,11 @@ static slong shortest(queue *q)
 }
 
 typedef struct {
+    double residue; /* in the pivot row */
+    slong in_pivot_row, visited_in;
+} column_state;
+
+typedef struct {
     pa_job *job;
     pa_modulus modulus;
     pa_entry *pool;
@@ -60,9 +65,8 @@ typedef struct {
     pa_list *rows, *columns; /* a column lists its rows, some of which may have left */
     queue row_queue, column_queue;
 
-    /* By column: the pivot row's residue, whether it has an entry, and the last visit to it. */
-    double *spread;
-    slong *in_pivot_row, *visited_in, visits;
+    column_state *by_column;
+    slong visits;
 } state;
 
 static pa_entry *entries_of(const state *s, const pa_list *list)
@@ -180,22 +184,23 @@ static pivot next_pivot(state *s)
 static void subtract_pivot_row(state *s, slong i, pivot chosen, double inverse)
 {
     const pa_modulus m = s->modulus;
-    const slong visit = ++s->visits;
     double factor = pa_mulmod(bring_forward(s, i, chosen.column), inverse, m);
     pa_list *row = s->rows + i;
     const pa_list *source = s->rows + chosen.row;
     pa_entry *entries = entries_of(s, row);
     slong missing = source->length - source->done - 1;
+    const slong visit = ++s->visits;
+    column_state *columns = s->by_column;
     for (slong e = ++row->done, end = row->length; e < end; e++) {
-        slong j = entries[e].index;
-        entries[e].residue = (float)pa_reduce(entries[e].residue - factor * s->spread[j], m);
-        missing -= s->in_pivot_row[j];
-        s->visited_in[j] = visit;
+        column_state *column = columns + entries[e].index;
+        entries[e].residue = (float)pa_reduce(entries[e].residue - factor * column->residue, m);
+        missing -= column->in_pivot_row;
+        column->visited_in = visit;
     }
     for (slong e = source->length - 1; missing > 0; e--) {
         slong j = entries_of(s, source)[e].index;
-        if (s->visited_in[j] != visit)
-            append(s, i, j, pa_mulmod(-factor, s->spread[j], m)), missing--;
+        if (columns[j].visited_in != visit)
+            append(s, i, j, pa_mulmod(-factor, columns[j].residue, m)), missing--;
     }
     leave(&s->row_queue, i);
     s->row_queue.count[i]--;
@@ -212,7 +217,7 @@ static void retire(state *s, pivot chosen)
         double inverse = pa_invmod(bring_forward(s, chosen.row, chosen.column), s->modulus);
         for (slong e = ++first; e < row->length; e++) {
             pa_entry entry = entries_of(s, row)[e];
-            s->spread[entry.index] = entry.residue, s->in_pivot_row[entry.index] = 1;
+            s->by_column[entry.index] = (column_state){entry.residue, 1, 0};
         }
         pa_list *column = s->columns + chosen.column;
         leave(&s->column_queue, chosen.column);
@@ -222,18 +227,18 @@ static void retire(state *s, pivot chosen)
     }
     for (slong e = first; e < row->length; e++) {
         slong j = entries_of(s, row)[e].index;
-        s->spread[j] = 0, s->in_pivot_row[j] = 0;
+        s->by_column[j] = (column_state){0};
         leave(&s->column_queue, j);
         s->column_queue.count[j]--;
         enter(&s->column_queue, j);
     }
 }
 
-/* Pivots seldom get cheaper until what is left is dense, and from there they cost a third. */
+/* Pivots seldom get cheaper until what is left is dense, and from there they average a third. */
 static double updates_ahead(pivot chosen, slong left)
 {
     double each = (double)chosen.updates;
-    return each * ((double)left - 2 * sqrt(each) / 3) / 2;
+    return each * ((double)left - 2 * sqrt(each) / 3);
 }
 
 void pa_pivoting_clear(pa_pivoting *pivoting)
@@ -271,8 +276,8 @@ bool pa_choose_pivots(pa_job *job, pa_pivoting *pivoting, const pa_sparse *A, pa
     *pivoting = (pa_pivoting){.rows = pa_alloc(job, 2 * n, sizeof(slong)),
                               .lists = pa_alloc_zeros(job, 2 * n, sizeof(pa_list)),
                               .pool = pa_alloc(job, 4 * pa_sparse_size(A), sizeof(pa_entry))};
-    scoped slong *marks = pa_alloc_zeros(job, 2 * n + 2 * queue_size(n), sizeof *marks);
-    scoped double *spread = pa_alloc_zeros(job, n, sizeof *spread);
+    scoped slong *queues = pa_alloc_zeros(job, 2 * queue_size(n), sizeof *queues);
+    scoped column_state *by_column = pa_alloc_zeros(job, n, sizeof *by_column);
     if (!pa_running(job))
         return false;
     pivoting->columns = pivoting->rows + n;
@@ -281,11 +286,9 @@ bool pa_choose_pivots(pa_job *job, pa_pivoting *pivoting, const pa_sparse *A, pa
                .pool = pivoting->pool,
                .rows = pivoting->lists,
                .columns = pivoting->lists + n,
-               .row_queue = queue_in(marks + 2 * n, n),
-               .column_queue = queue_in(marks + 2 * n + queue_size(n), n),
-               .spread = spread,
-               .in_pivot_row = marks,
-               .visited_in = marks + n};
+               .row_queue = queue_in(queues, n),
+               .column_queue = queue_in(queues + queue_size(n), n),
+               .by_column = by_column};
     load(&s, A);
     bool finished = eliminate(&s, pivoting, n, most_dependent, most_updates);
     pivoting->pool = s.pool;

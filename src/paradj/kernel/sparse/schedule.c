@@ -73,29 +73,81 @@ static void list_fill(pa_job *job, pa_schedule *s, const pa_pivoting *p, const s
     }
 }
 
+/* Lists the rows of each place, and then deals the places back in rising order. */
+static void sort_rows(pa_job *job, pa_places *table, slong rows, slong places)
+{
+    slong size = table->starts[rows];
+    scoped slong *ends = pa_alloc_zeros(job, places + 1 + rows, sizeof *ends);
+    scoped int32_t *owners = pa_alloc(job, size, sizeof *owners);
+    if (!pa_running(job))
+        return;
+    slong *next = ends + places + 1;
+    for (slong e = 0; e < size; e++)
+        ends[table->places[e] + 1]++;
+    for (slong j = 0; j < places; j++)
+        ends[j + 1] += ends[j];
+    for (slong k = 0; k < rows; k++)
+        for (slong e = next[k] = table->starts[k]; e < table->starts[k + 1]; e++)
+            owners[ends[table->places[e]]++] = (int32_t)k;
+    for (slong j = 0, e = 0; j < places; j++)
+        for (; e < ends[j]; e++)
+            table->places[next[owners[e]]++] = (int32_t)j;
+}
+
 /* A pivot is inverted where that is cheaper than multiplying the rows below by it, so a narrow band
- * needs no inversions. Returns the cycles for a batch. */
+ * needs no inversions. Returns the cycles of both for a batch. */
 static double choose_monic_rows(pa_job *job, pa_schedule *s)
 {
-    s->is_monic = pa_alloc_zeros(job, s->rows, sizeof(bool));
     scoped slong *scaled = pa_alloc_zeros(job, s->rows, sizeof *scaled);
-    if (!pa_running(job))
+    if (!scaled)
         return 0;
-    slong updates = s->width * s->upper.starts[s->rows] / 2;
-    slong entries = s->given.starts[s->rows] + s->lower.starts[s->rows] + s->upper.starts[s->rows];
-    slong cycles = PA_BATCH_ENTRY_CYCLES * entries + 2 * s->digit_starts[s->given.starts[s->rows]];
     for (slong k = 0; k < s->rows; k++)
-        for (slong e = s->lower.starts[k]; e < s->lower.starts[k + 1]; e++) {
+        for (slong e = s->lower.starts[k]; e < s->lower.starts[k + 1]; e++)
             scaled[s->lower.places[e]] += s->lower.starts[k + 1] - e + length_of(&s->upper, k);
-            updates += length_of(&s->upper, s->lower.places[e]) - 1;
-        }
+    slong cycles = 0;
     for (slong k = 0; k < s->rank; k++) {
         slong inversion =
             PA_BATCH_INVERSION_CYCLES + PA_BATCH_SCALING_CYCLES * length_of(&s->upper, k);
         s->is_monic[k] = PA_BATCH_SCALING_CYCLES * scaled[k] > inversion;
-        cycles += PA_BATCH_ROW_CYCLES + pa_min(PA_BATCH_SCALING_CYCLES * scaled[k], inversion);
+        cycles += pa_min(PA_BATCH_SCALING_CYCLES * scaled[k], inversion);
     }
-    return (double)cycles + PA_BATCH_UPDATE_CYCLES * (double)updates;
+    return (double)cycles;
+}
+
+/* How many places after its pivot row k has in common with the start of row k + 1. */
+static slong overlap(const pa_schedule *s, slong k)
+{
+    if (k + 1 >= s->rank || !s->is_monic[k] || !s->is_monic[k + 1])
+        return 0;
+    const int32_t *row = s->upper.places + s->upper.starts[k] + 1;
+    const int32_t *next = s->upper.places + s->upper.starts[k + 1];
+    slong count = 0, most = pa_min(next - row, length_of(&s->upper, k + 1));
+    while (count < most && row[count] == next[count])
+        count++;
+    return count;
+}
+
+static void find_groups(pa_schedule *s)
+{
+    for (slong k = 0; k < s->rank; k++)
+        s->shared[k] = overlap(s, k);
+    for (slong k = 0; k < s->rank; k++) {
+        slong shared = s->n + s->width;
+        for (slong t = 0; t < PA_GROUP_ROWS - 1 && shared > 0; t++)
+            shared = pa_min(shared, s->shared[k + t] - (PA_GROUP_ROWS - 1 - t));
+        s->shared[k] = pa_max(shared, 0);
+    }
+}
+
+static double arithmetic_cycles(const pa_schedule *s)
+{
+    slong given = s->given.starts[s->rows], lower = s->lower.starts[s->rows];
+    slong upper = s->upper.starts[s->rows];
+    slong updates = s->digit_starts[given] + s->width * (upper - s->rows * (s->width - 2));
+    for (slong e = 0; e < lower; e++)
+        updates += length_of(&s->upper, s->lower.places[e]) - 1;
+    return (double)(PA_BATCH_UPDATE_CYCLES * updates + PA_BATCH_ROW_CYCLES * s->rows +
+                    PA_BATCH_ENTRY_CYCLES * (given + lower + upper));
 }
 
 pa_schedule pa_schedule_new(pa_job *job, double *cycles, const pa_pivoting *pivoting,
@@ -113,7 +165,13 @@ pa_schedule pa_schedule_new(pa_job *job, double *cycles, const pa_pivoting *pivo
         place[pivoting->columns[k]] = k;
     list_given(job, &s, pivoting->rows, place, A, B);
     list_fill(job, &s, pivoting, place);
-    *cycles = choose_monic_rows(job, &s);
+    s.is_monic = pa_alloc_zeros(job, s.rows, sizeof *s.is_monic);
+    s.shared = pa_alloc(job, s.rank, sizeof *s.shared);
+    if (!pa_running(job))
+        return s;
+    sort_rows(job, &s.upper, s.rows, s.n + s.width);
+    *cycles = choose_monic_rows(job, &s) + arithmetic_cycles(&s);
+    find_groups(&s);
     return s;
 }
 
@@ -125,4 +183,5 @@ void pa_schedule_clear(pa_schedule *s)
     pa_free(s->digit_starts);
     pa_free(s->digits);
     pa_free(s->is_monic);
+    pa_free(s->shared);
 }

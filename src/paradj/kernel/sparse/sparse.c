@@ -5,6 +5,7 @@
 #include "operations.h"
 #include "sparse/costs.h"
 #include "sparse/multimodular.h"
+#include "stages/lowest_terms.h"
 
 double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits)
 {
@@ -17,18 +18,19 @@ double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits)
 }
 
 static void answer_whole(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B,
-                         bool any_multiple)
+                         bool *scaled)
 {
-    if (A->pattern.n >= PA_SPARSE_MIN_ORDER &&
-        pa_sparse_multimodular(job, X, det, A, B, any_multiple))
+    if (A->pattern.n >= PA_SPARSE_MIN_ORDER && pa_sparse_multimodular(job, X, det, A, B, scaled))
         return;
     scoped_view dense = pa_sparse_spread(job, A);
     if (!pa_running(job))
         return;
     pa_question q = {&dense, B, pa_mat_max_bits(&dense), pa_mat_max_bits(B), PA_AUTO};
     pa_output out = pa_output_to(X);
-    slong steps = any_multiple ? pa_dixon_steps(pa_sizes_of(q)) : 0;
-    if (!steps || !pa_solve_dixon(job, X, det, q, steps))
+    slong steps = scaled ? pa_dixon_steps(pa_sizes_of(q)) : 0;
+    if (steps && pa_solve_dixon(job, X, det, q, steps))
+        *scaled = true;
+    else
         pa_cramer(job, &out, det, q);
 }
 
@@ -38,7 +40,7 @@ typedef struct {
     pa_sparse A;
     const slong *ends;
     fmpz_mat B, X;
-    bool any_multiple;
+    bool *scaled;
 } triangular;
 
 static void triangular_clear(triangular *t)
@@ -106,7 +108,7 @@ static void answer_block(triangular *t, fmpz *det, slong begin, slong end)
     /* The rows above are still to come, and are guessed to be like these. */
     double later = pa_sparse_cycles(&block, B.c, 0) * (double)begin / (double)(end - begin);
     job->postponed += later;
-    answer_whole(job, &X, det, &block, &B, t->any_multiple);
+    answer_whole(job, &X, det, &block, &B, t->scaled);
     job->postponed -= later;
     for (slong e = 0; e < B.r * B.c; e++)
         fmpz_zero(B.entries + e);
@@ -126,7 +128,7 @@ static void answer_blocks(triangular *t, fmpz *det, slong first, slong last)
     scoped_fmpz lower = {0}, upper = {0}, shared = {0};
     slong middle = t->ends[half];
     answer_blocks(t, lower, half + 1, last);
-    bool stops_at_zero = t->any_multiple || !t->B.c;
+    bool stops_at_zero = t->scaled || !t->B.c;
     if (stops_at_zero && fmpz_is_zero(lower))
         return;
     bool coupled = t->B.c && is_coupled(&t->A.pattern, begin, middle, end);
@@ -138,8 +140,9 @@ static void answer_blocks(triangular *t, fmpz *det, slong first, slong last)
     if (!pa_running(t->job) || (stops_at_zero && fmpz_is_zero(upper)))
         return;
     fmpz_mul(det, lower, upper);
-    if (!coupled && t->any_multiple && t->B.c) { /* the least common denominator will do */
+    if (!coupled && t->scaled && t->B.c) { /* the least common denominator will do */
         fmpz_gcd(shared, lower, upper);
+        *t->scaled |= !fmpz_is_one(shared);
         fmpz_divexact(det, det, shared);
         fmpz_divexact(lower, lower, shared);
         fmpz_divexact(upper, upper, shared);
@@ -150,7 +153,7 @@ static void answer_blocks(triangular *t, fmpz *det, slong first, slong last)
 }
 
 static void answer_ordered(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A,
-                           const fmpz_mat *B, bool any_multiple, const pa_ordering *ordering)
+                           const fmpz_mat *B, bool *scaled, const pa_ordering *ordering)
 {
     slong n = A->pattern.n;
     scoped_with(triangular_clear) triangular t = {.job = job,
@@ -158,7 +161,7 @@ static void answer_ordered(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse 
                                                   .ends = ordering->ends,
                                                   .B = pa_mat_new(job, n, B->c),
                                                   .X = pa_mat_new(job, n, B->c),
-                                                  .any_multiple = any_multiple};
+                                                  .scaled = scaled};
     if (!pa_running(job))
         return;
     for (slong k = 0; k < n; k++)
@@ -175,12 +178,24 @@ static void answer_ordered(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse 
 }
 
 void pa_sparse_cramer(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B,
-                      bool any_multiple)
+                      bool *scaled)
 {
     scoped_with(pa_ordering_clear) pa_ordering ordering;
     bool is_matched = pa_order_blocks(job, &ordering, &A->pattern);
     if (is_matched && ordering.blocks > 1)
-        answer_ordered(job, X, det, A, B, any_multiple, &ordering);
-    else if (pa_running(job) && (is_matched || (B->c && !any_multiple)))
-        answer_whole(job, X, det, A, B, any_multiple);
+        answer_ordered(job, X, det, A, B, scaled, &ordering);
+    else if (pa_running(job) && (is_matched || (B->c && !scaled)))
+        answer_whole(job, X, det, A, B, scaled);
+}
+
+bool pa_sparse_solve(pa_job *job, fmpq_mat *solution, const pa_sparse *A, const fmpz_mat *B)
+{
+    scoped_mat X = pa_mat_new(job, B->r, B->c);
+    scoped_fmpz denominator = {0};
+    bool scaled = false;
+    pa_sparse_cramer(job, &X, denominator, A, B, &scaled);
+    if (!pa_running(job) || fmpz_is_zero(denominator))
+        return false;
+    (scaled ? pa_lowest_terms : pa_lowest_terms_of_rank_one)(job, solution, &X, denominator);
+    return true;
 }

@@ -5,12 +5,17 @@
 
 #include "sparse/matrix.h"
 
-/* X = adj(A)·B and det A, both zero on entry. B may have no columns. With `any_multiple` it is
- * enough that A·X = det·B, where det is zero just if A is singular. */
+/* X = adj(A)·B and det A, both zero on entry. B may have no columns.
+ *
+ * Unless `scaled` is NULL, it is enough that A·X = det·B, where det is zero just if A is singular.
+ * If that freedom is used, *scaled is set. */
 void pa_sparse_cramer(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B,
-                      bool any_multiple);
+                      bool *scaled);
 
-/* Rough cycles for that, to tell the quick jobs from the long. */
+/* As pa_solve. */
+bool pa_sparse_solve(pa_job *job, fmpq_mat *solution, const pa_sparse *A, const fmpz_mat *B);
+
+/* Rough cycles for either, to tell the quick jobs from the long. */
 double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits);
 
 #endif

@@ -8,6 +8,9 @@
 /* Two registers of primes share each index that is read, and hide each other's latency. */
 enum { PA_BATCH_REGISTERS = 2, PA_MAX_BATCH = PA_BATCH_REGISTERS * PA_LANES };
 
+/* Pivot rows with the same places are subtracted this many at a time, which saves stores. */
+enum { PA_GROUP_ROWS = 4 };
+
 /* Row k has places[starts[k]], ..., places[starts[k + 1] - 1]. */
 typedef struct {
     slong *starts;
@@ -24,10 +27,14 @@ typedef struct pa_schedule {
     double *digits;
 
     pa_places lower; /* the pivot rows to subtract, in order */
-    pa_places upper; /* what is left: the pivot first, and all of B last */
+    pa_places upper; /* what is left, rising: the pivot first, and all of B last */
 
     /* Whether a row is divided by its pivot. If not, those that subtract it are multiplied. */
     bool *is_monic;
+
+    /* Unless zero: the group of rows from k is monic, each row starts with the group's pivots from
+     * its own on, and the next shared[k] places are the same in all. */
+    slong *shared;
 } pa_schedule;
 
 /* The state of one batch. Each item of its arrays has a number for each prime. */

@@ -79,27 +79,69 @@ INLINE void scale_places(item *row, const int32_t *places, slong begin, slong en
     }
 }
 
-/* Each subtraction adds one product to a place, and so does a scaling, which starts afresh. */
+INLINE void subtract_places(item *row, const int32_t *places, const narrow_item *upper, slong begin,
+                            slong end, const item multiple)
+{
+    for (slong u = begin; u < end; u++) {
+        vec *x = row[places[u]];
+        EACH(v) x[v] -= multiple[v] * widened(upper[u] + v);
+    }
+}
+
+INLINE void subtract_group(item *row, const narrow_item *upper, const pa_schedule *s, slong j,
+                           const moduli *m)
+{
+    const slong *starts = s->upper.starts + j, shared = s->shared[j];
+    const int32_t *places = s->upper.places;
+    item multiples[PA_GROUP_ROWS];
+    slong first[PA_GROUP_ROWS];
+    UNROLL
+    for (int t = 0; t < PA_GROUP_ROWS; t++) {
+        item sum;
+        EACH(v) sum[v] = row[j + t][v], row[j + t][v] = (vec){0};
+        for (int above = 0; above < t; above++)
+            EACH(v) sum[v] -= multiples[above][v] * widened(upper[starts[above] + t - above] + v);
+        EACH(v) multiples[t][v] = lanes_reduce(sum[v], m, v);
+        first[t] = starts[t] + PA_GROUP_ROWS - t;
+    }
+    for (slong c = 0; c < shared; c++) {
+        vec *x = row[places[first[0] + c]];
+        item sum;
+        EACH(v) sum[v] = x[v];
+        UNROLL
+        for (int t = 0; t < PA_GROUP_ROWS; t++)
+            EACH(v) sum[v] -= multiples[t][v] * widened(upper[first[t] + c] + v);
+        EACH(v) x[v] = sum[v];
+    }
+    UNROLL
+    for (int t = 0; t < PA_GROUP_ROWS; t++)
+        subtract_places(row, places, upper, first[t] + shared, starts[t + 1], multiples[t]);
+}
+
+/* `depth` counts the products in a place. Each row subtracted adds one, and a scaling leaves one.
+ */
 INLINE void subtract_rows(item *row, item factors, const narrow_item *upper, const pa_schedule *s,
                           slong k, const moduli *m)
 {
     const slong *starts = s->upper.starts, end = s->lower.starts[k + 1];
-    const int32_t *places = s->upper.places;
-    for (slong e = s->lower.starts[k], depth = 0; e < end; e++, depth++) {
+    for (slong e = s->lower.starts[k], depth = 0; e < end;) {
         slong j = s->lower.places[e];
+        if (s->shared[j] && e + PA_GROUP_ROWS <= end && depth + PA_GROUP_ROWS <= PA_MAX_DEPTH) {
+            subtract_group(row, upper, s, j, m);
+            e += PA_GROUP_ROWS, depth += PA_GROUP_ROWS;
+            continue;
+        }
         item multiple, pivot;
         EACH(v) multiple[v] = lanes_reduce(row[j][v], m, v), row[j][v] = (vec){0};
         if (!s->is_monic[j] || depth == PA_MAX_DEPTH) {
             EACH(v) pivot[v] = widened(upper[starts[j]] + v);
             EACH(v) factors[v] = lanes_reduce(factors[v] * pivot[v], m, v);
             scale_places(row, s->lower.places, e + 1, end, pivot, m);
-            scale_places(row, places, starts[k], starts[k + 1], pivot, m);
+            scale_places(row, s->upper.places, starts[k], starts[k + 1], pivot, m);
             depth = 1;
         }
-        for (slong u = starts[j] + 1, last = starts[j + 1]; u < last; u++) {
-            vec *x = row[places[u]];
-            EACH(v) x[v] -= multiple[v] * widened(upper[u] + v);
-        }
+        subtract_places(row, s->upper.places, upper, starts[j] + 1, starts[j + 1], multiple);
+        e++, depth++;
     }
 }
 
