@@ -25,6 +25,8 @@ enum {
     PA_RECONSTRUCT_TREE_DIGITS = 3072,
     /* An early stop is not looked for if Hadamard's bound takes fewer primes. */
     PA_EARLY_STOP_MIN_PRIMES = 8,
+    /* Below this order, looking for a short inverse costs about as much as lifting would. */
+    PA_SHORT_INVERSE_ORDER = 36,
     /* From this order, more than two threads share each lifting step. */
     PA_SHARED_LIFTING_ORDER = 512,
 };

@@ -55,9 +55,7 @@ static void pack_digits(pa_job *job, pa_solver *s, const fmpz *entries, layout f
         const slong *across = from.across + first;
         for (slong k = 0; k < s->rank && job->status == PA_OK; k++, at += PA_STRIP) {
             const fmpz *line = entries + from.down[k];
-            for (slong j = 0; s->shorts && j < width; j++)
-                s->shorts[at + j] = (int16_t)line[across[j]];
-            for (slong j = 0; s->digits && s->planes == 1 && j < width; j++)
+            for (slong j = 0; s->planes == 1 && j < width; j++)
                 s->digits[at + j] = (float)line[across[j]];
             for (slong j = 0; s->planes > 1 && j < width; j++)
                 pa_to_radix(s->digits + at + j, plane_size, s->planes, line + across[j],
@@ -77,10 +75,7 @@ pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const 
                    .modulus = sweep->modulus,
                    .planes = pa_lifting_steps(sweep->modulus, entry_bits + 2)};
     s.inverse = pa_alloc(job, strip_count(rank) * PA_STRIP * rank, sizeof *s.inverse);
-    if (entry_bits < 16)
-        s.shorts = pa_alloc_zeros(job, plane_size, sizeof *s.shorts);
-    else
-        s.digits = pa_alloc_zeros(job, s.planes * plane_size, sizeof *s.digits);
+    s.digits = pa_alloc_zeros(job, s.planes * plane_size, sizeof *s.digits);
     scoped slong *rows = pa_alloc(job, 2 * n, sizeof *rows);
     if (!pa_running(job))
         return s;
@@ -100,7 +95,6 @@ void pa_solver_clear(pa_solver *solver)
 {
     pa_free(solver->inverse);
     pa_free(solver->digits);
-    pa_free(solver->shorts);
 }
 
 static slong *coefficient(const pa_residual *r, slong degree)
@@ -129,9 +123,7 @@ static progress shift(pa_residual *r, slong equations, pa_modulus m, slong *carr
 /* Adds the products of x with one strip of each plane to the residual. */
 static void apply_digits(const pa_solver *s, const pa_residual *r, const double *x, slong j)
 {
-    if (s->shorts)
-        pa_vector->apply_short(r->slots + j, x, s->shorts + j * s->rank, s->rank);
-    for (slong degree = 0; s->digits && degree < s->planes; degree++)
+    for (slong degree = 0; degree < s->planes; degree++)
         pa_vector->apply(coefficient(r, degree) + j, x,
                          s->digits + (degree * r->length + j) * s->rank, s->rank);
 }

@@ -18,7 +18,6 @@ typedef struct {
     slong planes;    /* digits of A in base p */
     float *inverse;  /* strips of 1/B mod p */
     float *digits;   /* strips of each plane */
-    int16_t *shorts; /* in place of those if A fits, since a step waits on memory */
 } pa_solver;
 
 pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const pa_tableau *sweep,

@@ -1,20 +1,6 @@
 /* The loops of a p-adic lifting step: matrix-vector products, and division of words by p. */
 
-/* GCC widens shorts lane by lane, so an instruction set may say how. */
-INLINE vec vec_from_shorts(const int16_t *x)
-{
-#ifdef FROM_SHORTS
-    return FROM_SHORTS((const void *)x);
-#else
-    vec wide;
-    UNROLL
-    for (int lane = 0; lane < WIDTH; lane++)
-        wide[lane] = x[lane];
-    return wide;
-#endif
-}
-
-INLINE void apply_strip(slong *y, const double *x, const void *B, slong depth, bool is_short)
+VECTOR void apply(slong *y, const double *x, const float *B, slong depth)
 {
     /* The sums go to 64-bit integers every PA_MAX_DEPTH terms; 2^16 terms make at most 2^62. */
     for (slong first = 0; first < depth; first += PA_MAX_DEPTH) {
@@ -22,26 +8,13 @@ INLINE void apply_strip(slong *y, const double *x, const void *B, slong depth, b
         vec sum[PA_STRIP / WIDTH] = {0};
         for (slong k = first; k < last; k++) {
             UNROLL
-            for (int v = 0; v < PA_STRIP / WIDTH; v++) {
-                slong at = k * PA_STRIP + v * WIDTH;
-                sum[v] += x[k] * (is_short ? vec_from_shorts((const int16_t *)B + at)
-                                           : vec_from_floats((const float *)B + at));
-            }
+            for (int v = 0; v < PA_STRIP / WIDTH; v++)
+                sum[v] += x[k] * vec_from_floats(B + k * PA_STRIP + v * WIDTH);
         }
         UNROLL
         for (int j = 0; j < PA_STRIP; j++)
             y[j] += (slong)sum[j / WIDTH][j % WIDTH];
     }
-}
-
-VECTOR void apply(slong *y, const double *x, const float *B, slong depth)
-{
-    apply_strip(y, x, B, depth, false);
-}
-
-VECTOR void apply_short(slong *y, const double *x, const int16_t *B, slong depth)
-{
-    apply_strip(y, x, B, depth, true);
 }
 
 /* Within 2^-12 of the nearest quotient for |x| <= 2^62, and exact for a multiple of p. */

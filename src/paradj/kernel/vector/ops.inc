@@ -40,7 +40,6 @@ const pa_vector_ops OPS = {
     .width = WIDTH,
     .product = product,
     .apply = apply,
-    .apply_short = apply_short,
     .word_residues = word_residues,
     .carry_words = carry_words,
     .scale = scale,

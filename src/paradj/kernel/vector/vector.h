@@ -49,7 +49,6 @@ typedef struct {
 
     /* y += x·B exactly, for a depth × PA_STRIP matrix B of digits. Needs depth < 2^16. */
     void (*apply)(slong *y, const double *x, const float *B, slong depth);
-    void (*apply_short)(slong *y, const double *x, const int16_t *B, slong depth);
 
     /* out = sign·x mod p, for words of magnitude at most 2^62. */
     void (*word_residues)(double *out, const slong *x, slong count, double sign, pa_modulus m);
