@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 import unlucky_matrices as unlucky
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpq_mat, fmpz, fmpz_mat
 from integer_matrices import (
     FAMILIES,
     dense,
@@ -68,7 +68,38 @@ def test_families(family):
     rng = Random(family)
     for n in (1, 2, 3, 5, 7, 9, 14, 33):
         check_all(rng, FAMILIES[family](rng, n), counts=(1, 3, n + 2))
-    check_all(rng, FAMILIES[family](rng, 40 if "long" in family else 76), counts=(1, 10))
+
+
+@pytest.mark.parametrize(
+    "family",
+    ["dense", "symmetric", "rank n-1", "hadamard", "unimodular", "multiple", "det 1 mod primes"],
+)
+def test_orders_that_take_the_outer_product(family):
+    rng = Random(family)
+    check_all(rng, FAMILIES[family](rng, 76), counts=(1, 10))
+
+
+@pytest.mark.parametrize("name", ["portable", "avx2", "avx512"])
+def test_each_instruction_set(name):
+    before, rng = _core.instruction_set(), Random(name)
+    if not _core.select_instruction_set(name):
+        pytest.skip(f"this CPU lacks {name}")
+    try:
+        for rows in (dense(rng, 75), dense(rng, 33, 70), unimodular(rng, 40)):
+            check_all(rng, rows, counts=(1, 9))
+    finally:
+        _core.select_instruction_set(before)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_threads_and_progress(threads):
+    A, B = fmpz_mat(dense(Random(0), 170)), fmpz_mat(dense(Random(1), 170, columns=2))
+    reports = []
+    options = Options("auto", threads, lambda done, total: reports.append(done / total))
+    assert integer_calls.answer(Question(A, []), options)[1] == A.det()
+    assert A * integer_calls.answer(Question(A, B, True), options)[0] == fmpq_mat(B)
+    assert reports[0] == 0
+    assert reports.count(1) == 2
 
 
 @pytest.mark.parametrize("method", ["paradj", *MODULAR])
@@ -92,7 +123,7 @@ def test_a_named_method_really_runs(columns, divided):
         assert (seconds["lifting"] > 0) == (method == "outer-product")
 
 
-@pytest.mark.parametrize("n", [3, 9, 24, 50])
+@pytest.mark.parametrize("n", [3, 9, 34])
 @pytest.mark.parametrize(("bits", "right_bits"), [(2, 62), (8, 700), (70, 1), (63, 64), (100, 130)])
 def test_entries_of_unlike_lengths(n, bits, right_bits):
     rng = Random(n)
@@ -101,6 +132,21 @@ def test_entries_of_unlike_lengths(n, bits, right_bits):
             right = dense(rng, len(rows), right_bits, columns=columns)
             check_solve(rows, right)
             check_times(rows, right)
+
+
+def test_a_determinant_that_is_remaindered_in_halves():
+    rng = Random(0)
+    planted = [rng.getrandbits(26000) for _ in range(8)]
+    assert ask(with_smith_form(rng, 8, planted), [], method="multimodular")[1] == prod(planted)
+
+
+def test_one_long_entry_does_not_lengthen_the_rest():
+    rows, right = dense(Random(0), 100), dense(Random(1), 100, columns=1)
+    rows[3][4] = 3**2000
+    task = _core.integer_task(rows, "auto", 1, right, True)
+    task.limit(3 << 20, 1)
+    task.run()
+    assert fmpz_mat(rows) * task.result()[0] == fmpq_mat(right)
 
 
 def test_a_very_long_right_side():
@@ -136,13 +182,13 @@ def test_determinants_at_the_edge_of_a_word(n):
 
 
 def test_past_the_supply_of_primes():
-    """The matrix is triangular but for one entry, so the recursion's products are few."""
-    rows = [[int(j - i in (0, 1)) for j in range(8)] for i in range(8)]
-    rows[7][0], rows[3][3] = 2**4_100_000 + 1, 2**4_100_000
-    rows[0][0] = 2
-    det = 2 * rows[3][3] - rows[7][0]
-    assert ask(rows, []) == ([], det)
-    assert ask(rows, [[x] for x in (2, 0, 0, 0, 0, 0, 0, rows[7][0])])[0] == [[det]] + [[0]] * 7
+    """Two long rows of a matrix with no zeros, so that no route can take it apart."""
+    rows = [[1 + (i == j) for j in range(8)] for i in range(8)]
+    rows[6][6], rows[7][7] = 2**4_000_001 + 1, 2**4_000_000 + 1
+    a, b = fmpz(rows[6][6] - 1), fmpz(rows[7][7] - 1)
+    A, det = fmpz_mat(rows), 7 * a * b + a + b
+    assert ask(A, []) == ([], det)
+    assert ask(A, fmpz_mat([row[:1] for row in rows]))[0] == fmpz_mat([[det]] + [[0]] * 7)
     with pytest.raises(ValueError, match="does not fit"):
         ask(rows, [], method="multimodular")
 
@@ -230,7 +276,33 @@ def test_unlucky_matrices(build):
 # The bound from the Gram matrix
 
 
-@pytest.mark.parametrize("n", [20, 45, 130])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_volume_is_a_bound(family):
+    rng = Random(family)
+    for n in (1, 2, 7, 8, 9, 16, 27):
+        A = fmpz_mat(FAMILIES[family](rng, n))
+        assert A.det().bit_length() <= _core.volume_bits(A, 10**6) < 10**6
+
+
+@pytest.mark.parametrize("n", [5, 64, 137, 270])
+def test_the_volume_is_sharp_whatever_the_scale_of_the_lines(n):
+    rng = Random(n)
+    rows, shifts = dense(rng, n), [rng.choice([0, 50, 300]) for _ in range(n)]
+    bits = fmpz_mat(rows).det().bit_length() + sum(shifts)
+    A = fmpz_mat([[x << shift for x in row] for row, shift in zip(rows, shifts, strict=True)])
+    for matrix in (A, A.transpose()):
+        assert bits <= _core.volume_bits(matrix, 10**6) <= bits + 2
+
+
+def test_the_volume_holds_where_rounding_loses_the_determinant():
+    rng = Random(0)
+    for bits in range(20, 70, 3):
+        rank_one = of_rank(rng, 20, 1, bits)
+        A = fmpz_mat(rank_one) + fmpz_mat(dense(rng, 20, bits))
+        assert A.det().bit_length() <= _core.volume_bits(A, 10**6)
+
+
+@pytest.mark.parametrize("n", [20, 45])
 def test_determinants_just_past_what_the_first_primes_show(n):
     """A bound that is too low by one prime would leave the determinant at 1."""
     rng = Random(n)

@@ -142,6 +142,14 @@ def det_in_words(matrix):
     return det if pa_det_words(integer_of(det), A) else None
 
 
+def volume_bits(matrix, slong known_bits):
+    """The kernel's sharp bound on the length of the determinant, for the tests."""
+    cdef pa_job job
+    pa_job_init(&job, 1)
+    with StandardState():
+        return pa_volume_bits(&job, square_of(matrix), known_bits)
+
+
 cdef void load_layer(fmpz_mat *X, const int64_t[:, :, ::1] stack, slong k) noexcept nogil:
     cdef slong i, j
     for i in range(X.r):

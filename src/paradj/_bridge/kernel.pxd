@@ -182,6 +182,10 @@ cdef extern from "inverse.h" nogil:
     double pa_inverse_cycles(slong n, slong entry_bits, pa_method)
 
 
+cdef extern from "stages/volume.h" nogil:
+    slong pa_volume_bits(pa_job *, const fmpz_mat *, slong known_bits)
+
+
 cdef extern from "stages/certificate.h" nogil:
     ctypedef struct pa_bounds:
         slong det, adjugate, entry, line_sum

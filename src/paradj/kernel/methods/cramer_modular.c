@@ -19,7 +19,8 @@ static bool solved_by_lifting(pa_output *out, fmpz *det, pa_images *images, pa_q
 {
     slong n = q.A->r;
     bool forced = q.method == PA_OUTER_PRODUCT;
-    bool may_lift = forced || pa_prefers_lifting(n, q.entry_bits);
+    bool may_lift = forced || (pa_prefers_lifting(n, q.entry_bits) &&
+                               (!q.B || pa_entries_are_even(n, q.entry_bits, images->bounds.det)));
     if (!may_lift && !pa_prefers_kernel_vectors(n, q.entry_bits))
         return false;
     scoped_kept_tableau sweep = pa_kept_tableau_new(images->job, n);

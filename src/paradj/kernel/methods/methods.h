@@ -38,7 +38,7 @@ bool pa_cramer_modular(pa_job *job, pa_output *out, fmpz *det, pa_question q);
 bool pa_det_modular(pa_job *job, fmpz *det, pa_question q);
 
 /* A·X = denominator·B, for a B with columns; the denominator is zero if A is singular. Declines a
- * solution that takes more steps. */
+ * solution that takes more steps, and a matrix that does not suit lifting. */
 bool pa_solve_dixon(pa_job *job, fmpz_mat *X, fmpz *denominator, pa_question q, slong most_steps);
 
 /* These two go on from the images they are given. The sweep has full rank. */

@@ -83,13 +83,14 @@ static slong solve_vector(const linear_system *s, fmpz_mat *x, fmpz *D, const fm
     pa_job *job = s->job;
     slong usual = usual_steps(s), right_bits = pa_vec_max_bits(b, x->r);
     scoped_liftings liftings = pa_liftings_new(job, s->solvers, b);
+    pa_job_book(job, pa_integer_bytes((double)x->r, (double)(pa_min(usual, most) * PA_DIGIT_BITS)));
     pa_modulus m = s->solvers->sides->modulus;
     slong least = pa_lifting_steps(m, pa_max(right_bits, s->bounds.line_sum) + 3 * MARGIN_BITS);
     slong last = pa_max(pa_min(usual, most), least), shrink = 1;
     while (last / (shrink * ROUND_RATIO) >= least)
         shrink *= ROUND_RATIO;
 
-    /* Past the usual steps, complete_denominator has ever more room; twice as many always do. */
+    /* Past the usual steps, complete_denominator has ever more room, and in the end enough. */
     for (slong steps = last / shrink; steps <= most && pa_running(job);) {
         bool is_final = steps >= usual;
         slong top = is_final ? s->numerator_bits + PA_NOISE_BITS + fmpz_bits(&x->r)
@@ -138,7 +139,8 @@ static bool solve_columns(const linear_system *s, fmpz_mat *X, fmpz *D, slong mo
     for (slong booked = 0; steps && steps <= most && pa_running(job); booked = steps, steps *= 2) {
         scoped_fmpz guess = {0};
         fmpz_set(guess, D);
-        pa_job_book(job, pa_integer_bytes((double)(n * X->c), 24 * (double)(steps - booked)));
+        pa_job_book(
+            job, pa_integer_bytes((double)(n * X->c), (double)((steps - booked) * PA_DIGIT_BITS)));
         lift_columns(s, X, steps);
         if (pa_running(job) && rationalise(s, X, guess, s->q.right_bits, steps)) {
             fmpz_swap(D, guess);
@@ -164,7 +166,8 @@ bool pa_solve_dixon(pa_job *job, fmpz_mat *X, fmpz *denominator, pa_question q, 
     if (!pa_running(job))
         return true;
     pa_bounds bounds = pa_bounds_of(job, q.A, q.entry_bits);
-    if (!pa_primes_suffice(&bounds, 0))
+    if (!pa_primes_suffice(&bounds, 0) ||
+        !pa_entries_are_even(n, q.entry_bits, bounds.det + q.right_bits))
         return false;
     const fmpz_mat no_columns = {.r = n};
     scoped_images images = pa_images_times(job, q.A, bounds, &no_columns, 0);

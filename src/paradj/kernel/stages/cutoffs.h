@@ -81,6 +81,12 @@ static inline bool pa_prefers_lifting(slong n, slong entry_bits)
     return order >= 20 + 40 * speed && (double)entry_bits * fmin(speed, 1) <= 2 * order;
 }
 
+/* Lifting stores every entry at the length of the longest. That must not dwarf the matrix. */
+static inline bool pa_entries_are_even(slong n, slong entry_bits, slong det_bits)
+{
+    return entry_bits <= 4 * PA_DIGIT_BITS || n * entry_bits <= 8 * det_bits;
+}
+
 /* At rank n - 1 or below, lifting saves the reconstruction as well. */
 static inline bool pa_prefers_kernel_vectors(slong n, slong entry_bits)
 {
@@ -197,7 +203,8 @@ static inline bool pa_prefers_det_divisor(pa_sizes s, slong det_bits)
 {
     double share = (double)det_bits / pa_det_bits(s);
     double primes = (double)det_bits / PA_DIGIT_BITS - 4;
-    return share * pa_projection_cycles(s) < primes * pa_image_cycles(s.n, s.entry_bits, false);
+    return pa_entries_are_even(s.n, s.entry_bits, det_bits) &&
+           share * pa_projection_cycles(s) < primes * pa_image_cycles(s.n, s.entry_bits, false);
 }
 
 static inline double pa_cramer_cycles(pa_sizes s)

@@ -15,9 +15,9 @@ typedef struct {
     slong n, rank;
     const slong *equations, *unknowns; /* those of B first */
     pa_modulus modulus;
-    slong planes;    /* digits of A in base p */
-    float *inverse;  /* strips of 1/B mod p */
-    float *digits;   /* strips of each plane */
+    slong planes;   /* digits of A in base p */
+    float *inverse; /* strips of 1/B mod p */
+    float *digits;  /* strips of each plane */
 } pa_solver;
 
 pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const pa_tableau *sweep,

@@ -190,5 +190,6 @@ static bool inverse_looks_short(const pa_tableau *sweep)
 
 bool pa_divisor_looks_short(pa_images *images, const pa_tableau *sweep)
 {
-    return (sweep->n >= PA_SHORT_INVERSE_ORDER && inverse_looks_short(sweep)) || determinant_looks_short(images);
+    return (sweep->n >= PA_SHORT_INVERSE_ORDER && inverse_looks_short(sweep)) ||
+           determinant_looks_short(images);
 }
