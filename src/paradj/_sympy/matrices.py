@@ -30,8 +30,6 @@ from paradj._sympy.sides import Side
 MIN_SPARSE_ORDER = 16
 MAX_SPARSE_SHARE = 1 / 4
 
-_PLAIN = _rings.Request()
-
 
 def accepts(matrix: Any) -> bool:
     return isinstance(matrix, (MatrixBase, DomainMatrix))
@@ -90,6 +88,11 @@ def _held(matrix: Any) -> Any:
     if isinstance(matrix, DomainMatrix):
         return matrix
     return DomainMatrix(matrix.tolist(), matrix.shape, EXRAW)
+
+
+def _is_plain(request: _rings.Request) -> bool:
+    (method, _, progress), modulus, ring = request
+    return method == "auto" and progress is modulus is ring is None
 
 
 def _to_sympy(domain: Any, x: Any) -> Any:
