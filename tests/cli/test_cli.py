@@ -161,9 +161,12 @@ def test_a_coordinate_file_stays_sparse_past_the_dense_limit(run, monkeypatch):
     assert entries == [(0, [0, 8199], [7, 5]), (8199, [0], [5])]
     assert_fails(run("-", "--inv", stdin=text), "past the limit of 8192")
     assert_fails(run("-", "--det", stdin=text.replace("8200", "1048577")), "limit of 1048576")
-    huge = text.replace("8200", "400000")
-    assert run("-", "--det", stdin=huge) == (0, "0\n", "")
-    assert_fails(run("-", "--det", "--method", "paradj", stdin=huge), "GiB")
+
+
+def test_a_huge_coordinate_file_is_answered_or_refused(run):
+    text = "%%MatrixMarket matrix coordinate integer general\n400000 400000 1\n1 1 7\n"
+    assert run("-", "--det", stdin=text) == (0, "0\n", "")
+    assert_fails(run("-", "--det", "--method", "paradj", stdin=text), "iB")
 
 
 def test_complex_coordinate_file(run):

@@ -47,8 +47,8 @@ def answer(question: Question, request: Request) -> Answer:
         return generic.answer(question, options, ring)
     if modulus is not None:
         return modular.answer_of_numbers(question, modulus, options)
-    # The kernel recognises plain ints sooner than a scan in Python could.
-    if result := integers.answer_if_ints(question, options):
+    # The kernel recognises plain ints sooner than a scan in Python could, if the matrix is dense.
+    if question.pattern is None and (result := integers.answer_if_ints(question, options)):
         return result
 
     types = question.types()
