@@ -61,7 +61,7 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
         raise error(f"expected a square matrix, got shape {A.shape}")
     if (
         right is NO_COLUMNS
-        and request == _PLAIN
+        and _is_plain(request)
         and (small := flint_numbers.small_det(held)) is not None
     ):
         return Answer(None, lambda: small if is_domain_matrix else _to_sympy(held.domain, small))
@@ -92,7 +92,7 @@ def _held(matrix: Any) -> Any:
 
 def _is_plain(request: _rings.Request) -> bool:
     (method, _, progress), modulus, ring = request
-    return method == "auto" and progress is modulus is ring is None
+    return method == "auto" and progress is None and modulus is None and ring is None
 
 
 def _to_sympy(domain: Any, x: Any) -> Any:
