@@ -12,6 +12,7 @@ import flint
 import numpy as np
 import oracle
 import pytest
+import sympy
 
 import paradj
 
@@ -296,3 +297,9 @@ def test_galois_values_and_refusals():
         paradj.adj_det([matrix, matrix])
     with pytest.raises(ValueError, match="square"):
         paradj.adj_det(matrix[0])
+
+
+def test_a_class_without_a_module():
+    x = sympy.Symbol("x")
+    f = sympy.Function("f")(x)
+    assert paradj.det([[f, 1], [2, x]]) == f * x - 2

@@ -17,6 +17,7 @@ from paradj._options import Options
 _PEAK_OVER_ADJUGATE = {"paradj": 4.0, "multimodular": 2.3}
 
 coprime_fraction = _core.coprime_fraction
+take_fractions = _core.take_fractions
 
 
 def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> fmpq_mat | None:

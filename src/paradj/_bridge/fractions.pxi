@@ -2,19 +2,27 @@
 
 from fractions import Fraction
 
-cdef type flint_fmpq_mat
+cdef type flint_fmpq, flint_fmpq_mat
 
 
 def bind_fractions(fractions):
     """As `bind`, and after it, with the sample that pa_fraction_layout_matches expects."""
-    global flint_fmpq_mat
-    flint_fmpq_mat = type(fractions)
-    cdef size_t size = flint_fmpq_mat.__basicsize__
-    if size >= sizeof(PyObject) + sizeof(fmpq_mat):
-        if pa_fraction_layout_matches(fractions_of(fractions)):
-            return None
-    flint_fmpq_mat = None
+    global flint_fmpq, flint_fmpq_mat
+    sample = fractions[0, 1]
+    flint_fmpq, flint_fmpq_mat = type(sample), type(fractions)
+    if (
+        flint_fmpq_mat.__basicsize__ >= sizeof(PyObject) + sizeof(fmpq_mat)
+        and flint_fmpq.__basicsize__ >= sizeof(PyObject) + sizeof(fmpq)
+        and pa_fraction_layout_matches(fractions_of(fractions))
+        and (fraction_of(sample).num, fraction_of(sample).den) == (sample.p, sample.q)
+    ):
+        return None
+    flint_fmpq = flint_fmpq_mat = None
     return "python-flint's fractions are not laid out as the kernel expects"
+
+
+cdef fmpq *fraction_of(instance) except NULL:
+    return <fmpq *>payload_of(instance, flint_fmpq, sizeof(fmpq))
 
 
 cdef fmpq_mat *fractions_of(instance) except NULL:
@@ -132,6 +140,24 @@ def rationals_of(matrix, build):
                 ints[denominators.slot] = pyint_from_fmpz(&x.den)
             row[j] = build(pyint_from_fmpz(&x.num), ints[denominators.slot])
             since_turn = take_turns(since_turn + 100 + fmpz_bits(&x.num) // PyLong_SHIFT)
+        rows.append(row)
+    return rows
+
+
+def take_fractions(matrix):
+    """As matrix.tolist(), but the digits move over, and leave zeros behind."""
+    cdef fmpq_mat *A = fractions_of(matrix)
+    cdef fmpq *x
+    cdef fmpq *y
+    cdef slong i, j
+    cdef list row, rows = []
+    for i in range(A.r):
+        PyErr_CheckSignals()
+        row = [None] * A.c
+        for j in range(A.c):
+            row[j] = value = flint_fmpq.__new__(flint_fmpq)
+            x, y = fmpq_mat_entry(A, i, j), fraction_of(value)
+            x[0], y[0] = y[0], x[0]
         rows.append(row)
     return rows
 

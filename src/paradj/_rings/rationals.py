@@ -81,7 +81,7 @@ def answer_of_fmpq(question: Question, options: Options) -> Answer:
     if not _goes_in_bulk(question, options):
         return _answer_in_lists(question, options)
     matrix, det = rational_calls.answer(_in_matrices(question, _matrix_of_fmpq), options)
-    return Answer([] if question.is_for_det else matrix.tolist(), det)
+    return Answer([] if question.is_for_det else fraction_calls.take_fractions(matrix), det)
 
 
 def _goes_in_bulk(question: Question, options: Options) -> bool:

@@ -24,7 +24,7 @@ def _per_type(function: Callable[[type], _T]) -> Callable[[type], _T]:
 
 
 def library_of(kind: type) -> str:
-    return kind.__module__.partition(".")[0]
+    return (kind.__module__ or "").partition(".")[0]  # SymPy's Function("f") has None.
 
 
 @_per_type

@@ -18,6 +18,7 @@ from sympy.polys.matrices.exceptions import (
 from sympy.polys.matrices.sdm import SDM
 
 from paradj import _rings
+from paradj._bridge.fraction_calls import take_fractions
 from paradj._containers.right_side import NO_COLUMNS, RightSide, result_shape
 from paradj._errors import SingularMatrixError
 from paradj._pure.ring import Rows
@@ -165,7 +166,7 @@ def _like(A: Any, entries: Any, shape: tuple[int, int], domain: Any) -> Any:
     if type(entries) is not list:
         if type(A.rep) is DFM:
             return DomainMatrix.from_rep(DFM._new(entries, shape, domain))
-        entries = entries.tolist()
+        entries = take_fractions(entries) if domain.is_QQ else entries.tolist()
     if A.rep.fmt == "sparse":
         # SDM would check the index of every entry.
         rep = SDM({}, shape, domain)
