@@ -141,6 +141,19 @@ def test_singular_bands(rng, instruction_set, nullity):
         check(rng, shuffled(rng, rows))
 
 
+@pytest.mark.parametrize("bits", [1, 8, 300])
+def test_trees_and_hessenberg_matrices(rng, bits):
+    n = 60
+    tree = [(i, rng.randrange(max(i - 4, 0), i)) for i in range(1, n)]
+    hessenberg = [(i, j) for i in range(n) for j in range(max(i - 1, 0), min(i + 4, n))]
+    for places in tree + [(j, i) for i, j in tree] + [(i, i) for i in range(n)], hessenberg:
+        rows = band(n, 0, int)
+        for i, j in places:
+            rows[i][j] = rng.choice([-1, 1]) * rng.randint(1, 2**bits)
+        check(rng, rows)
+        check(rng, shuffled(rng, rows))
+
+
 def test_grid_laplacian(rng):
     rows = grid_laplacian(9)
     check(rng, rows)
@@ -163,7 +176,7 @@ def test_dense_blocks(rng, coupling, singular_blocks):
 @pytest.mark.parametrize("count", [1, 2, 17, 40])
 def test_pivots_and_determinants_that_the_primes_divide(rng, instruction_set, count):
     for factor in prod(PRIMES[:count]), prod(PRIMES[1 : count + 1]):
-        rows = band(64, 1, lambda: rng.randint(1, 9))
+        rows = band(64, rng.randint(1, 2), lambda: rng.randint(1, 9))
         rows[0][0] = rows[-1][-1] = rows[5][4] = factor
         check(rng, rows)
         for i in 9, 40:
@@ -245,6 +258,7 @@ def test_any_allocation_may_be_refused(rng, divided):
 
 def test_progress_can_stop_a_long_job():
     A, pattern = second_difference(100000)
+    A[0], A[-1] = [1, -1], [-1, 1]  # singular, which takes every prime to prove
 
     def stop(done, total):
         if done:

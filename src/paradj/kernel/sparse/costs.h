@@ -46,6 +46,13 @@ static inline double pa_batch_count(double bits)
     return ceil(bits / (PA_DIGIT_BITS * PA_BATCH_REGISTERS * pa_vector->width));
 }
 
+/* The time that the primes take on a tridiagonal matrix, which is the least they can. */
+static inline double pa_least_batch_cycles(slong n, slong bits, int threads)
+{
+    double turns = ceil(pa_batch_count((double)bits) / threads);
+    return (turns + 1) * (double)n * (PA_BATCH_ROW_CYCLES + 3 * PA_BATCH_ENTRY_CYCLES);
+}
+
 /* What the dense methods would take, short of rebuilding the result, given Hadamard's bound. */
 static inline double pa_dense_cycles(pa_sizes s, slong minor_bits)
 {

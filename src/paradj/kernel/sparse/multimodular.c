@@ -1,5 +1,6 @@
 #include "sparse/multimodular.h"
 
+#include "sparse/chain.h"
 #include "sparse/costs.h"
 #include "sparse/schedule.h"
 #include "stages/determinant.h"
@@ -216,13 +217,18 @@ bool pa_sparse_multimodular(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse
     double update_cycles = PA_PIVOTING_UPDATE_CYCLES + batches * PA_BATCH_UPDATE_CYCLES;
     double entry_cycles = PA_PIVOTING_ENTRY_CYCLES + batches * PA_BATCH_ENTRY_CYCLES;
     double most_updates = (most_cycles - entry_cycles * (double)pa_sparse_size(A)) / update_cycles;
-    if (most_updates < 0 || bits > PA_MAX_BITS)
+    if (most_updates < 0)
         return false;
 
     slong most_dependent = B->c && !scaled ? 2 : 1;
     for (ulong p = pa_next_prime(job, PA_PRIME_LIMIT, NULL); pa_running(job);) {
         scoped_with(pa_pivoting_clear) pa_pivoting pivoting;
         if (!pa_choose_pivots(job, &pivoting, A, pa_modulus_of(p), most_dependent, most_updates))
+            return false;
+        if (!B->c &&
+            pa_det_of_chain(job, det, A, &pivoting, pa_least_batch_cycles(n, bits, job->threads)))
+            break;
+        if (bits > PA_MAX_BITS)
             return false;
         slong capacity = bits / LEAST_PRIME_BITS + 1;
         scoped_with(run_clear) run r = {.job = job,
