@@ -214,7 +214,7 @@ static inline double pa_cramer_cycles(pa_sizes s)
     double primes = 4 + (double)(s.entry_bits + s.right_bits) / PA_DIGIT_BITS;
     double bits = pa_numerator_bits(s);
     return pa_projection_cycles(s) + primes * pa_product_image_cycles(s) +
-           (double)s.n * (20 * pa_multiplication_cycles(bits) +
+           (double)s.n * (32 * pa_multiplication_cycles(bits) +
                           (double)s.columns * pa_reconstruction_cycles((slong)bits));
 }
 
