@@ -17,7 +17,7 @@ typedef struct {
     bool is_zero; /* so many rows are expected to vanish that there is nothing to store */
     _Atomic bool is_refuted;
 
-    ulong last_prime;
+    ulong last_prime; /* 0 once the primes have run out */
     slong count;
     double bits; /* the logarithm of the product of the moduli */
     pa_modulus *moduli;
@@ -111,9 +111,10 @@ static void run_round(run *r, double bits, double enough)
     slong size = batch_size(), batches = (slong)pa_batch_count(bits);
     scoped pa_modulus *moduli = pa_alloc(r->job, batches * size, sizeof *moduli);
     scoped float **images = pa_alloc_zeros(r->job, batches * size, sizeof *images);
-    for (slong t = 0; t < batches * size && pa_running(r->job); t++)
-        moduli[t] = pa_modulus_of(r->last_prime = pa_next_prime(r->job, r->last_prime, NULL));
-    if (!pa_running(r->job))
+    for (slong t = 0; t < batches * size && r->last_prime && pa_running(r->job); t++)
+        if ((r->last_prime = pa_prime_before(r->last_prime)))
+            moduli[t] = pa_modulus_of(r->last_prime);
+    if (!r->last_prime || !pa_running(r->job))
         return;
     PA_PARALLEL(batches > 1 ? pa_team(r->job, (double)batches * r->batch_cycles) : 1)
     {
@@ -138,7 +139,7 @@ static void run_round(run *r, double bits, double enough)
 
 static void cover(run *r, double bits)
 {
-    while (r->bits < bits && !r->is_refuted && pa_running(r->job))
+    while (r->bits < bits && !r->is_refuted && r->last_prime && pa_running(r->job))
         run_round(r, bits - r->bits, bits);
 }
 
@@ -200,6 +201,9 @@ static bool solved_early(run *r, fmpz_mat *X, fmpz *det, const pa_sparse *A, con
         reconstruct(r, X, det, columns);
         if (satisfies(r->job, A, X, det, B))
             return true;
+        fmpz_zero(det);
+        for (slong e = 0; e < X->r * X->c; e++)
+            fmpz_zero(fmpz_mat_entry(X, e / X->c, e % X->c));
     }
     return false;
 }
@@ -221,7 +225,7 @@ bool pa_sparse_multimodular(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse
         return false;
 
     slong most_dependent = B->c && !scaled ? 2 : 1;
-    for (ulong p = pa_next_prime(job, PA_PRIME_LIMIT, NULL); pa_running(job);) {
+    for (ulong p = pa_prime_before(PA_PRIME_LIMIT); pa_running(job);) {
         scoped_with(pa_pivoting_clear) pa_pivoting pivoting;
         if (!pa_choose_pivots(job, &pivoting, A, pa_modulus_of(p), most_dependent, most_updates))
             return false;
@@ -250,12 +254,14 @@ bool pa_sparse_multimodular(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse
             break;
         }
         cover(&r, (double)bits);
-        if (!r.is_refuted) {
+        if (!r.is_refuted && r.last_prime) {
             if (!r.is_zero && pa_running(job))
                 reconstruct(&r, X, det, pivoting.columns);
             break;
         }
-        p = pa_next_prime(job, r.last_prime, NULL); /* a row had vanished by chance */
+        /* A row had vanished by chance, or the pivots vanished at too many primes. */
+        if (!(p = pa_prime_before(r.last_prime)))
+            return false;
     }
     return true;
 }

@@ -4,7 +4,7 @@
 
 #include "sparse/matrix.h"
 
-/* As pa_sparse_cramer. Declines if the dense methods look quicker. */
+/* As pa_sparse_cramer. Declines if the dense methods look quicker, or the primes run out. */
 bool pa_sparse_multimodular(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A,
                             const fmpz_mat *B, bool *scaled);
 
