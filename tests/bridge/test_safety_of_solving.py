@@ -102,3 +102,15 @@ def test_a_sparse_matrix_with_a_large_result_is_refused(call, rng, monkeypatch):
     A = fmpz_mat(masked(rng, 200, lambda i, j: abs(i - j) < 3, 60))
     with pytest.raises(MemoryError, match="PARADJ_MEMORY_LIMIT"):
         CALLS[call](A, fmpz_mat(dense(rng, 200, columns=100)), "auto")
+
+
+@pytest.mark.parametrize("call", ["solve", "times"])
+def test_a_long_solution_is_refused_though_the_determinant_is_one(call, monkeypatch):
+    n = 200
+    A = fmpz_mat([[(i == j) + (j == i + 1) * 2**4000 for j in range(n)] for i in range(n)])
+    B = fmpz_mat([[1]] * n)  # The solution takes 10 MB.
+    monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "4M")
+    with pytest.raises(MemoryError, match="PARADJ_MEMORY_LIMIT"):
+        CALLS[call](A, B, "auto")
+    monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "16M")
+    assert A * CALLS[call](A, B, "auto") == B

@@ -74,6 +74,22 @@ static bool is_coupled(const pa_pattern *A, slong begin, slong middle, slong end
     return false;
 }
 
+/* The rows grow here too, and only here if the blocks have determinant one. */
+static void subtract_multiple(pa_job *job, fmpz *row, const fmpz *factor, const fmpz *x,
+                              slong length)
+{
+    double growth = 0;
+    for (slong c = 0; c < length; c++) {
+        if (fmpz_is_zero(x + c))
+            continue;
+        growth -= pa_integer_bytes(1, (double)fmpz_bits(row + c));
+        fmpz_submul(row + c, factor, x + c);
+        growth += pa_integer_bytes(1, (double)fmpz_bits(row + c));
+    }
+    if (growth > 0)
+        pa_job_book(job, growth);
+}
+
 static void subtract_known(triangular *t, slong begin, slong middle, slong end, slong bits)
 {
     const slong *starts = t->A.pattern.starts, *columns = t->A.pattern.columns;
@@ -83,9 +99,8 @@ static void subtract_known(triangular *t, slong begin, slong middle, slong end, 
         for (slong e = starts[i]; e < starts[i + 1]; e++) {
             if (columns[e] < middle || columns[e] >= end || !pa_running(t->job))
                 continue;
-            for (slong c = 0; c < t->B.c; c++)
-                fmpz_submul(fmpz_mat_entry(&t->B, i, c), t->A.values + e,
-                            fmpz_mat_entry(&t->X, columns[e], c));
+            subtract_multiple(t->job, fmpz_mat_entry(&t->B, i, 0), t->A.values + e,
+                              fmpz_mat_entry(&t->X, columns[e], 0), t->B.c);
         }
 }
 
