@@ -44,15 +44,16 @@ void pa_view_clear(fmpz_mat *view)
 
 slong pa_vec_max_bits(const fmpz *vector, slong length)
 {
-    slong bits = 0;
+    /* The tag of a long integer is a bit that no small magnitude has. This loop vectorises. */
     fmpz small = 0;
-    for (const fmpz *x = vector; x < vector + length; x++) {
-        if (fmpz_is_small(x))
-            small |= *x < 0 ? -*x : *x;
-        else
-            bits = pa_max(bits, fmpz_bits(x));
-    }
-    return pa_max(bits, fmpz_bits(&small));
+    for (slong k = 0; k < length; k++)
+        small |= vector[k] < 0 ? -vector[k] : vector[k];
+    if (fmpz_is_small(&small))
+        return fmpz_bits(&small);
+    slong bits = 0;
+    for (slong k = 0; k < length; k++)
+        bits = pa_max(bits, fmpz_bits(vector + k));
+    return bits;
 }
 
 slong pa_mat_max_bits(const fmpz_mat *A)

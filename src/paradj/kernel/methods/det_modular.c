@@ -10,7 +10,9 @@ static void find_divisor(fmpz *divisor, pa_images *images, bool forced)
 {
     pa_job *job = images->job;
     scoped_kept_tableau sweep = pa_kept_tableau_new(job, images->A->r);
-    pa_images_extend(images, 1, NULL, &sweep);
+    /* Threads cannot share a sweep of one block, so the others make a start on the cofactor. */
+    slong count = sweep.n <= PA_MAX_DEPTH ? pa_min(pa_images_team(images, 2), 2 + sweep.n / 32) : 1;
+    pa_images_extend(images, count, NULL, &sweep);
     if (!pa_running(job) || pa_is_singular(images, &sweep)) {
         fmpz_zero(divisor);
     } else if (forced || !pa_divisor_looks_short(images, &sweep)) {
