@@ -83,7 +83,16 @@ static void subtract_multiple(pa_job *job, fmpz *row, const fmpz *factor, const 
         if (fmpz_is_zero(x + c))
             continue;
         growth -= pa_integer_bytes(1, (double)fmpz_bits(row + c));
-        fmpz_submul(row + c, factor, x + c);
+        if (!fmpz_is_small(x + c) && 2 * fmpz_bits(row + c) < fmpz_bits(x + c)) {
+            /* fmpz_submul would leave a hole of this size in the heap, too small for the next. */
+            scoped_fmpz given = {0};
+            fmpz_swap(given, row + c);
+            fmpz_mul(row + c, factor, x + c);
+            fmpz_submul(row + c, given, &(fmpz){1});
+            fmpz_neg(row + c, row + c);
+        } else {
+            fmpz_submul(row + c, factor, x + c);
+        }
         growth += pa_integer_bytes(1, (double)fmpz_bits(row + c));
     }
     if (growth > 0)
