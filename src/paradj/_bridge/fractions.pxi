@@ -96,7 +96,7 @@ cdef enum:
 
 cdef class Denominators:
     cdef const fmpz *met[DENOMINATOR_SLOTS]
-    cdef ulong slots, slot
+    cdef slong slots, slot
 
     def __cinit__(self, slong count):
         self.slots = min(count | 1, DENOMINATOR_SLOTS)
@@ -105,7 +105,7 @@ cdef class Denominators:
         """Finds the slot of a positive x, and puts x there unless an equal one is."""
         cdef ulong word
         cdef pa_limbs view = pa_limbs_of(x, &word)
-        self.slot = view.limbs[view.size // 2] % self.slots
+        self.slot = view.limbs[view.size // 2] % <ulong>self.slots
         if self.met[self.slot] and fmpz_equal(self.met[self.slot], x):
             return False
         self.met[self.slot] = x
