@@ -14,6 +14,7 @@ from paradj._containers.stacks import Stack, numpy_errors
 from paradj._options import Options
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
+from paradj._rings import floats
 from paradj._rings.subclasses import arithmetic_owner
 
 
@@ -46,12 +47,20 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
     if not divided and _suits_the_kernel(stack, request):
         return _answer_in_the_kernel(stack, request.options)
 
+    is_float = request.modulus is request.ring is None and floats.suits_arrays(stack.A, stack.B)
+
     def compute(matrix: Any, B: Any, options: Options) -> Answer:
+        if is_float:
+            return floats.answer_of_arrays(matrix, B, divided, options)
         question = Question(rows_of(matrix), right_rows(B), divided)
         return _rings.answer(question, request._replace(options=options))
 
     with numpy_errors():
-        result, det = stack.answer(compute, request.options, partial(dtype_for, A.dtype))
+        if is_float and not stack.leading:
+            matrix, value = compute(stack.A, stack.B, request.options)
+            result, det = Answer(matrix.reshape(stack.shape), lambda: np.asarray(value()))
+        else:
+            result, det = stack.answer(compute, request.options, partial(dtype_for, A.dtype))
     if isinstance(A, np.matrix) and result.ndim == 2:
         result = result.view(np.matrix)
     return Answer(result, lambda: det()[()])

@@ -47,6 +47,25 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     return result if from_numpy else result.map(dtype.type.item)
 
 
+def suits_arrays(A: Any, B: Any) -> bool:
+    """Whether `answer_of_arrays` serves these arrays, or the layers of these stacks."""
+    arrays = [A] if B is None or type(B) is list else [A, B]
+    kinds = {array.dtype.kind for array in arrays}
+    return all(array.size for array in arrays) and bool(kinds & set("fc")) and "O" not in kinds
+
+
+def answer_of_arrays(A: Any, B: Any, divided: bool, options: Options) -> Answer:
+    """For two-dimensional arrays, in an array. B may also be None or [], as in a `Question`."""
+    import numpy as np
+
+    def rows_of(array: Any) -> Any:
+        return list(map(list, array)) if array.dtype.kind in "fc" else array.tolist()
+
+    question = Question(rows_of(A), rows_of(B) if isinstance(B, np.ndarray) else B, divided)
+    rows, det = answer(question, question.types(), options)
+    return Answer(np.array(rows) if rows else np.empty((0, 0), A.dtype), det)
+
+
 def round_to_bits(x: Any, precision: int, least_exponent: int | None = None) -> tuple[int, int]:
     """Return (m, e) such that m·2^e is the float nearest to the rational x, ties to even."""
     p, q = int(x.numerator), int(x.denominator)
