@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
 
-from bench import cluster, internals, report, suites
+from bench import cliffs, cluster, internals, report, suites
 from bench.race import Referee
 from bench.rings import FAMILIES, PEERS
 from bench.settings import Settings
@@ -24,6 +24,7 @@ SUITES = {
     "solve": suites.solve,
     "inv": suites.inv,
     "methods": suites.methods,
+    "cliffs": cliffs.cliffs,
     "scaling": suites.scaling,
     "memory": suites.memory,
     "kernel": internals.kernel,

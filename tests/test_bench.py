@@ -233,6 +233,11 @@ def test_plot_is_written(tmp_path):
     assert b"<svg" in (tmp_path / "dense-2t.svg").read_bytes()
 
 
+def test_the_cliffs_suite_gives_the_worst_step(tmp_path):
+    (row,) = run_bench(tmp_path, "cliffs", "--families=rank-n-1")["cliffs-2t"]["rows"]
+    assert row["value"] > 0 and all(timing["status"] == "ok" for timing in row["timings"])
+
+
 def test_the_suites_without_peers_run(tmp_path):
     suites = ["methods", "scaling", "memory", "kernel", "steps"]
     results = run_bench(tmp_path, *suites, "--families=dense", "--orders=4")

@@ -1,6 +1,7 @@
 """Integer matrices as fmpz_mat: dense and structured."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from math import comb, isqrt
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from flint import fmpz_mat
 
 from bench.check import ModularCase
 from bench.draw import Draw
-from bench.peers import iml, pari, python_flint
+from bench.peers import iml, pari, python_flint, singular
 from bench.worker import Call, Contestant
 
 FACTOR_BITS = 64
@@ -141,6 +142,14 @@ def _pari(case: Case, threads: int) -> Iterator[Contestant]:
     yield pari.contestant(case, threads, "matadjoint(A)")
 
 
+def _flint(case: Case, threads: int) -> Iterator[Contestant]:
+    yield from python_flint.contestants(case, threads)
+    if case.call == "adjugate" and not case.det:
+        for name, route in ("solves", singular.by_solving), ("nullspace", singular.by_null_spaces):
+            call = partial(Call, partial(route, case.matrix), case.is_right)
+            yield Contestant(f"python-flint, {name} and a minor", call)
+
+
 def _iml(case: Case, threads: int) -> Iterator[Contestant]:
     if case.det and case.call != "det":
         with_det = case.call == "adjugate" and case.family != "dense"
@@ -165,4 +174,4 @@ def _sympy(case: Case, threads: int) -> Iterator[Contestant]:
         yield Contestant("SymPy Matrix", lambda: prepare(on_domain=False))
 
 
-PEERS = {"pari": _pari, "flint": python_flint.contestants, "iml": _iml, "sympy": _sympy}
+PEERS = {"flint": _flint, "pari": _pari, "iml": _iml, "sympy": _sympy}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from math import prod
+from operator import mul
 from typing import Any
 
 from flint import nmod
@@ -77,6 +78,32 @@ def _solve_den(A: Any, B: Any) -> Any:
     return (numerator.to_field() / denominator).to_Matrix()
 
 
+def _inverse_times_det(A: Any) -> Any:
+    """For numbers, where SymPy hands both to python-flint."""
+    dense = A.to_DM().to_field().to_dense()
+    return (dense.inv() * dense.det()).to_Matrix()
+
+
+def _by_horner(A: Any) -> Any:
+    """For x·I - C: the characteristic polynomial and Horner's rule, both in python-flint."""
+    import sympy
+
+    (x,), n = A.free_symbols, A.rows
+    C = (-A.subs(x, 0)).to_DM().to_dense()
+    layers = [identity := C.eye(n, C.domain).to_dense()]
+    for c in C.charpoly()[1:-1]:
+        layers.append(C * layers[-1] + identity * c)
+    powers = [x**k for k in reversed(range(n))]
+    entries = zip(*(layer.to_Matrix().flat() for layer in layers), strict=True)
+    return sympy.Matrix(n, n, [sympy.Add(*map(mul, entry, powers)) for entry in entries])
+
+
+SPECIAL_ADJUGATES = {
+    "sympy-integers": {"inv() * det()": _inverse_times_det},
+    "sympy-hilbert": {"inv() * det()": _inverse_times_det},
+    "sympy-rationals": {"inv() * det()": _inverse_times_det},
+    "sympy-characteristic": {"charpoly and Horner": _by_horner},
+}
 ROUTES = {
     "adjugate": {
         "DomainMatrix": lambda A: A.to_DM().adj_det()[0].to_Matrix(),
@@ -98,10 +125,8 @@ ROUTES = {
 
 
 def _sympy(case: Case, threads: int) -> Iterator[Contestant]:
-    routes = dict(ROUTES[case.call])
-    # There the adjugate's targets are set against the DomainMatrix route alone.
-    if case.call == "adjugate" and case.order > 4 and not case.family.endswith("diagonal"):
-        del routes["Matrix"]
+    special = SPECIAL_ADJUGATES.get(case.family, {}) if case.call == "adjugate" else {}
+    routes = special | ROUTES[case.call]
     for name, route in routes.items():
         run = partial(route, *case.operands)
         yield Contestant(f"SymPy {name}", partial(Call, run, case.is_right))

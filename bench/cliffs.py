@@ -1,0 +1,72 @@
+"""Steps over each cut-off of each ring: one more row, bit, degree or symbol must cost little."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from bench.contestants import ours
+from bench.families import Point
+from bench.report import Row, time_ratio
+from bench.settings import Settings
+from bench.targets import Target
+
+STEP = Target(1.5, at_most=True)
+
+
+def integer_work(point: Point) -> float:
+    """n³ products for each word of the determinant, and a quadratic reconstruction."""
+    return point.order**4 * point.bits**2
+
+
+class Steps(NamedTuple):
+    """Neighbouring inputs, in rising order. `work` grows as the cost of one algorithm would.
+
+    Where a cut-off comes from a cost model, and so moves with the CPU, they span its range.
+    """
+
+    points: Sequence[Point]
+    work: Callable[[Point], float] = integer_work
+
+
+def orders(family: str, sizes: Sequence[int], bits: int = 8, call: str = "adjugate") -> list[Point]:
+    return [Point(family, n, bits, call, int(call == "solve")) for n in sizes]
+
+
+def lengths(family: str, n: int, sizes: Sequence[int], call: str = "adjugate") -> list[Point]:
+    return [Point(family, n, bits, call, int(call == "solve")) for bits in sizes]
+
+
+STEPS = [
+    # Integers: words, minors, primes and lifting, by order and by length.
+    Steps(orders("dense", range(4, 13))),
+    Steps(orders("dense", range(4, 10), 256)),
+    Steps(orders("dense", [*range(18, 23), *range(24, 88, 4)])),
+    Steps(orders("rank-n-1", range(18, 23))),
+    Steps(orders("dense", [*range(4, 18), *range(20, 44, 4)], call="det")),
+    Steps(orders("dense", [*range(4, 18), *range(20, 44, 4)], call="solve")),
+    Steps(lengths("dense", 5, [12, 14, 16, 20, 24, 28])),
+    Steps(lengths("dense", 7, [120, 136])),
+    Steps(lengths("dense", 7, [1000, 1050])),
+    Steps(lengths("dense", 16, [46, 50, 54, 62, 66])),
+    Steps(lengths("dense", 80, [152, 168])),
+    Steps(lengths("dense", 8, [9000, 9400])),
+    Steps(lengths("dense", 8, [24000, 25000])),
+    Steps([Point("dense", 128, 8, "solve", k) for k in (1, 2, 3, 4, 6, 8)], lambda p: p.columns),
+]
+
+
+def cliffs(settings: Settings) -> Iterator[Row]:
+    """the worst step in time between neighbouring inputs, beyond the growth of the work"""
+    for points, work in STEPS:
+        if settings.families and points[0].family not in settings.families:
+            continue
+        timings = settings.referee.race(
+            [ours(point.case(), "auto", settings.threads, str(point)) for point in points]
+        )
+        rows = []
+        for (small, before), (large, after) in pairwise(zip(points, timings, strict=True)):
+            row = time_ratio(f"{points[0]} to {points[-1]}", after, before, STEP, timings)
+            if row.value:  # A fall is a cliff too, seen from the other side.
+                row.value = max(row.value * work(small) / work(large), 1 / row.value)
+            rows.append(row)
+        yield max(rows, key=lambda row: row.value or float("inf"))
