@@ -21,6 +21,7 @@ include "_bridge/clearing.pxi"
 include "_bridge/cluster.pxi"
 include "_bridge/modular.pxi"
 include "_bridge/sparse.pxi"
+include "_bridge/polynomials.pxi"
 
 cdef dict METHODS = {
     "auto": PA_AUTO,

@@ -22,6 +22,12 @@ def _bind() -> bool:
         flint.nmod_mat([[1, 2, 3], [4, 5, 6]], 7),
         flint.fmpz(-5),
     ) or _core.bind_fractions(flint.fmpq_mat([[1, 2, 3], [4, 5, -6]]) / 7)
+    problem = problem or _core.bind_polynomials(
+        flint.fmpz_poly([3, 5]),
+        flint.fmpq_poly([3, 5], 7),
+        flint.nmod_poly([3, 5], 7),
+        flint.fmpz_mod_poly_ctx(7)([3, 5]),
+    )
     if problem:
         warnings.warn(
             f"paradj falls back to pure Python, which is much slower: {problem} "

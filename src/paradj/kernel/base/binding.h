@@ -51,6 +51,7 @@ typedef struct {
 
 /* clang-format off */
 #define PA_FLINT_FUNCTIONS(F)                                                                      \
+    F(void *, flint_realloc, void *, size_t)                                                       \
     F(void, flint_cleanup, void)                                                                   \
     F(int, flint_set_num_workers, int)                                                             \
     F(void, flint_reset_num_workers, int)                                                          \

@@ -1,0 +1,83 @@
+# python-flint's univariate polynomials in and out, as the rows of one fmpz_mat.
+
+cdef extern from "polynomial/coefficients.h" nogil:
+    ctypedef struct pa_poly:
+        fmpz *coeffs
+        slong alloc, length
+
+    bint pa_poly_layout_matches(const pa_poly *, slong after)
+    void pa_poly_read(fmpz *row, const pa_poly *, bint holds_words)
+    void pa_poly_take(pa_poly *, bint holds_words, fmpz *row, slong length, const fmpz *modulus)
+
+
+cdef type flint_fmpz_poly, flint_fmpq_poly, flint_nmod_poly, flint_fmpz_mod_poly
+
+
+def bind_polynomials(integers, fractions, words, residues):
+    """As `bind`, with 3 + 5x as fmpz_poly, over 7 as fmpq_poly, and modulo 7 in both kinds."""
+    global flint_fmpz_poly, flint_fmpq_poly, flint_nmod_poly, flint_fmpz_mod_poly
+    flint_fmpz_poly, flint_fmpq_poly = type(integers), type(fractions)
+    flint_nmod_poly, flint_fmpz_mod_poly = type(words), type(residues)
+    for sample, after in (integers, 0), (fractions, 7), (words, 7), (residues, 0):
+        if (
+            type(sample).__basicsize__ < sizeof(PyObject) + polynomial_size(sample)
+            or not pa_poly_layout_matches(polynomial_of(sample), after)
+        ):
+            flint_fmpz_poly = flint_fmpq_poly = flint_nmod_poly = flint_fmpz_mod_poly = None
+            return "python-flint's polynomials are not laid out as the kernel expects"
+    return None
+
+
+cdef size_t polynomial_size(instance) except 0:
+    """The coefficients are followed by a modulus in three words, a denominator or a context."""
+    if type(instance) is flint_fmpz_poly:
+        return sizeof(pa_poly)
+    if type(instance) is flint_nmod_poly:
+        return sizeof(pa_poly) + 3 * sizeof(ulong)
+    if type(instance) is flint_fmpq_poly or type(instance) is flint_fmpz_mod_poly:
+        return sizeof(pa_poly) + sizeof(ulong)
+    raise TypeError(f"the kernel cannot take a {type(instance).__name__} here")
+
+
+cdef pa_poly *polynomial_of(instance) except NULL:
+    """For the four exact types. Of an fmpq_poly it is the numerator."""
+    return <pa_poly *>payload_of(instance, type(instance), polynomial_size(instance))
+
+
+def coefficient_matrix(list polynomials, slong least_length=0):
+    """A new fmpz_mat with a row for each polynomial and a column for each power.
+
+    Residues come as they are kept, from 0 up, and of an fmpq_poly comes the numerator.
+    """
+    cdef slong i, length = least_length
+    for f in polynomials:
+        length = max(length, polynomial_of(f).length)
+    matrix = flint_fmpz_mat(len(polynomials), length)
+    cdef fmpz_mat *C = matrix_of(matrix)
+    for i in range(C.r):
+        f = polynomials[i]
+        pa_poly_read(fmpz_mat_entry(C, i, 0), polynomial_of(f), type(f) is flint_nmod_poly)
+    return matrix
+
+
+cdef list take_polynomials(fmpz_mat *C, zero):
+    cdef slong i, since_turn = 0
+    cdef bint holds_words = type(zero) is flint_nmod_poly
+    cdef fmpz *reducer = NULL
+    cdef list polynomials = []
+    if polynomial_of(zero).length:
+        raise ValueError("the polynomial that names the ring is not zero")
+    if holds_words or type(zero) is flint_fmpz_mod_poly:
+        modulus = flint_fmpz(zero.modulus())
+        reducer = integer_of(modulus)
+    for i in range(C.r):
+        f = -zero  # the quickest way to a new element of the same ring
+        pa_poly_take(polynomial_of(f), holds_words, fmpz_mat_entry(C, i, 0), C.c, reducer)
+        polynomials.append(f)
+        since_turn = take_turns(since_turn + 16 * C.c)
+    return polynomials
+
+
+def polynomials_of(matrix, zero):
+    """The way back, into the ring of `zero`, whose modulus is applied. Empties the matrix."""
+    return take_polynomials(matrix_of(matrix), zero)
