@@ -35,7 +35,7 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     if isinstance(zero, _UNIVARIATE):
         return _answer_univariate(question, zero, options)
     if isinstance(zero, _MULTIVARIATE):
-        return _answer_multivariate(question, zero.context(), options)
+        return polynomials.answer(question, zero.context(), options)
     return exact_division.answer(question, exact_division.FloorDivisionRing(zero), options)
 
 
@@ -103,18 +103,7 @@ def _answer_univariate(question: Question, zero: Any, options: Options) -> Answe
         return zero + make(coefficients)
 
     lifted = question.map(lambda x: {(k,): read(c) for k, c in enumerate(x.coeffs()) if c})
-    return polynomials.answer(lifted, 1, options).map(build)
-
-
-def _answer_multivariate(question: Question, context: Any, options: Options) -> Answer:
-    read = _coefficient_reader(context)
-    lifted = question.map(lambda x: polynomials.terms_of(x, read))
-    result = polynomials.answer(lifted, context.nvars(), options)
-    if hasattr(context, "modulus"):
-        # from_dict would keep a term whose coefficient is a multiple of the modulus.
-        modulus = int(context.modulus())
-        result = result.map(lambda x: {m: r for m, c in x.items() if (r := c % modulus)})
-    return result.map(context.from_dict)
+    return polynomials.answer_of_terms(lifted, 1, options).map(build)
 
 
 class _FiniteField:

@@ -21,7 +21,7 @@ def of(*values: fmpq) -> Terms:
 def answer(question: Question, options: Options) -> Answer:
     if not any((1,) in x for x in question.entries()):
         return rationals.answer_of_fmpq(question.map(lambda x: parts(x)[0]), options).map(of)
-    result = polynomials.answer(question.undivided(), 1, options, imaginary=True)
+    result = polynomials.answer_of_terms(question.undivided(), 1, options, imaginary=True)
     if not question.divided:
         return result
     c, d = parts(result.determinant())

@@ -1,13 +1,19 @@
-"""Polynomials with rational coefficients, and the choice of a route for them.
+"""FLINT's multivariate polynomials, and the choice of a route for them.
 
-Every other finitely generated ring is a quotient of such a ring, and is lifted to it. An entry
-here is a dict from tuples of exponents to non-zero coefficients, each an int or an `fmpq`.
+Every other finitely generated ring is a quotient of a ring of polynomials, and is lifted to it.
 """
 
 from math import comb, lcm, prod
 from typing import Any
 
-from flint import fmpq, fmpz_mpoly_ctx
+from flint import (
+    fmpq,
+    fmpq_mpoly,
+    fmpq_mpoly_ctx,
+    fmpz_mod_mpoly_ctx,
+    fmpz_mpoly_ctx,
+    nmod_mpoly_ctx,
+)
 
 from paradj._bridge import binding
 from paradj._options import Options
@@ -17,6 +23,7 @@ from paradj._question import Answer, Question
 from paradj._routes import clearing, exact_division, gaussian
 from paradj._routes.kronecker import Packing
 
+# From exponents to non-zero coefficients, each an int or an `fmpq`: the form of other libraries.
 Terms = dict[tuple[int, ...], Any]
 
 # Packing wins while it has at most this many slots for each term that the result can have:
@@ -37,13 +44,26 @@ _FRACTIONS = clearing.Fractions(
 )
 
 
-def answer(
+def answer(question: Question, context: Any, options: Options) -> Answer:
+    """Take and return polynomials of `context`, of any of the four kinds. Nothing is divided."""
+    result = answer_of_terms(question.map(terms_of), context.nvars(), options)
+    return result.map(lambda x: from_terms(x, context))
+
+
+def context_of(variables: int, modulus: int = 0, *, has_fractions: bool = False) -> Any:
+    names = "x", variables
+    if not modulus:
+        return (fmpq_mpoly_ctx if has_fractions else fmpz_mpoly_ctx).get(names, "lex")
+    kind = nmod_mpoly_ctx if modulus < 2**64 else fmpz_mod_mpoly_ctx
+    return kind.get(names, modulus=modulus, ordering="lex")
+
+
+def answer_of_terms(
     question: Question, variables: int, options: Options, *, imaginary: bool = False
 ) -> Answer:
-    """Return polynomials, with int coefficients if the entries have no denominators.
+    """As `answer`, with int coefficients if the entries have no denominators.
 
-    The question is not divided. `imaginary` says that the only variable is √-1, and gives results
-    of degree at most 1.
+    `imaginary` says that the only variable is √-1, and gives results of degree at most 1.
     """
     cleared, factors, total = clearing.clear(question, _FRACTIONS)
     if imaginary and gaussian.suits(cleared, options):
@@ -51,7 +71,7 @@ def answer(
     else:
         result = _answer_over_integers(cleared.dense({}), variables, options)
         if imaginary:
-            result = result.map(lambda x: reduce_roots(x, {0: (2, -1)}))
+            result = result.map(reduce_imaginary)
 
     divisors = [divisor for _, divisor in factors]
     if {total, *divisors} == {1}:
@@ -62,25 +82,37 @@ def answer(
     )
 
 
-def reduce_roots(terms: Terms, roots: dict[int, tuple[int, Any]]) -> Terms:
-    """Apply the relations xₖ^degree = value, given as {k: (degree, value)}."""
-    if all(monomial[k] < degree for k, (degree, _) in roots.items() for monomial in terms):
-        return terms
-    reduced: Terms = {}
-    for monomial, c in terms.items():
-        exponents = list(monomial)
-        for k, (degree, value) in roots.items():
-            power, exponents[k] = divmod(exponents[k], degree)
-            c = c * value**power
-        key = tuple(exponents)
-        reduced[key] = reduced.get(key, 0) + c
-    return {monomial: c for monomial, c in reduced.items() if c}
+def reduce_roots(polynomial: Any, roots: dict[int, tuple[int, Any]]) -> Any:
+    """Apply the relations xₖ^degree = value, given as {k: (degree, value)}, to an `fmpq_mpoly`."""
+    degrees = polynomial.degrees() if roots else ()
+    for k, (degree, value) in roots.items():
+        if degrees[k] >= degree:
+            polynomial %= polynomial.context().gen(k) ** degree - value
+    return polynomial
 
 
-def terms_of(polynomial: Any, coefficient: Any = int) -> Terms:
-    """Read one of python-flint's multivariate polynomials."""
-    pairs = zip(polynomial.monoms(), polynomial.coeffs(), strict=True)
-    return {tuple(map(int, monomial)): coefficient(c) for monomial, c in pairs}
+def reduce_imaginary(terms: Terms) -> Terms:
+    """Put √-1 for the only variable."""
+    parts = [0, 0]
+    for (k,), c in terms.items():
+        parts[k % 2] += -c if k & 2 else c
+    return {(k,): c for k, c in enumerate(parts) if c}
+
+
+def terms_of(polynomial: Any) -> Terms:
+    coefficients = polynomial.coeffs()
+    if not isinstance(polynomial, fmpq_mpoly):
+        coefficients = map(int, coefficients)
+    monomials = (tuple(map(int, monomial)) for monomial in polynomial.monoms())
+    return dict(zip(monomials, coefficients, strict=True))
+
+
+def from_terms(terms: Terms, context: Any) -> Any:
+    if hasattr(context, "modulus"):
+        # from_dict would keep a term whose coefficient is a multiple of the modulus.
+        modulus = int(context.modulus())
+        terms = {monomial: r for monomial, c in terms.items() if (r := c % modulus)}
+    return context.from_dict(terms)
 
 
 def _divide(terms: Terms, divisor: int) -> Terms:

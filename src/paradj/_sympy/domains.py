@@ -82,7 +82,9 @@ def answer_in(domain: Any, question: Question, options: Options) -> Answer:
         return generic.answer(question, options)
     imaginary = bool(domain.is_ZZ_I or domain.is_QQ_I or domain.is_CC)
     lifted = question.read(lift.split)
-    return polynomials.answer(lifted, lift.variables, options, imaginary=imaginary).map(lift.join)
+    return polynomials.answer_of_terms(lifted, lift.variables, options, imaginary=imaginary).map(
+        lift.join
+    )
 
 
 def _answer_in_field(domain: Any, question: Question, options: Options) -> Answer:

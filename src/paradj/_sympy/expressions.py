@@ -80,7 +80,7 @@ def _answer_scanned(question: Question, generators: Generators, options: Options
 def _answer_of_numbers(question: Question, generators: Generators, options: Options) -> Answer:
     if generators.index:
         result = complex_numbers.answer(question.map(generators.to_terms), options)
-        return result.map(generators.to_expression)
+        return result.map(generators.from_terms)
     return rationals.answer_of_fmpq(question.map(to_fmpq), options).map(generators.to_number)
 
 
@@ -190,7 +190,10 @@ def _answer_simplified(question: Question, generators: Generators, options: Opti
 def _answer_expanded(question: Question, generators: Generators, options: Options) -> Answer:
     if not generators.index:
         return _answer_of_numbers(question, generators, options)
-    entries = question.map(generators.to_terms)
-    imaginary = list(generators.index) == [S.ImaginaryUnit]
-    result = polynomials.answer(entries, len(generators.index), options, imaginary=imaginary)
+    if list(generators.index) == [S.ImaginaryUnit]:
+        terms = question.map(generators.to_terms)
+        return polynomials.answer_of_terms(terms, 1, options, imaginary=True).map(
+            generators.from_terms
+        )
+    result = polynomials.answer(question.map(generators.to_reduced), generators.context, options)
     return result.map(generators.to_expression)

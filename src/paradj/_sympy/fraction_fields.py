@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mod_mpoly_ctx
+from flint import fmpz
 
 from paradj._errors import no_fractions
 from paradj._options import Options
 from paradj._question import Answer, Question
-from paradj._rings import modular, rationals
+from paradj._rings import rationals
 from paradj._routes import polynomials, rational_functions
 from paradj._sympy.coefficients import from_fmpq, ground_of
 
@@ -36,18 +36,17 @@ def answer(domain: Any, question: Question, options: Options, answer_in: AnswerI
 
 def _answer_over_rationals(field: Any, pairs: Question, options: Options) -> Answer:
     ring = field.ring
-    context = fmpq_mpoly_ctx.get(("x", ring.ngens), "lex")
+    context = polynomials.context_of(ring.ngens, has_fractions=True)
     coefficient = from_fmpq if ring.domain.is_QQ else lambda c: ring.domain.dtype(int(c))
 
     def read(x: Any) -> Any:
         return context.from_dict({m: rationals.to_fmpq(c) for m, c in x.items()})
 
     def solve(question: Question) -> Answer:
-        terms = question.map(lambda x: polynomials.terms_of(x, fmpq))
-        return polynomials.answer(terms, ring.ngens, options).map(context.from_dict)
+        return polynomials.answer(question, context, options)
 
     def write(x: Any) -> Any:
-        return ring.zero.new(polynomials.terms_of(x, coefficient))
+        return ring.zero.new({m: coefficient(c) for m, c in polynomials.terms_of(x).items()})
 
     write_denominator = rational_functions.memoized(write)
 
@@ -63,20 +62,16 @@ def _answer_over_rationals(field: Any, pairs: Question, options: Options) -> Ans
 
 def _answer_over_residues(field: Any, pairs: Question, options: Options) -> Answer:
     ring, modulus = field.ring, int(field.domain.mod)
-    context = fmpz_mod_mpoly_ctx.get(("x", ring.ngens), modulus=modulus, ordering="lex")
+    context = polynomials.context_of(ring.ngens, modulus)
 
     def read(x: Any) -> Any:
-        # from_dict would keep a term whose coefficient is a multiple of the modulus.
-        return context.from_dict({m: r for m, c in x.items() if (r := int(c) % modulus)})
-
-    def lifted(x: Any) -> polynomials.Terms:
-        return polynomials.terms_of(x, lambda c: modular.balanced(int(c), modulus))
+        return polynomials.from_terms({m: int(c) for m, c in x.items()}, context)
 
     def solve(question: Question) -> Answer:
-        return polynomials.answer(question.map(lifted), ring.ngens, options).map(read)
+        return polynomials.answer(question, context, options)
 
     def write(x: Any) -> Any:
-        return ring.zero.new(polynomials.terms_of(x, lambda c: ring.domain.dtype(int(c))))
+        return ring.zero.new({m: ring.domain.dtype(c) for m, c in polynomials.terms_of(x).items()})
 
     def fraction(pair: tuple[Any, Any]) -> Any:
         p, q = map(write, rational_functions.cancel(*pair))

@@ -8,7 +8,7 @@ from itertools import product
 from operator import add, mul
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq
 from sympy import AccumBounds, Add, Expr, Float, Integer, Mul, Order, Pow, Rational, S
 
 from paradj._rings import floats, fraction_types
@@ -75,7 +75,7 @@ class Generators:
 
     @cached_property
     def context(self) -> Any:
-        return fmpq_mpoly_ctx.get(("x", len(self.index)), "lex")
+        return polynomials.context_of(len(self.index), has_fractions=True)
 
     def to_polynomial(self, expr: Any) -> Any:
         """Return an `fmpq_mpoly`."""
@@ -88,15 +88,21 @@ class Generators:
             return self.context.gen(k) ** exponent
         return self.to_polynomial(expr.base) ** expr.exp.p
 
+    def to_reduced(self, expr: Any) -> Any:
+        return self.reduced(self.to_polynomial(expr))
+
     def to_terms(self, expr: Any) -> Terms:
-        return self.reduced(polynomials.terms_of(self.to_polynomial(expr), fmpq))
+        return polynomials.terms_of(self.to_reduced(expr))
 
-    def reduced(self, terms: Terms) -> Terms:
-        return polynomials.reduce_roots(terms, self.roots) if self.roots else terms
+    def reduced(self, polynomial: Any) -> Any:
+        return polynomials.reduce_roots(polynomial, self.roots)
 
-    def to_expression(self, terms: Terms) -> Any:
+    def to_expression(self, polynomial: Any) -> Any:
         """Return the expanded expression. If there were floats, round each coefficient once."""
-        terms = self.reduced(terms)
+        return self.from_terms(polynomials.terms_of(self.reduced(polynomial)))
+
+    def from_terms(self, terms: Terms) -> Any:
+        """As `to_expression`, for terms that are reduced."""
         if self.precision:
             return self._sum({m: self._rounded(c, any(m)) for m, c in terms.items()})
         return self._sum({m: to_rational(c) for m, c in terms.items()})

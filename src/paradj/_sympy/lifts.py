@@ -67,7 +67,7 @@ def _complex_lift(domain: Any) -> Lift:
         return {(k,): c for k, name in enumerate(names) if (c := read(getattr(z, name)))}
 
     def join(terms: Terms) -> Any:
-        terms = polynomials.reduce_roots(terms, {0: (2, -1)})
+        terms = polynomials.reduce_imaginary(terms)
         return domain.dtype(write(terms.get((0,), 0)), write(terms.get((1,), 0)))
 
     return Lift(1, split, join)

@@ -4,12 +4,11 @@ from itertools import chain
 from math import prod
 from typing import Any
 
-from flint import fmpq
 from sympy import Add, Poly, Symbol
 
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._question import Answer, Convert, Question
+from paradj._question import Answer, Question
 from paradj._routes import polynomials, rational_functions
 from paradj._sympy.generators import Generators
 
@@ -23,19 +22,13 @@ def answer(question: Question, options: Options) -> Answer | None:
     """Return None if there is no common denominator of a reasonable size."""
     pairs = question.map(lambda x: x.as_numer_denom())
     generators = _scanned(pairs)
-    context = generators.context
-
-    def reduced(polynomial: Any) -> Any:
-        if not generators.roots:
-            return polynomial
-        return context.from_dict(generators.reduced(_terms(polynomial)))
+    context, reduced = generators.context, generators.reduced
 
     def solve(entries: Question) -> Answer:
-        result = polynomials.answer(entries.map(_terms), context.nvars(), options)
-        return result.map(lambda x: reduced(context.from_dict(x)))
+        return polynomials.answer(entries, context, options).map(reduced)
 
-    conjugates = rational_functions.memoized(lambda q: _conjugates(q, generators, reduced))
-    denominator = rational_functions.memoized(lambda q: generators.to_expression(_terms(q)))
+    conjugates = rational_functions.memoized(lambda q: _conjugates(q, generators))
+    denominator = rational_functions.memoized(generators.to_expression)
 
     def to_expression(pair: tuple[Any, Any]) -> Any:
         p, q = rational_functions.cancel(*map(reduced, pair))
@@ -44,10 +37,10 @@ def answer(question: Question, options: Options) -> Answer | None:
             p, q = reduced(p * factor), reduced(q * factor)
         unit = q.leading_coefficient() if generators.precision else rational_functions.content(p, q)
         if question.divided and q.is_constant():
-            return generators.to_expression(_terms(p / q))
-        return generators.to_expression(_terms(p / unit)) / denominator(q / unit)
+            return generators.to_expression(p / q)
+        return generators.to_expression(p / unit) / denominator(q / unit)
 
-    fractions = pairs.map(lambda pair: [reduced(generators.to_polynomial(x)) for x in pair])
+    fractions = pairs.map(lambda pair: list(map(generators.to_reduced, pair)))
     lines = [*fractions.A, *zip(*fractions.B or (), strict=True)]
     if not _is_affordable([[q for _, q in line] for line in lines]):
         return None
@@ -69,9 +62,9 @@ def _scanned(pairs: Question) -> Generators:
     return generators
 
 
-def _conjugates(q: Any, generators: Generators, reduced: Convert) -> Any:
+def _conjugates(q: Any, generators: Generators) -> Any:
     """Return what makes q rational if it is a sum of few square roots and I, and else 1."""
-    context = generators.context
+    context, reduced = generators.context, generators.reduced
     factor = one = context.constant(1)
     present = [k for k, degree in enumerate(q.degrees()) if degree > 0]
     are_square_roots = all(k in generators.roots and generators.roots[k][0] == 2 for k in present)
@@ -79,13 +72,9 @@ def _conjugates(q: Any, generators: Generators, reduced: Convert) -> Any:
         return one
     for k in present:
         if q.degrees()[k] > 0:
-            conjugate = context.from_dict({m: -c if m[k] else c for m, c in _terms(q).items()})
+            conjugate = 2 * q.subs({k: 0}) - q
             factor, q = reduced(factor * conjugate), reduced(q * conjugate)
     return factor if q else one  # √6 - √2·√3 is a conjugate of √6 + √2·√3.
-
-
-def _terms(polynomial: Any) -> polynomials.Terms:
-    return polynomials.terms_of(polynomial, fmpq)
 
 
 def _is_affordable(denominators: Rows) -> bool:

@@ -14,7 +14,8 @@ bool pa_poly_layout_matches(const pa_poly *f, slong after)
 void pa_poly_read(fmpz *row, const pa_poly *f, bool holds_words)
 {
     for (slong k = 0; k < f->length; k++) {
-        if (holds_words ? (ulong)f->coeffs[k] >> FMPZ_SMALL_BITS == 0 : fmpz_is_small(f->coeffs + k))
+        if (holds_words ? (ulong)f->coeffs[k] >> FMPZ_SMALL_BITS == 0
+                        : fmpz_is_small(f->coeffs + k))
             row[k] = f->coeffs[k];
         else if (holds_words)
             fmpz_set_signed_uiui(row + k, 0, (ulong)f->coeffs[k]);
