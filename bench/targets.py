@@ -56,6 +56,13 @@ RINGS = {
     Point("rational", 64): Target(1),
     Point("rational-hilbert", 64): Target(1),
     Point("stack", 4): Target(3),
+    Point("stack-float64", 3): Target(2),
+    Point("stack-float64", 4): Target(1),
+    **{Point(family, n): Target(1) for family in ("stack-float32", "stack-rigid") for n in (3, 4)},
+    **{
+        Point("stack-float64", 4, call=call, columns=int(call == "solve")): Target(1)
+        for call in ("det", "inv", "solve")
+    },
 }
 
 

@@ -9,6 +9,7 @@ read      only if its matrices may come from a file
 
 from bench.rings import (
     bands,
+    float_stacks,
     integers,
     polynomials,
     rationals,
@@ -25,6 +26,7 @@ RINGS = (
     polynomials,
     sympy_matrices,
     stacks,
+    float_stacks,
 )
 RING_OF = {family: ring for ring in RINGS for family in ring.FAMILIES}
 FAMILIES = {family: ring.FAMILIES[family] for family, ring in RING_OF.items()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from paradj import _rings
 from paradj._bridge import binding, integer_calls
-from paradj._containers import require_plain_arithmetic, require_square
+from paradj._containers import require_plain_arithmetic, require_square, small_floats
 from paradj._containers.right_side import RightSide
 from paradj._containers.stacks import Stack, numpy_errors
 from paradj._options import Options
@@ -47,7 +47,8 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
     if not divided and _suits_the_kernel(stack, request):
         return _answer_in_the_kernel(stack, request.options)
 
-    is_float = request.modulus is request.ring is None and floats.suits_arrays(stack.A, stack.B)
+    in_own_ring = request.modulus is None and request.ring is None
+    is_float = in_own_ring and floats.suits_arrays(stack.A, stack.B)
 
     def compute(matrix: Any, B: Any, options: Options) -> Answer:
         if is_float:
@@ -56,7 +57,9 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
         return _rings.answer(question, request._replace(options=options))
 
     with numpy_errors():
-        if is_float and not stack.leading:
+        if in_own_ring and (small := small_floats.answer(stack, divided, request.options, compute)):
+            result, det = small
+        elif is_float and not stack.leading:
             matrix, value = compute(stack.A, stack.B, request.options)
             result, det = Answer(matrix.reshape(stack.shape), lambda: np.asarray(value()))
         else:

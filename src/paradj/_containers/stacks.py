@@ -12,6 +12,8 @@ from paradj._options import Options
 from paradj._pure.meter import metered
 from paradj._question import Answer
 
+Compute = Callable[[Any, Any, Options], Answer]
+
 
 class SingularArrayError(SingularMatrixError, np.linalg.LinAlgError):
     """What an array raises, so that code written for `numpy.linalg` catches it too."""
@@ -50,7 +52,7 @@ class Stack(NamedTuple):
 
     def answer(
         self,
-        compute: Callable[[Any, Any, Options], Answer],
+        compute: Compute,
         options: Options,
         dtype_for: Callable[[list[Any]], Any],
     ) -> Answer:
@@ -75,19 +77,27 @@ class Stack(NamedTuple):
             return dets
         return dets[(0,) * (dets.ndim - len(own)) + (*map(slice, own), ...)]
 
-    def _each(
-        self, compute: Callable[[Any, Any, Options], Answer], options: Options
-    ) -> list[Answer]:
-        A = np.broadcast_to(self.A, self.leading + self.A.shape[-2:])
-        is_array = isinstance(self.B, np.ndarray)
-        B = np.broadcast_to(self.B, self.leading + self.B.shape[-2:]) if is_array else self.B
+    def answer_at(self, index: tuple[int, ...], compute: Compute, options: Options) -> Answer:
+        """Compute on one matrix. An error names its place in the stack."""
+        A, B = self[:2]
+        try:
+            return compute(
+                _layer(A, index), _layer(B, index) if isinstance(B, np.ndarray) else B, options
+            )
+        except (TypeError, ValueError) as error:
+            if not index or type(error) not in (TypeError, ValueError, SingularMatrixError):
+                raise
+            raise type(error)(f"matrix {index} of the stack: {error}") from None
+
+    def _each(self, compute: Compute, options: Options) -> list[Answer]:
         silent = options._replace(progress=None)
-        results = []
-        for index in metered(list(np.ndindex(self.leading)), options.progress):
-            try:
-                results.append(compute(A[index], B[index] if is_array else B, silent))
-            except (TypeError, ValueError) as error:
-                if type(error) not in (TypeError, ValueError, SingularMatrixError):
-                    raise
-                raise type(error)(f"matrix {index} of the stack: {error}") from None
-        return results
+        indices = metered(list(np.ndindex(self.leading)), options.progress)
+        return [self.answer_at(index, compute, silent) for index in indices]
+
+
+def _layer(array: Any, index: tuple[int, ...]) -> Any:
+    """The matrix that broadcasting puts at this index."""
+    own = array.shape[:-2]
+    return array[
+        tuple(i % size for i, size in zip(index[len(index) - len(own) :], own, strict=True))
+    ]

@@ -94,6 +94,7 @@ typedef struct {
     F(void, nmod_mat_solve_triu, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
     F(ulong, flint_mpn_mul, ulong *, const ulong *, slong, const ulong *, slong)                   \
     F(ulong, __gmpn_gcd_1, const ulong *, slong, ulong)                                            \
+    F(void, __gmpn_tdiv_qr, ulong *, ulong *, slong, const ulong *, slong, const ulong *, slong)   \
     F(void, __gmpz_clear, mpz_struct *)                                                            \
     F(void, __gmpz_init2, mpz_struct *, ulong)                                                     \
     F(ulong, __gmpn_divrem_1, ulong *, slong, const ulong *, slong, ulong)

@@ -30,9 +30,11 @@ INLINE vec vec_from_floats(const float *x)
 }
 
 #include "vector/digits.inc"
+#include "vector/error_free.inc"
 #include "vector/lifting.inc"
 #include "vector/product.inc"
 #include "vector/residues.inc"
+#include "vector/small_floats.inc"
 #include "vector/sparse.inc"
 
 const pa_vector_ops OPS = {
@@ -50,6 +52,7 @@ const pa_vector_ops OPS = {
     .quotients = quotients,
     .cancel_low_digits = cancel_low_digits,
     .carry = carry,
+    .round_small = round_small,
     .eliminate = eliminate,
     .substitute = substitute,
 };

@@ -40,6 +40,7 @@ typedef struct {
 
 struct pa_batch;
 struct pa_schedule;
+struct pa_small_batch;
 
 typedef struct {
     const char *name;
@@ -87,6 +88,9 @@ typedef struct {
      * into magnitudes in words of `width` <= 32 bits, lane by lane as in a panel. Returns the
      * lanes that are negative, as a bit mask. `words` has room for `count` + 1 rows. */
     unsigned (*carry)(uint32_t *words, const double *sums, slong count, int width);
+
+    /* Rounded answers for small float matrices; see small_floats.h. */
+    void (*round_small)(struct pa_small_batch *batch);
 
     /* Sparse elimination; see sparse.h. The calls take rows 0 to schedule->rows in order. */
     void (*eliminate)(struct pa_batch *batch, const struct pa_schedule *schedule, slong begin,

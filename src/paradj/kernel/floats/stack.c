@@ -1,0 +1,270 @@
+/* Carries a stack through the vector loop in batches, and finishes what that leaves undecided. */
+#include "floats/stack.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "floats/dyadic.h"
+
+/* A thread takes about this much work at a time. */
+enum { CHUNK_CYCLES = 50 * 1000 };
+
+static pa_float_format format_of(int item_size)
+{
+    if (item_size == 2)
+        return (pa_float_format){11, 0x1p-14, 65504};
+    if (item_size == 4)
+        return (pa_float_format){FLT_MANT_DIG, FLT_MIN, FLT_MAX};
+    return (pa_float_format){DBL_MANT_DIG, DBL_MIN, DBL_MAX};
+}
+
+/* Not every compiler has a type for half precision. */
+static double from_half(uint16_t bits)
+{
+    int biased = bits >> 10 & 31, fraction = bits & 1023;
+    double size = biased ? (1024 + fraction) * 0x1p-25 * (1L << biased) : fraction * 0x1p-24;
+    return biased == 31 ? NAN : bits >> 15 ? -size : size;
+}
+
+/* For an x that the format holds, or an infinite one. */
+static uint16_t to_half(double x)
+{
+    ulong bits;
+    memcpy(&bits, &x, sizeof bits);
+    int sign = bits >> 63 << 15;
+    if (fabs(x) < 0x1p-14)
+        return sign | (int)(fabs(x) * 0x1p24);
+    return sign | (isinf(x) ? 31 << 10 : ((bits & INT64_MAX) >> 42) - ((1023 - 15) << 10));
+}
+
+static inline double read_item(const char *item, int item_size)
+{
+    union {
+        uint16_t half;
+        float single;
+        double full;
+    } x;
+    memcpy(&x, item, item_size);
+    return item_size == 8 ? x.full : item_size == 4 ? x.single : from_half(x.half);
+}
+
+static inline void write_item(char *item, int item_size, double x)
+{
+    if (item_size == 8)
+        memcpy(item, &x, 8);
+    else if (item_size == 4)
+        memcpy(item, &(float){x}, 4);
+    else
+        memcpy(item, &(uint16_t){to_half(x)}, 2);
+}
+
+/* Calls a function with the item size as a constant, so that its loops do not test it. */
+#define WITH_ITEM_SIZE(size, function, ...)                                                        \
+    ((size) == 8   ? function(8, __VA_ARGS__)                                                      \
+     : (size) == 4 ? function(4, __VA_ARGS__)                                                      \
+                   : function(2, __VA_ARGS__))
+
+/* The part of each matrix of a batch that is read or written. */
+typedef struct {
+    const pa_float_array *array;
+    slong offsets[PA_LANES];
+} batch_places;
+
+static inline __attribute__((always_inline)) void gather(int item_size, pa_small_matrices to,
+                                                         const batch_places *from, int rows,
+                                                         slong first_column, int columns)
+{
+    const pa_float_array *array = from->array;
+    for (int i = 0; i < rows; i++)
+        for (int j = 0; j < columns; j++) {
+            char *item =
+                array->data + i * array->row_step + (first_column + j) * array->column_step;
+            for (int lane = 0; lane < PA_LANES; lane++)
+                to[i][j][lane] = read_item(item + from->offsets[lane], item_size);
+        }
+}
+
+static inline __attribute__((always_inline)) void scatter(int item_size, const batch_places *to,
+                                                          const pa_small_batch *batch, int rows,
+                                                          slong first_column)
+{
+    char *data = to->array->data + first_column * to->array->column_step;
+    slong row_step = to->array->row_step, column_step = to->array->column_step;
+    int lanes = batch->lanes, columns = batch->columns;
+    for (int i = 0; i < rows; i++)
+        for (int j = 0; j < columns; j++)
+            for (int lane = 0; lane < lanes; lane++)
+                write_item(data + i * row_step + j * column_step + to->offsets[lane], item_size,
+                           batch->X[i][j][lane]);
+}
+
+/* A position in the stack: an index on each axis, and the offsets in A, B and X. */
+typedef struct {
+    slong index[PA_STACK_AXES], A, B, X;
+} cursor;
+
+static inline void move_along(cursor *at, const pa_float_stack *stack, int axis, slong distance)
+{
+    at->index[axis] += distance;
+    at->A += distance * stack->A.steps[axis];
+    at->B += distance * stack->B.steps[axis];
+    at->X += distance * stack->X.steps[axis];
+}
+
+static void seek(cursor *at, const pa_float_stack *stack, slong position)
+{
+    at->A = at->B = at->X = 0;
+    for (int axis = stack->axes - 1; axis >= 0; position /= stack->shape[axis--]) {
+        at->index[axis] = 0;
+        move_along(at, stack, axis, position % stack->shape[axis]);
+    }
+}
+
+static inline void step(cursor *at, const pa_float_stack *stack)
+{
+    int axis = stack->axes - 1;
+    for (; axis > 0 && at->index[axis] + 1 == stack->shape[axis]; axis--)
+        move_along(at, stack, axis, -at->index[axis]);
+    move_along(at, stack, axis, 1);
+}
+
+static void lower_to(_Atomic slong *first, slong position)
+{
+    slong known = *first;
+    while (position < known && !atomic_compare_exchange_weak(first, &known, position))
+        ;
+}
+
+static int rows_of_result(const pa_small_batch *batch)
+{
+    return batch->goal == PA_SMALL_DET ? 1 : batch->order;
+}
+
+/* Entry (i, j) of X before any division: a cofactor, or by Cramer's rule the determinant of A with
+ * column i replaced by column j of B. False if that column is not finite. */
+static bool exact_numerator(pa_dyadic *x, pa_small_matrix A, const pa_small_batch *batch, int lane,
+                            int i, int j)
+{
+    if (batch->goal == PA_SMALL_PRODUCT) {
+        for (int k = 0; k < A.order; k++)
+            if (!isfinite(A.entries[k][i] = batch->B[k][j][lane]))
+                return false;
+    } else if (batch->goal == PA_SMALL_ADJUGATE) {
+        A.order--;
+        for (int p = 0; p < A.order; p++)
+            for (int q = 0; q < A.order; q++)
+                A.entries[p][q] = batch->A[p + (p >= j)][q + (q >= i)][lane];
+    }
+    pa_dyadic_det(x, &A);
+    x->negative ^= batch->goal == PA_SMALL_ADJUGATE && (i + j) % 2;
+    return true;
+}
+
+typedef enum { FINISHED, OVERFLOWED, REFUSED } outcome;
+
+/* Replaces each NaN in a lane of X by the exact entry, rounded, and what is too large by ±∞. */
+static outcome finish_lane(pa_small_batch *batch, int lane)
+{
+    pa_small_matrix A = {.order = batch->order};
+    for (int i = 0; i < A.order; i++)
+        for (int j = 0; j < A.order; j++)
+            if (!isfinite(A.entries[i][j] = batch->A[i][j][lane]))
+                return REFUSED;
+    pa_dyadic det, numerator;
+    if (batch->divided) {
+        pa_dyadic_det(&det, &A);
+        if (!det.size)
+            return REFUSED;
+    }
+
+    outcome result = FINISHED;
+    for (int i = 0; i < rows_of_result(batch); i++)
+        for (int j = 0; j < batch->columns; j++) {
+            double *x = &batch->X[i][j][lane];
+            if (isnan(*x)) {
+                if (!exact_numerator(&numerator, A, batch, lane, i, j))
+                    return REFUSED;
+                *x = batch->divided ? pa_dyadic_round_quotient(&numerator, &det, &batch->format)
+                                    : pa_dyadic_round(&numerator, &batch->format);
+            }
+            if (fabs(*x) > batch->format.largest) {
+                *x = copysign(INFINITY, *x);
+                result = OVERFLOWED;
+            }
+        }
+    return result;
+}
+
+/* The batch begins at this position in the stack. */
+static void finish_batch(pa_float_stack *stack, pa_small_batch *batch, slong position)
+{
+    for (int lane = 0; lane < batch->lanes; lane++) {
+        outcome result = batch->unfinished[lane] ? finish_lane(batch, lane) : FINISHED;
+        if (result == OVERFLOWED)
+            lower_to(&stack->first_overflow, position + lane);
+        if (result == REFUSED)
+            lower_to(&stack->first_refused, position + lane);
+    }
+}
+
+static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong end)
+{
+    pa_small_batch batch;
+    int n = batch.order = stack->order;
+    batch.goal = stack->goal;
+    batch.divided = stack->divided;
+    batch.format = format_of(stack->X.item_size);
+    batch_places A = {.array = &stack->A}, B = {.array = &stack->B}, X = {.array = &stack->X};
+    cursor at;
+    seek(&at, stack, begin);
+
+    for (slong position = begin; position < end; position += PA_LANES) {
+        batch.lanes = pa_min(PA_LANES, end - position);
+        for (int lane = 0; lane < batch.lanes; lane++, step(&at, stack)) {
+            A.offsets[lane] = at.A; /* idle lanes keep reading an earlier matrix */
+            B.offsets[lane] = at.B;
+            X.offsets[lane] = at.X;
+        }
+        WITH_ITEM_SIZE(stack->A.item_size, gather, batch.A, &A, n, 0, n);
+        for (slong first = 0; first < stack->columns; first += PA_SMALL_COLUMNS) {
+            if (first && !pa_running(job))
+                return;
+            batch.columns = pa_min(PA_SMALL_COLUMNS, stack->columns - first);
+            if (batch.goal == PA_SMALL_PRODUCT)
+                WITH_ITEM_SIZE(stack->B.item_size, gather, batch.B, &B, n, first, batch.columns);
+            pa_vector->round_small(&batch);
+            finish_batch(stack, &batch, position);
+            WITH_ITEM_SIZE(stack->X.item_size, scatter, &X, &batch, rows_of_result(&batch), first);
+        }
+    }
+}
+
+static double cycles_per_matrix(const pa_float_stack *stack)
+{
+    return 10.0 * stack->order * stack->order * (1 + stack->columns);
+}
+
+double pa_float_stack_cycles(const pa_float_stack *stack)
+{
+    return stack->count * cycles_per_matrix(stack);
+}
+
+void pa_float_stack_answer(pa_job *job, pa_float_stack *stack)
+{
+    double each = cycles_per_matrix(stack), cycles = pa_float_stack_cycles(stack);
+    slong count = stack->count, chunk = pa_round_up(1 + CHUNK_CYCLES / each, PA_LANES);
+    stack->first_refused = stack->first_overflow = count;
+    pa_job_expect(job, cycles);
+    if (count <= chunk) {
+        answer_range(job, stack, 0, count);
+        return;
+    }
+    PA_PARALLEL(pa_team(job, cycles))
+    PA_PRAGMA(omp for schedule(guided) nowait)
+    for (slong begin = 0; begin < count; begin += chunk)
+        if (begin < stack->first_refused && pa_running(job)) {
+            answer_range(job, stack, begin, pa_min(begin + chunk, count));
+            pa_job_advance(job, chunk * each);
+        }
+}

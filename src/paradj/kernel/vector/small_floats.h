@@ -1,0 +1,30 @@
+/* What pa_vector_ops.round_small works on: float matrices of small order, one in each lane. */
+#ifndef PARADJ_VECTOR_SMALL_FLOATS_H
+#define PARADJ_VECTOR_SMALL_FLOATS_H
+
+#include "vector/vector.h"
+
+enum { PA_SMALL_ORDER = 4, PA_SMALL_COLUMNS = 8 };
+
+typedef enum { PA_SMALL_DET, PA_SMALL_ADJUGATE, PA_SMALL_PRODUCT } pa_small_goal;
+
+typedef struct {
+    int precision;          /* in bits */
+    double normal, largest; /* the least normal number, and the greatest finite one */
+} pa_float_format;
+
+/* A matrix of the batch. Entry (i, j) of the matrix in a lane is at [i][j][lane]. */
+typedef double pa_small_matrices[PA_SMALL_ORDER][PA_SMALL_COLUMNS][PA_LANES];
+
+typedef struct pa_small_batch {
+    /* X receives det A, adj(A) or adj(A)·B, over det A if `divided`. An entry is rounded to the
+     * format but may exceed its largest number; it is NaN if the error bound does not decide it. */
+    _Alignas(64) pa_small_matrices A, B, X;
+    slong unfinished[PA_LANES]; /* not zero if the lane has an entry of either kind */
+    int lanes, order, columns;  /* the lanes in use, and the columns of X */
+    pa_small_goal goal;
+    bool divided;
+    pa_float_format format;
+} pa_small_batch;
+
+#endif
