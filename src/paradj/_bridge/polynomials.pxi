@@ -7,7 +7,7 @@ cdef extern from "polynomial/coefficients.h" nogil:
 
     bint pa_poly_layout_matches(const pa_poly *, slong after)
     void pa_poly_read(fmpz *row, const pa_poly *, bint holds_words)
-    void pa_poly_take(pa_poly *, bint holds_words, fmpz *row, slong length, const fmpz *modulus)
+    void pa_poly_take(pa_poly *, bint holds_words, fmpz *, slong length, slong step, const fmpz *m)
 
 
 cdef type flint_fmpz_poly, flint_fmpq_poly, flint_nmod_poly, flint_fmpz_mod_poly
@@ -60,24 +60,31 @@ def coefficient_matrix(list polynomials, slong least_length=0):
     return matrix
 
 
-cdef list take_polynomials(fmpz_mat *C, zero):
+cdef object modulus_of_ring(zero):
+    """An fmpz, or None."""
+    if type(zero) is flint_nmod_poly or type(zero) is flint_fmpz_mod_poly:
+        return flint_fmpz(zero.modulus())
+    return None
+
+
+cdef list take_polynomials(fmpz *first, slong count, slong apart, slong length, slong step, zero):
+    """The polynomials begin so far `apart`, and have a coefficient at each `step`."""
     cdef slong i, since_turn = 0
     cdef bint holds_words = type(zero) is flint_nmod_poly
-    cdef fmpz *reducer = NULL
     cdef list polynomials = []
     if polynomial_of(zero).length:
         raise ValueError("the polynomial that names the ring is not zero")
-    if holds_words or type(zero) is flint_fmpz_mod_poly:
-        modulus = flint_fmpz(zero.modulus())
-        reducer = integer_of(modulus)
-    for i in range(C.r):
+    modulus = modulus_of_ring(zero)
+    cdef fmpz *reducer = NULL if modulus is None else integer_of(modulus)
+    for i in range(count):
         f = -zero  # the quickest way to a new element of the same ring
-        pa_poly_take(polynomial_of(f), holds_words, fmpz_mat_entry(C, i, 0), C.c, reducer)
+        pa_poly_take(polynomial_of(f), holds_words, first + i * apart, length, step, reducer)
         polynomials.append(f)
-        since_turn = take_turns(since_turn + 16 * C.c)
+        since_turn = take_turns(since_turn + 16 * length)
     return polynomials
 
 
 def polynomials_of(matrix, zero):
     """The way back, into the ring of `zero`, whose modulus is applied. Empties the matrix."""
-    return take_polynomials(matrix_of(matrix), zero)
+    cdef fmpz_mat *C = matrix_of(matrix)
+    return take_polynomials(C.entries, C.r, C.stride, C.c, 1, zero)

@@ -3,17 +3,17 @@
 from typing import Any
 
 import flint
-from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_mpoly, fmpz_poly, fq_default, fq_default_poly
+from flint import fmpq_mpoly, fmpq_poly, fmpz_mpoly, fmpz_poly, fq_default, fq_default_poly
 
 from paradj._errors import SingularMatrixError, no_fractions
 from paradj._options import Options
 from paradj._question import Answer, Question
-from paradj._rings import integers, modular, rationals
+from paradj._rings import flint_univariate, integers, modular, rationals
 from paradj._rings.entries import add_to, common_zero
 from paradj._routes import exact_division, polynomials
 
 _RESIDUES = (flint.nmod, flint.fmpz_mod)
-_UNIVARIATE = (fmpz_poly, fmpq_poly, flint.nmod_poly, flint.fmpz_mod_poly)
+_UNIVARIATE = flint_univariate.KINDS
 _MULTIVARIATE = (fmpz_mpoly, fmpq_mpoly, flint.nmod_mpoly, flint.fmpz_mod_mpoly)
 _ELEMENTS = (*_RESIDUES, *_UNIVARIATE, *_MULTIVARIATE, fq_default, fq_default_poly)
 _OVER_RATIONALS = (fmpz_poly, fmpq_poly, fmpz_mpoly, fmpq_mpoly)
@@ -24,7 +24,9 @@ def accepts(types: set[type]) -> bool:
 
 
 def answer(question: Question, types: set[type], options: Options) -> Answer:
-    question, zero = _unify(question, types)
+    zero = flint_univariate.zero_if_alike(question, types)
+    if zero is None:
+        question, zero = _unify(question, types)
     if isinstance(zero, _RESIDUES):
         result = modular.answer(question.map(int), modular.modulus_of(zero), options)
         return result.map(lambda x: zero + x)
@@ -33,7 +35,7 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     if question.divided:
         raise no_fractions(type(zero).__name__)
     if isinstance(zero, _UNIVARIATE):
-        return _answer_univariate(question, zero, options)
+        return flint_univariate.answer(question, zero, options)
     if isinstance(zero, _MULTIVARIATE):
         return polynomials.answer(question, zero.context(), options)
     return exact_division.answer(question, exact_division.FloorDivisionRing(zero), options)
@@ -83,27 +85,6 @@ def _over_rationals(x: Any) -> Any:
         context = x.context()
         return flint.fmpq_mpoly_ctx.get(context.names(), context.ordering()).from_dict(x.to_dict())
     return fmpq_poly(x) if isinstance(x, fmpz_poly) else x
-
-
-def _coefficient_reader(ring: Any) -> Any:
-    if hasattr(ring, "modulus"):
-        modulus = int(ring.modulus())
-        return lambda c: modular.balanced(int(c), modulus)
-    return fmpq if isinstance(ring, (fmpq_poly, flint.fmpq_mpoly_ctx)) else int
-
-
-def _answer_univariate(question: Question, zero: Any, options: Options) -> Answer:
-    read = _coefficient_reader(zero)
-    make = fmpq_poly if isinstance(zero, fmpq_poly) else fmpz_poly
-
-    def build(terms: polynomials.Terms) -> Any:
-        coefficients = [0] * (max(terms, default=(0,))[0] + 1)
-        for (k,), c in terms.items():
-            coefficients[k] = c
-        return zero + make(coefficients)
-
-    lifted = question.map(lambda x: {(k,): read(c) for k, c in enumerate(x.coeffs()) if c})
-    return polynomials.answer_of_terms(lifted, 1, options).map(build)
 
 
 class _FiniteField:

@@ -1,19 +1,21 @@
-"""Dense polynomials over the integers, packed into long integers for the kernel.
+"""Dense polynomials in several variables, as polynomials in one.
 
-Putting powers of two for the variables is a ring homomorphism, so it commutes with the adjugate.
-It can be undone if each coefficient of the result has a slot of its own, wide enough to hold it.
+Putting powers of x for the variables is a ring homomorphism, so it commutes with the adjugate. It
+can be undone if each monomial of the result has a power, or slot, of its own.
 """
 
 from itertools import product
 from math import isqrt, prod
 from operator import add, mul
 
+from flint import fmpz_poly
+
 from paradj._bridge import memory_guard
 from paradj._options import Options
 from paradj._pure.dense import transpose
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
-from paradj._rings import integers
+from paradj._routes import univariate
 
 Terms = dict[tuple[int, ...], int]
 
@@ -39,35 +41,20 @@ class Packing:
         self.slot_bytes = bound.bit_length() // 8 + 1
 
     def answer(self, question: Question, options: Options) -> Answer:
-        width = self.slot_bytes
-        strides = [width * prod(self._lengths[k + 1 :]) for k in range(len(self._lengths))]
-        memory_guard.require(self.slots * (_TUPLE_BYTES + 8 * len(strides) + 4 * width))
+        strides = [prod(self._lengths[k + 1 :]) for k in range(len(self._lengths))]
+        memory_guard.require(self.slots * (_TUPLE_BYTES + 8 * len(strides)))
         monomials = list(product(*map(range, self._lengths)))
-        # With half its range added to every slot, no slot borrows from the next.
-        half = 1 << (8 * width - 1)
-        empty = half.to_bytes(width, "little")
-        bias = int.from_bytes(empty * self.slots, "little")
 
-        def pack(terms: Terms) -> int:
-            placed = {sum(map(mul, monomial, strides)): c for monomial, c in terms.items()}
-            blank = empty * (max(placed, default=0) // width + 1)
-            data = bytearray(blank)
-            for start, c in placed.items():
-                data[start : start + width] = (c + half).to_bytes(width, "little")
-            return int.from_bytes(data, "little") - int.from_bytes(blank, "little")
+        def substitute(terms: Terms) -> fmpz_poly:
+            polynomial = fmpz_poly()
+            for monomial, c in terms.items():
+                polynomial[sum(map(mul, monomial, strides))] = c
+            return polynomial
 
-        def unpack(value: int) -> Terms:
-            if not value:
-                return {}
-            data = (value + bias).to_bytes(width * self.slots, "little")
-            starts = range(0, value.bit_length() // 8 + 1, width)
-            return {
-                monomial: int.from_bytes(slot, "little") - half
-                for monomial, start in zip(monomials, starts, strict=False)
-                if (slot := data[start : start + width]) != empty
-            }
+        def restore(polynomial: fmpz_poly) -> Terms:
+            return {m: int(c) for m, c in zip(monomials, polynomial.coeffs(), strict=False) if c}
 
-        return integers.answer_of_ints(question.map(pack), options).map(unpack)
+        return univariate.answer(question.map(substitute), options).map(restore)
 
 
 def _degrees(terms: Terms, variables: int) -> tuple[int, ...]:

@@ -49,6 +49,12 @@ typedef struct {
     ulong modulus, inverse, norm;
 } nmod_mat;
 
+/* How fmpz_poly, fmpq_poly, fmpz_mod_poly and nmod_poly all begin. The last holds plain words. */
+typedef struct {
+    fmpz *coeffs;
+    slong alloc, length;
+} pa_poly;
+
 /* clang-format off */
 #define PA_FLINT_FUNCTIONS(F)                                                                      \
     F(void *, flint_realloc, void *, size_t)                                                       \
@@ -88,6 +94,8 @@ typedef struct {
     F(int, _fmpq_reconstruct_fmpz_2, fmpz *, fmpz *, const fmpz *, const fmpz *, const fmpz *,     \
       const fmpz *)                                                                                \
     F(void, fmpz_mat_mul, fmpz_mat *, const fmpz_mat *, const fmpz_mat *)                          \
+    F(void, fmpz_poly_bit_pack, fmpz *, const pa_poly *, ulong)                                    \
+    F(void, fmpz_poly_bit_unpack, pa_poly *, const fmpz *, ulong)                                  \
     F(slong, nmod_mat_lu, slong *, nmod_mat *, int)                                                \
     F(slong, nmod_mat_nullspace, nmod_mat *, const nmod_mat *)                                     \
     F(void, nmod_mat_solve_tril, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \

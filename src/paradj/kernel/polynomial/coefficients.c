@@ -1,7 +1,5 @@
 #include "polynomial/coefficients.h"
 
-#include <string.h>
-
 bool pa_poly_layout_matches(const pa_poly *f, slong after)
 {
     /* The pointer is not followed until the plain fields around it have been recognised. */
@@ -24,28 +22,39 @@ void pa_poly_read(fmpz *row, const pa_poly *f, bool holds_words)
     }
 }
 
+void pa_poly_balance(pa_poly *f, const fmpz *modulus)
+{
+    for (fmpz *c = f->coeffs; c < f->coeffs + f->length; c++) {
+        if (fmpz_is_small(modulus))
+            *c -= *c > *modulus / 2 ? *modulus : 0;
+        else
+            fmpz_smod(c, c, modulus);
+    }
+}
+
 static void reduce(fmpz *x, const fmpz *modulus)
 {
     if (!fmpz_is_small(x) || *x < 0 || (fmpz_is_small(modulus) && *x >= *modulus))
         fmpz_mod(x, x, modulus);
 }
 
-void pa_poly_take(pa_poly *f, bool holds_words, fmpz *row, slong length, const fmpz *modulus)
+void pa_poly_take(pa_poly *f, bool holds_words, fmpz *coeffs, slong length, slong step,
+                  const fmpz *modulus)
 {
     for (slong k = 0; modulus && k < length; k++)
-        reduce(row + k, modulus);
-    while (length && fmpz_is_zero(row + length - 1))
+        reduce(coeffs + k * step, modulus);
+    while (length && fmpz_is_zero(coeffs + (length - 1) * step))
         length--;
     if (!length)
         return;
     f->coeffs = flint_realloc(f->coeffs, (size_t)length * sizeof(fmpz));
     f->alloc = f->length = length;
-    memcpy(f->coeffs, row, (size_t)length * sizeof(fmpz));
-    for (slong k = 0; holds_words && k < length; k++) {
-        if (!fmpz_is_small(row + k)) {
-            f->coeffs[k] = (fmpz)fmpz_mpz(row + k)->limbs[0];
-            fmpz_zero(row + k);
+    for (slong k = 0; k < length; k++, coeffs += step) {
+        f->coeffs[k] = *coeffs;
+        if (holds_words && !fmpz_is_small(coeffs)) {
+            f->coeffs[k] = (fmpz)fmpz_mpz(coeffs)->limbs[0];
+            fmpz_zero(coeffs);
         }
+        *coeffs = 0;
     }
-    memset(row, 0, (size_t)length * sizeof(fmpz));
 }

@@ -46,6 +46,7 @@ const pa_vector_ops OPS = {
     .carry_words = carry_words,
     .scale = scale,
     .scale_to_floats = scale_to_floats,
+    .widen = widen,
     .gather = gather,
     .invert_block = invert_block,
     .exchange = exchange,

@@ -18,6 +18,13 @@ VECTOR void scale_to_floats(float *out, const double *in, slong step, slong rows
         }
 }
 
+VECTOR void widen(double *out, slong step, const float *in, slong rows)
+{
+    for (slong i = 0; i < rows; i++)
+        for (int v = 0; v < PER_ROW; v++)
+            ((vec *)(out + i * step))[v] = vec_from_floats(in + i * PA_LANES + v * WIDTH);
+}
+
 VECTOR void gather(double *out, float *const *images, slong offset, const double *factor,
                    const pa_modulus *m, slong rows)
 {

@@ -65,6 +65,9 @@ typedef struct {
     void (*scale_to_floats)(float *out, const double *in, slong step, slong rows, double factor,
                             pa_modulus m);
 
+    /* The reverse of that narrowing, with the rows of `out` lying `step` apart. */
+    void (*widen)(double *out, slong step, const float *in, slong rows);
+
     /* Row k of out = factor[k]·images[k][offset...] mod m[k]. */
     void (*gather)(double *out, float *const *images, slong offset, const double *factor,
                    const pa_modulus *m, slong rows);

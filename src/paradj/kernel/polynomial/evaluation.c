@@ -1,0 +1,327 @@
+/* Evaluation at a point modulo a prime is a ring homomorphism, and the sweep gives the adjugate at
+ * any rank. So no point and no prime is unlucky. Lanes run along the entries throughout.
+ */
+#include "polynomial/evaluation.h"
+
+#include <string.h>
+
+#include "stages/cutoffs.h"
+#include "stages/reconstruct.h"
+#include "stages/reduce.h"
+#include "stages/sweep.h"
+
+enum {
+    POINTS_AT_ONCE = 2 * PA_TILE_ROWS,
+    TASK_PANELS = 32,        /* of one class, in the last step of interpolation */
+    ROUND_DOUBLES = 1 << 19, /* for the tables of the primes that are in hand together */
+};
+
+/* The coefficients of A and B. A row is a power that occurs, and these are sorted by their classes
+ * modulo r. The columns are in the order of A's panels and then B's, as the sweep wants them. */
+typedef struct {
+    slong count, *powers;
+    slong class_count, *classes, *class_starts;
+    slong panels;
+    pa_reducer reducer;
+} terms;
+
+static void terms_clear(terms *t)
+{
+    pa_free(t->powers);
+    pa_free(t->classes);
+    pa_free(t->class_starts);
+    pa_reducer_clear(&t->reducer);
+}
+
+static slong column_of_entry(const pa_poly_question *q, slong e)
+{
+    slong n = q->n, right = e - n * n;
+    if (right < 0)
+        return pa_at(e / n, e % n, n * PA_LANES);
+    return pa_tableau_size(n) + pa_at(right / q->columns, right % q->columns, n * PA_LANES);
+}
+
+static terms terms_of(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan)
+{
+    slong r = plan->shape.r, right = q->has_right_side ? pa_round_up(q->columns, PA_LANES) : 0;
+    slong width = pa_tableau_size(q->n) + q->n * right;
+    terms t = {.powers = pa_alloc(job, plan->powers, sizeof(slong)),
+               .classes = pa_alloc(job, r, sizeof(slong)),
+               .class_starts = pa_alloc_zeros(job, r + 1, sizeof(slong)),
+               .panels = width / PA_LANES};
+    scoped bool *occurs = pa_occurring_powers(job, q, plan->entry_length);
+    scoped fmpz *borrowed = pa_alloc_zeros(job, plan->powers * width, sizeof(fmpz));
+    if (!pa_running(job))
+        return t;
+    for (slong u = 0; u < r; u++) {
+        for (slong k = u; k < plan->entry_length; k += r)
+            if (occurs[k])
+                t.powers[t.count++] = k;
+        if (t.count > t.class_starts[t.class_count]) {
+            t.classes[t.class_count++] = u;
+            t.class_starts[t.class_count] = t.count;
+        }
+    }
+    for (slong e = 0; e < pa_poly_entry_count(q); e++)
+        for (slong k = 0, column = column_of_entry(q, e); k < t.count; k++)
+            if (t.powers[k] < q->entries[e].length)
+                borrowed[k * width + column] = q->entries[e].coeffs[t.powers[k]];
+    t.reducer = pa_reducer_new(job, &(fmpz_mat){borrowed, t.count, width, width}, plan->entry_bits);
+    return t;
+}
+
+/* The primes that are in hand together. */
+typedef struct {
+    pa_job *job;
+    const pa_poly_question *q;
+    const pa_poly_plan *plan;
+    const terms *terms;
+    slong stride; /* of an image */
+
+    slong count;
+    const pa_modulus *moduli;
+    float *const *images;
+    pa_grid *grids;
+    double *tables; /* for each prime the terms, reduced, and then its grid */
+    slong table_size;
+} prime_round;
+
+static slong reduced_size(const terms *t)
+{
+    return t->count * t->panels * PA_LANES;
+}
+
+/* What one thread works in. */
+typedef struct {
+    double *weights, *folded, *matrices, *scratch;
+    float *padded;
+    pa_tableau tableau;
+} workspace;
+
+static workspace workspace_new(const prime_round *w)
+{
+    pa_job *job = w->job;
+    const terms *t = w->terms;
+    pa_grid_shape shape = w->plan->shape;
+    slong n = w->q->n, width = t->panels * PA_LANES;
+    slong scratch = pa_max(pa_grid_scratch(shape), pa_reducer_scratch(&t->reducer));
+    return (workspace){
+        .weights = pa_alloc(job, t->count, sizeof(double)),
+        .folded = pa_alloc(job, t->class_count * width, sizeof(double)),
+        .matrices =
+            pa_alloc(job, pa_min(shape.r, POINTS_AT_ONCE) * (width + PA_LANES), sizeof(double)),
+        .scratch = pa_alloc(job, pa_max(scratch, 2 * n * PA_LANES), sizeof(double)),
+        .padded = pa_alloc(job, n * pa_round_up(w->q->columns, PA_LANES), sizeof(float)),
+        .tableau = pa_tableau_new(job, n),
+    };
+}
+
+static void workspace_clear(workspace *own)
+{
+    pa_free(own->weights);
+    pa_free(own->folded);
+    pa_free(own->matrices);
+    pa_free(own->scratch);
+    pa_free(own->padded);
+    pa_tableau_clear(&own->tableau);
+}
+
+static void prepare_primes(const prime_round *w, workspace *own, slong first, slong count)
+{
+    const terms *t = w->terms;
+    pa_reducer_run(&t->reducer, w->tables + first * w->table_size, w->table_size, w->moduli + first,
+                   count, own->scratch);
+    for (slong k = first; k < first + count; k++)
+        w->grids[k] = pa_grid_in(w->tables + k * w->table_size + reduced_size(t), w->plan->shape,
+                                 w->moduli[k], t->classes, t->class_count);
+}
+
+/* Puts shift·x for x, and reduces modulo x^r - 1. */
+static void fold(const terms *t, workspace *own, const double *reduced, const pa_grid *grid,
+                 slong j)
+{
+    slong r = grid->shape.r;
+    pa_modulus p = grid->modulus;
+    double *low = own->scratch, *high = low + r + 1;
+    pa_geometric(low, 1, grid->shifts[j], r + 1, p);
+    pa_geometric(high, 1, low[r], grid->shape.s, p);
+    for (slong k = 0; k < t->count; k++) {
+        uint32_t power = (uint32_t)t->powers[k];
+        own->weights[k] = pa_mulmod(low[power % (uint32_t)r], high[power / (uint32_t)r], p);
+    }
+    pa_product product = {.a_step = PA_LANES, .rows = 1, .modulus = &p};
+    for (slong panel = 0; panel < t->panels; panel++)
+        for (slong u = 0; u < t->class_count; u++) {
+            product.c = own->folded + (panel * t->class_count + u) * PA_LANES;
+            product.a = own->weights + t->class_starts[u];
+            product.b = reduced + (panel * t->count + t->class_starts[u]) * PA_LANES;
+            product.depth = t->class_starts[u + 1] - t->class_starts[u];
+            pa_vector->product(&product);
+        }
+}
+
+static void answer_at_point(const prime_round *w, workspace *own, float *row, double *matrices)
+{
+    pa_tableau *T = &own->tableau;
+    slong n = T->n, columns = w->q->columns, padded = pa_round_up(columns, PA_LANES);
+    T->entries = matrices;
+    pa_sweep(w->job, T, columns > 0, 1);
+    if (!pa_running(w->job))
+        return;
+    float *image = padded == columns ? row : own->padded;
+    if (!w->q->has_right_side)
+        pa_tableau_adjugate(T, image);
+    else if (columns)
+        pa_tableau_times(T, image, matrices + pa_tableau_size(n), padded / PA_LANES, own->scratch);
+    for (slong i = 0; image != row && i < n; i++)
+        memcpy(row + i * columns, image + i * padded, (size_t)columns * sizeof *row);
+    memset(row + n * columns, 0, (size_t)(w->stride - n * columns) * sizeof *row);
+    row[n * columns] = (float)pa_tableau_det(T);
+}
+
+static void answer_on_coset(const prime_round *w, workspace *own, slong prime, slong j)
+{
+    const terms *t = w->terms;
+    const pa_grid *grid = w->grids + prime;
+    slong r = grid->shape.r;
+    fold(t, own, w->tables + prime * w->table_size, grid, j);
+    own->tableau.modulus = grid->modulus;
+    pa_product product = {.c_step = (t->panels + 1) * PA_LANES, /* off the same cache sets */
+                          .a_step = r * PA_LANES,
+                          .depth = t->class_count,
+                          .modulus = &grid->modulus};
+    for (slong first = 0; first < r && pa_running(w->job); first += POINTS_AT_ONCE) {
+        product.a = grid->fourier + first * PA_LANES;
+        product.rows = pa_min(POINTS_AT_ONCE, r - first);
+        for (slong panel = 0; panel < t->panels; panel++) {
+            product.b = own->folded + panel * t->class_count * PA_LANES;
+            product.c = own->matrices + panel * PA_LANES;
+            pa_vector->product(&product);
+        }
+        for (slong i = 0; i < product.rows; i++)
+            answer_at_point(w, own, w->images[prime] + (j * r + first + i) * w->stride,
+                            own->matrices + i * product.c_step);
+        pa_job_advance(w->job, (double)product.rows * w->plan->point_cycles);
+    }
+    if (pa_running(w->job))
+        pa_grid_split_coset(grid, w->images[prime], w->stride, j, own->scratch);
+}
+
+/* Every thread of the team calls this. */
+static void share_round(const prime_round *w, workspace *own)
+{
+    slong r = w->plan->shape.r, s = w->plan->shape.s, batch = pa_reducer_batch(&w->terms->reducer);
+    slong panels = w->stride / PA_LANES, parts = pa_ceil_div(panels, TASK_PANELS);
+    PA_PRAGMA(omp for schedule(dynamic))
+    for (slong k = 0; k < w->count; k += batch)
+        if (pa_running(w->job))
+            prepare_primes(w, own, k, pa_min(batch, w->count - k));
+    PA_PRAGMA(omp for schedule(dynamic))
+    for (slong task = 0; task < w->count * s; task++)
+        if (pa_running(w->job))
+            answer_on_coset(w, own, task / s, task % s);
+    PA_PRAGMA(omp for schedule(dynamic))
+    for (slong task = 0; task < w->count * r * parts; task++) {
+        slong prime = task / (r * parts), first = task % parts * TASK_PANELS;
+        if (pa_running(w->job))
+            pa_grid_finish_class(w->grids + prime, w->images[prime] + first * PA_LANES, w->stride,
+                                 pa_min(TASK_PANELS, panels - first), task / parts % r,
+                                 own->scratch);
+    }
+}
+
+/* The coefficients modulo each prime, with a row for each power. */
+static void compute_images(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan,
+                           const pa_congruences *X, slong stride)
+{
+    scoped_with(terms_clear) terms t = terms_of(job, q, plan);
+    slong size = reduced_size(&t) + pa_grid_size(plan->shape);
+    slong most = pa_min(X->count, pa_max(ROUND_DOUBLES / size, pa_reducer_batch(&t.reducer)));
+    scoped double *tables = pa_alloc(job, most * size, sizeof *tables);
+    scoped pa_grid *grids = pa_alloc(job, most, sizeof *grids);
+    if (!pa_running(job))
+        return;
+    PA_PARALLEL(pa_team(job, plan->cycles))
+    {
+        prime_round w = {
+            job, q, plan, &t, stride, .grids = grids, .tables = tables, .table_size = size};
+        scoped_with(workspace_clear) workspace own = workspace_new(&w);
+        for (slong first = 0; first < X->count; first += most) {
+            w.count = pa_min(most, X->count - first);
+            w.moduli = X->moduli + first;
+            w.images = X->images + first;
+            share_round(&w, &own);
+        }
+    }
+}
+
+/* Finds primes that are 1 modulo r, with a product above 2^(bits + 2), and returns their number. */
+static slong find_primes(pa_job *job, pa_modulus *moduli, slong r, slong bits)
+{
+    slong count = 0, step = pa_max(r, 2), p = (PA_PRIME_LIMIT - 2) / step * step + 1;
+    for (double covered = 0; covered < (double)bits + 2.01; p -= step) {
+        if (p <= PA_PRIME_FLOOR) {
+            pa_job_fail(job, PA_TOO_LONG);
+            break;
+        }
+        if (n_is_prime((ulong)p)) {
+            moduli[count++] = pa_modulus_of((ulong)p);
+            covered += log2((double)p);
+        }
+    }
+    return count;
+}
+
+static void store_residues(fmpz_mat *X, const float *image, slong stride, slong p)
+{
+    for (slong k = 0; k < X->r; k++)
+        for (slong e = 0; e < X->c; e++) {
+            slong x = (slong)image[k * stride + e]; /* of magnitude at most p/2 + 2 */
+            x += x < 0 ? p : 0;
+            *fmpz_mat_entry(X, k, e) = (ulong)x < (ulong)p ? x : (x + 2 * p) % p;
+        }
+}
+
+static void reduce_result(pa_job *job, fmpz_mat *X, const fmpz *modulus)
+{
+    PA_PARALLEL_FOR(pa_team(job, 100 * (double)(X->r * X->c)))
+    for (slong k = 0; k < X->r; k++)
+        for (slong e = 0; e < X->c && pa_running(job); e++)
+            fmpz_mod(fmpz_mat_entry(X, k, e), fmpz_mat_entry(X, k, e), modulus);
+}
+
+void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan)
+{
+    bool lifts = plan->points == PA_WORKING_PRIMES;
+    if (plan->points == PA_NO_POINTS)
+        pa_job_fail(job, PA_TOO_LONG);
+    pa_job_expect(job, plan->cycles);
+    scoped pa_modulus *moduli = pa_alloc(job, lifts ? plan->bits / 22 + 2 : 1, sizeof *moduli);
+    if (!pa_running(job))
+        return;
+    if (!lifts)
+        moduli[0] = pa_modulus_of((ulong)*q->modulus);
+    slong count = lifts ? find_primes(job, moduli, plan->shape.r, plan->bits) : 1;
+
+    slong stride = pa_round_up(X->c, PA_LANES), size = plan->shape.r * plan->shape.s * stride;
+    scoped float *block = pa_alloc(job, size, (size_t)count * sizeof *block);
+    scoped float **images = pa_alloc(job, count, sizeof *images);
+    if (!pa_running(job))
+        return;
+    for (slong k = 0; k < count; k++)
+        images[k] = block + k * size;
+    pa_congruences congruences = {.moduli = moduli, .images = images, .count = count};
+    pa_job_stage(job, PA_STAGE_IMAGES);
+    compute_images(job, q, plan, &congruences, stride);
+    if (!pa_running(job))
+        return;
+
+    pa_job_stage(job, PA_STAGE_RECONSTRUCTION);
+    pa_output out = pa_output_to(X);
+    if (!lifts)
+        store_residues(X, block, stride, *q->modulus);
+    else
+        pa_reconstruct(job, &out, &congruences);
+    if (lifts && q->modulus)
+        reduce_result(job, X, q->modulus);
+}

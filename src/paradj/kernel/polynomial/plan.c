@@ -1,0 +1,132 @@
+#include "polynomial/plan.h"
+
+#include "stages/bounds.h"
+#include "stages/cutoffs.h"
+
+enum {
+    /* A side of the grid; its square is the size of a table. */
+    MAX_SIDE = 4096,
+    /* The working primes that are 1 modulo a power of two r multiply to about 2^(36·10^6 / r). */
+    PRIME_SUPPLY_BITS = 24 * 1000 * 1000,
+};
+
+static slong degree(const pa_poly *f)
+{
+    return pa_max(f->length - 1, 0);
+}
+
+/* Each term of a minor takes one entry from each of its lines: rows or columns, by the steps. */
+static void tighten_degrees(slong *det, slong *cofactor, const pa_poly *A, slong n, slong line_step,
+                            slong step)
+{
+    slong sum = 0, lowest = INT64_MAX;
+    for (slong i = 0; i < n; i++) {
+        slong highest = 0;
+        for (slong j = 0; j < n; j++)
+            highest = pa_max(highest, degree(A + i * line_step + j * step));
+        sum += highest;
+        lowest = pa_min(lowest, highest);
+    }
+    *det = pa_min(*det, sum);
+    *cofactor = pa_min(*cofactor, sum - lowest);
+}
+
+static slong length_bound(const pa_poly_question *q)
+{
+    slong n = q->n, det = INT64_MAX, cofactor = INT64_MAX, right = 0;
+    tighten_degrees(&det, &cofactor, q->entries, n, n, 1);
+    tighten_degrees(&det, &cofactor, q->entries, n, 1, n);
+    for (slong e = n * n; e < pa_poly_entry_count(q); e++)
+        right = pa_max(right, degree(q->entries + e));
+    return pa_max(det, cofactor + right) + 1;
+}
+
+/* On the unit circle an entry is at most the sum of its coefficients' magnitudes, and no
+ * coefficient of a polynomial exceeds its maximum there. So Hadamard's bound for those sums
+ * applies. */
+static slong bits_bound(pa_job *job, const pa_poly_question *q)
+{
+    slong n = q->n, count = pa_poly_entry_count(q);
+    scoped_vec *norms = pa_vec_new(job, count);
+    if (!norms)
+        return 0;
+    for (slong e = 0; e < count; e++)
+        for (slong k = 0; k < q->entries[e].length; k++) {
+            const fmpz *c = q->entries[e].coeffs + k;
+            ulong word;
+            if (fmpz_is_small(c))
+                fmpz_add_si(norms + e, norms + e, *c < 0 ? -*c : *c);
+            else
+                fmpz_addmul(norms + e, c, &(fmpz){pa_limbs_of(c, &word).negative ? -1 : 1});
+        }
+    pa_bounds bounds =
+        pa_bounds_of(job, &(fmpz_mat){norms, n, n, n}, pa_vec_max_bits(norms, n * n));
+    slong growth =
+        count > n * n ? pa_vec_max_bits(norms + n * n, count - n * n) + fmpz_bits(&n) : 0;
+    return pa_max(bounds.det, bounds.adjugate + growth);
+}
+
+bool *pa_occurring_powers(pa_job *job, const pa_poly_question *q, slong entry_length)
+{
+    bool *occurs = pa_alloc_zeros(job, entry_length, sizeof *occurs);
+    for (slong e = 0; occurs && e < pa_poly_entry_count(q); e++)
+        for (slong k = 0; k < q->entries[e].length; k++)
+            occurs[k] |= !fmpz_is_zero(q->entries[e].coeffs + k);
+    return occurs;
+}
+
+/* Takes the grid with cosets of r points, for so many primes, if it is the cheapest so far. */
+static void consider(pa_poly_plan *plan, const pa_poly_question *q, pa_points points, slong r,
+                     double primes, double other_cycles)
+{
+    slong s = pa_ceil_div(plan->length, r);
+    if (s > MAX_SIDE || r * s >= (points == PA_OWN_PRIME ? *q->modulus : PA_PRIME_FLOOR))
+        return;
+    double results = (double)pa_round_up(q->n * q->columns + 1, PA_LANES);
+    double inputs = (double)(pa_poly_entry_count(q) + q->n * PA_LANES / 2);
+    double classes = (double)pa_min(r, plan->powers);
+    double point = pa_product_image_cycles((pa_sizes){q->n, q->columns, 0, q->has_right_side}) +
+                   inputs * (classes / 10 + (4 * classes + (double)plan->powers / 2) / (double)r) +
+                   results * (2 + (double)(r + s) / 10);
+    double tables = (double)(3 * r * r + 8 * s * s + 500 * s);
+    double cycles = primes * ((double)(r * s) * point + tables) + other_cycles;
+    if (cycles < plan->cycles) {
+        plan->points = points;
+        plan->shape = (pa_grid_shape){r, s};
+        plan->point_cycles = point;
+        plan->cycles = cycles;
+    }
+}
+
+static void choose_points(pa_poly_plan *plan, const pa_poly_question *q)
+{
+    slong widest = pa_min(plan->length, MAX_SIDE), bits = plan->bits;
+    double coefficients = (double)(q->n * q->columns + 1) * (double)plan->length;
+    double primes = (double)(bits / PA_DIGIT_BITS + 1);
+    double reduction = primes * (double)pa_poly_entry_count(q) * (double)plan->powers *
+                       (1 + (double)plan->entry_bits / 200);
+    for (slong r = 1; r <= widest && bits <= pa_min(PA_MAX_BITS, PRIME_SUPPLY_BITS / r); r *= 2)
+        consider(plan, q, PA_WORKING_PRIMES, r, primes,
+                 reduction + coefficients * pa_reconstruction_cycles(bits));
+
+    const fmpz *m = q->modulus;
+    if (m && fmpz_is_small(m) && *m < PA_PRIME_LIMIT && n_is_prime((ulong)*m))
+        for (slong r = 1; r <= widest; r++)
+            if ((*m - 1) % r == 0)
+                consider(plan, q, PA_OWN_PRIME, r, 1, 5 * coefficients);
+}
+
+pa_poly_plan pa_poly_plan_of(pa_job *job, const pa_poly_question *q)
+{
+    pa_poly_plan plan = {.length = length_bound(q), .bits = bits_bound(job, q), .cycles = INFINITY};
+    for (slong e = 0; e < pa_poly_entry_count(q); e++) {
+        const pa_poly *f = q->entries + e;
+        plan.entry_length = pa_max(plan.entry_length, f->length);
+        plan.entry_bits = pa_max(plan.entry_bits, pa_vec_max_bits(f->coeffs, f->length));
+    }
+    scoped bool *occurs = pa_occurring_powers(job, q, plan.entry_length);
+    for (slong k = 0; occurs && k < plan.entry_length; k++)
+        plan.powers += occurs[k];
+    choose_points(&plan, q);
+    return plan;
+}

@@ -1,0 +1,123 @@
+"""Polynomials in one variable, against cofactors that are expanded on FLINT's polynomials."""
+
+from itertools import product
+
+import oracle
+import pytest
+from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly, nmod_poly
+
+import paradj
+from paradj._bridge.univariate_calls import Evaluation
+from paradj._options import Options
+from paradj._question import Question
+from paradj._routes import packing
+
+x = fmpz_poly([0, 1])
+# Too few points, just enough, few roots of unity, a working prime; beyond those; composite.
+MODULI = [2, 3, 7, 13, 17, 1019, 65521, 2**24 - 17, 2**24 - 3, 2**61 - 1, 2**64 - 59, 2**127 - 1]
+MODULI += [4, 6, 1009 * 1013, 2**63, 10**40, (2**31 - 1) ** 2]
+
+
+def ring_of(m):
+    if not m:
+        return fmpz_poly
+    return (lambda f: nmod_poly(f, m)) if m < 2**64 else fmpz_mod_poly_ctx(m)
+
+
+def mapped(convert, rows):
+    return [[convert(f) for f in row] for row in rows]
+
+
+def draw(rng, rows, columns, degree, size):
+    def entry():
+        return fmpz_poly([rng.randint(-size, size) for _ in range(degree + 1)])
+
+    return [[entry() for _ in range(columns)] for _ in range(rows)]
+
+
+def times(A, B):
+    return [[sum(map(lambda a, b: a * b, row, c)) for c in zip(*B, strict=True)] for row in A]
+
+
+def evaluated(question, zero, options):
+    return Evaluation(question, zero, options).answer()
+
+
+def check(A, B, m=0, routes=(evaluated,)):
+    ring = ring_of(m)
+    adj, det = oracle.adj_det(A)
+    for route, (right, expected) in product(routes, [(None, adj), ([], []), (B, times(adj, B))]):
+        question = Question(A, right).map(lambda f: ring(fmpz_poly(f)))
+        result = route(question, ring(fmpz_poly()), Options())
+        assert result.matrix == mapped(lambda f: ring(fmpz_poly(f)), expected)
+        assert result.determinant() == ring(det)
+
+
+@pytest.mark.parametrize("m", [0, *MODULI])
+def test_every_rank(rng, m):
+    for n, degree in (1, 5), (2, 0), (3, 4), (4, 2), (5, 3):
+        B = draw(rng, n, rng.choice([1, 3, 9]), rng.randrange(7), m or 2**70)
+        check(draw(rng, n, n, degree, m or 99), B, m, [evaluated, packing.answer])
+        for rank in range(max(n - 2, 1), n):
+            check(times(draw(rng, n, rank, 1, 9), draw(rng, rank, n, degree, m or 9)), B, m)
+
+
+@pytest.mark.parametrize("m", [0, 2, 1019, 65521, 2**61 - 1])
+def test_long_and_uneven_degrees(rng, m, instruction_set):
+    A, B = draw(rng, 3, 3, 2, m or 9), draw(rng, 3, 2, 1, 9)
+    check(draw(rng, 3, 3, 300, m or 9), B, m)
+    check(draw(rng, 1, 3, 700, m or 9) + A[1:], B, m)
+    check(mapped(lambda f: f(x**64), A), draw(rng, 3, 1, 500, 9), m)
+
+
+@pytest.mark.parametrize("bits", [51, 52, 62, 63, 4000, 30000])
+def test_long_coefficients(rng, bits):
+    check(draw(rng, 3, 3, 2, 2**bits), draw(rng, 3, 1, 1, 2**bits))
+
+
+@pytest.mark.parametrize("m", [0, 13, 65521])
+def test_coefficients_and_degrees_at_their_bounds(m):
+    signs = [[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]
+    for size, degree in product([*(2**k for k in range(13)), 2**23 - 1], [0, 3, 4]):
+        A = [[s * size * x**degree for s in row] for row in signs]
+        check(A, [row[:1] for row in A], m, [evaluated, packing.answer])
+
+
+def test_singular_at_every_point_or_prime(rng):
+    primes = fmpz(1)
+    for p in range(2**24 - 1000, 2**24):
+        primes *= p if fmpz(p).is_prime() else 1
+    for factor, m in (fmpz_poly([primes]), 0), (x**16 - 1, 0), (x**5 - 1, 31):
+        A = draw(rng, 4, 4, 1, 9)
+        check(mapped(lambda f, factor=factor: f * factor, A[:2]) + A[2:], draw(rng, 4, 1, 1, 9), m)
+
+
+@pytest.mark.parametrize("m", [0, 3, 65521, 2**61 - 1, 2**89 - 1])
+@pytest.mark.parametrize("threads", [1, 3])
+def test_several_panels(rng, m, threads):
+    n, ring = 19, ring_of(m)
+    A = draw(rng, n, n, 3, m or 99)
+    adj, det = paradj.adj_det(mapped(ring, A), threads=threads)
+    assert det.degree() > 0
+    assert det(ring(fmpz_poly([5]))) == ring(fmpz_poly([fmpz_mat(mapped(lambda f: f(5), A)).det()]))
+    assert times(mapped(ring, A), adj) == [[det * int(i == j) for j in range(n)] for i in range(n)]
+
+
+@pytest.mark.parametrize("method", ["auto", "multimodular", "paradj", "division-free"])
+def test_fractions(rng, method):
+    for n, degree in (2, 50), (4, 3):
+        A = mapped(lambda f: fmpq_poly(f, rng.randint(1, 12)), draw(rng, n, n, degree, 9))
+        assert paradj.adj_det(A, method) == oracle.adj_det(A)
+
+
+@pytest.mark.parametrize("m", [0, 2, 10**40])
+def test_sparse_matrices(rng, m):
+    n, ring = 40, ring_of(m)
+    diagonal = [ring(f + x**3) for f in draw(rng, 1, n, 2, 9)[0]]
+    A = [[f * int(i == j) for j in range(n)] for i, f in enumerate(diagonal)]
+    adj, det = paradj.adj_det(A)
+    expected = ring(fmpz_poly([1]))
+    for f in diagonal:
+        expected *= f
+    assert det == expected == paradj.det(A)
+    assert times(A, adj) == [[det * int(i == j) for j in range(n)] for i in range(n)]
