@@ -198,7 +198,6 @@ PYTHON_ROUTES = {
     "finite field": ([[flint.fq_default_ctx(5, 2)(c) for c in row] for row in ROWS], "auto"),
     "symbols": (sympy.Matrix(4, 4, sympy.symbols("a:p")), "auto"),
     "blocks": (sympy.diag(*sympy.symbols("a:f")), "auto"),
-    "gaussian": (np.eye(8) * 1e30 + 1j, "auto"),
 }
 
 

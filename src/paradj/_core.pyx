@@ -22,6 +22,7 @@ include "_bridge/clearing.pxi"
 include "_bridge/cluster.pxi"
 include "_bridge/modular.pxi"
 include "_bridge/sparse.pxi"
+include "_bridge/algebraic.pxi"
 include "_bridge/polynomials.pxi"
 include "_bridge/univariate.pxi"
 

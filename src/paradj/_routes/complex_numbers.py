@@ -2,11 +2,10 @@
 
 from flint import fmpq
 
-from paradj._errors import SingularMatrixError
 from paradj._options import Options
-from paradj._question import Answer, Question, map_entries
+from paradj._question import Answer, Question
 from paradj._rings import rationals
-from paradj._routes import polynomials
+from paradj._routes import algebraic
 from paradj._routes.polynomials import Terms
 
 
@@ -21,15 +20,4 @@ def of(*values: fmpq) -> Terms:
 def answer(question: Question, options: Options) -> Answer:
     if not any((1,) in x for x in question.entries()):
         return rationals.answer_of_fmpq(question.map(lambda x: parts(x)[0]), options).map(of)
-    result = polynomials.answer_of_terms(question.undivided(), 1, options, imaginary=True)
-    if not question.divided:
-        return result
-    c, d = parts(result.determinant())
-    if not (norm := c * c + d * d):
-        raise SingularMatrixError
-
-    def quotient(x: Terms) -> Terms:
-        a, b = parts(x)
-        return of((a * c + b * d) / norm, (b * c - a * d) / norm)
-
-    return Answer.of(map_entries(quotient, result.matrix), None)
+    return algebraic.answer(question, [algebraic.IMAGINARY], options)

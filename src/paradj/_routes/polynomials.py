@@ -20,7 +20,7 @@ from paradj._options import Options
 from paradj._pure import minors
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
-from paradj._routes import clearing, exact_division, gaussian
+from paradj._routes import clearing, exact_division
 from paradj._routes.kronecker import Packing
 
 # From exponents to non-zero coefficients, each an int or an `fmpq`: the form of other libraries.
@@ -58,20 +58,10 @@ def context_of(variables: int, modulus: int = 0, *, has_fractions: bool = False)
     return kind.get(names, modulus=modulus, ordering="lex")
 
 
-def answer_of_terms(
-    question: Question, variables: int, options: Options, *, imaginary: bool = False
-) -> Answer:
-    """As `answer`, with int coefficients if the entries have no denominators.
-
-    `imaginary` says that the only variable is √-1, and gives results of degree at most 1.
-    """
+def answer_of_terms(question: Question, variables: int, options: Options) -> Answer:
+    """As `answer`, with int coefficients if the entries have no denominators."""
     cleared, factors, total = clearing.clear(question, _FRACTIONS)
-    if imaginary and gaussian.suits(cleared, options):
-        result = gaussian.answer(cleared, options)
-    else:
-        result = _answer_over_integers(cleared.dense({}), variables, options)
-        if imaginary:
-            result = result.map(reduce_imaginary)
+    result = _answer_over_integers(cleared.dense({}), variables, options)
 
     divisors = [divisor for _, divisor in factors]
     if {total, *divisors} == {1}:
@@ -89,14 +79,6 @@ def reduce_roots(polynomial: Any, roots: dict[int, tuple[int, Any]]) -> Any:
         if degrees[k] >= degree:
             polynomial %= polynomial.context().gen(k) ** degree - value
     return polynomial
-
-
-def reduce_imaginary(terms: Terms) -> Terms:
-    """Put √-1 for the only variable."""
-    parts = [0, 0]
-    for (k,), c in terms.items():
-        parts[k % 2] += -c if k & 2 else c
-    return {(k,): c for k, c in enumerate(parts) if c}
 
 
 def terms_of(polynomial: Any) -> Terms:

@@ -13,7 +13,7 @@ from paradj._options import Options
 from paradj._question import Answer, Question
 from paradj._rings import generic, integers, modular, rationals
 from paradj._rings.entries import add_to, common_zero
-from paradj._routes import complex_numbers, polynomials
+from paradj._routes import algebraic, complex_numbers, polynomials
 from paradj._sympy import coefficients, expressions, extensions, fraction_fields, sides
 from paradj._sympy.lifts import lift_of
 from paradj._sympy.sides import Side
@@ -80,11 +80,10 @@ def answer_in(domain: Any, question: Question, options: Options) -> Answer:
     lift = lift_of(domain)
     if lift is None:
         return generic.answer(question, options)
-    imaginary = bool(domain.is_ZZ_I or domain.is_QQ_I or domain.is_CC)
     lifted = question.read(lift.split)
-    return polynomials.answer_of_terms(lifted, lift.variables, options, imaginary=imaginary).map(
-        lift.join
-    )
+    if any(lift.relations):
+        return algebraic.answer(lifted, lift.relations, options).map(lift.join)
+    return polynomials.answer_of_terms(lifted, len(lift.relations), options).map(lift.join)
 
 
 def _answer_in_field(domain: Any, question: Question, options: Options) -> Answer:

@@ -1,6 +1,7 @@
 """SymPy's expressions, and the form in which they come back."""
 
 from functools import cache
+from math import prod
 from numbers import Complex
 from typing import Any
 
@@ -13,7 +14,7 @@ from paradj._pure.meter import Meter, metered
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
 from paradj._rings import rationals
-from paradj._routes import complex_numbers, polynomials
+from paradj._routes import algebraic, complex_numbers
 from paradj._sympy import inner_floats, quotients, singularity
 from paradj._sympy.generators import Generators, to_fmpq, to_rational
 
@@ -22,6 +23,8 @@ MAX_SIMPLIFIED_ORDER = 4
 # A sum of products keeps its widened floats in every factor, which a cancelled fraction does not.
 # But it can have n! terms.
 MAX_WIDE_SUM_ORDER = 6
+# A rational denominator makes the numbers longer by the degree of the field.
+MAX_RATIONALIZED_DEGREE = 32
 
 
 def accepts(types: set[type]) -> bool:
@@ -37,6 +40,8 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
         return _answer_of_numbers(question, generators, options)
     question = question.dense(S.Zero)
     if question.divided:
+        if rationalized := _answer_rationalized(question, generators, options):
+            return rationalized
         _require_regular(question.A, options)
     if not generators.hold_floats:
         return _answer_scanned(question, generators, options)
@@ -82,6 +87,22 @@ def _answer_of_numbers(question: Question, generators: Generators, options: Opti
         result = complex_numbers.answer(question.map(generators.to_terms), options)
         return result.map(generators.from_terms)
     return rationals.answer_of_fmpq(question.map(to_fmpq), options).map(generators.to_number)
+
+
+def _answer_rationalized(
+    question: Question, generators: Generators, options: Options
+) -> Answer | None:
+    """Divide sums of a few roots of rationals, so that the denominators are rational."""
+    relations = generators.relations
+    if generators.precision or not 0 < prod(map(len, relations)) <= MAX_RATIONALIZED_DEGREE:
+        return None
+    result = algebraic.answer(question.undivided().map(generators.to_terms), relations, options)
+    try:
+        return algebraic.divide(result, relations, options).map(generators.from_terms)
+    except SingularMatrixError:
+        if result.determinant():  # A zero divisor, as √2 + (⁴√2)² is, need not be zero.
+            return None
+        raise
 
 
 def _require_regular(rows: Rows, options: Options) -> None:
@@ -190,10 +211,10 @@ def _answer_simplified(question: Question, generators: Generators, options: Opti
 def _answer_expanded(question: Question, generators: Generators, options: Options) -> Answer:
     if not generators.index:
         return _answer_of_numbers(question, generators, options)
-    if list(generators.index) == [S.ImaginaryUnit]:
-        terms = question.map(generators.to_terms)
-        return polynomials.answer_of_terms(terms, 1, options, imaginary=True).map(
-            generators.from_terms
-        )
-    result = polynomials.answer(question.map(generators.to_reduced), generators.context, options)
+    relations = generators.relations
+    if all(relations):
+        result = algebraic.answer(question.map(generators.to_terms), relations, options)
+        return result.map(generators.from_terms)
+    entries = question.map(generators.to_reduced)
+    result = algebraic.answer_of_polynomials(entries, generators.context, relations, options)
     return result.map(generators.to_expression)

@@ -13,8 +13,9 @@ from sympy import AccumBounds, Add, Expr, Float, Integer, Mul, Order, Pow, Ratio
 
 from paradj._rings import floats, fraction_types
 from paradj._routes import polynomials
+from paradj._routes.algebraic import Relation
 from paradj._routes.polynomials import Terms
-from paradj._sympy import inner_floats, sums
+from paradj._sympy import inner_floats, radicals, sums
 from paradj._sympy.wide_sums import WideSumBuilder
 
 # A higher power of a sum is left as it stands.
@@ -74,6 +75,26 @@ class Generators:
         return roots
 
     @cached_property
+    def relations(self) -> list[Relation]:
+        """The same for `algebraic`. A root that is written in others never occurs, as if zero."""
+        relations: list[Relation] = [()] * len(self.index)
+        for k, (degree, value) in self.roots.items():
+            relations[k] = (0,) if k in self._dependent else (-value, *[0] * (degree - 1))
+        return relations
+
+    @cached_property
+    def _dependent(self) -> dict[int, Any]:
+        """Square roots as products of others, where that cannot change the form of a result."""
+        roots = self.roots
+        if self.precision or self._of_fractions or any(d > 2 for d, _ in roots.values()):
+            return {}
+        found = radicals.dependent_square_roots({k: a for k, (_, a) in roots.items() if a > 0})
+        return {
+            k: reduce(mul, map(self.context.gen, others), self.context.constant(fmpq(1, divisor)))
+            for k, (others, divisor) in found.items()
+        }
+
+    @cached_property
     def context(self) -> Any:
         return polynomials.context_of(len(self.index), has_fractions=True)
 
@@ -85,7 +106,7 @@ class Generators:
             return reduce(add if expr.is_Add else mul, map(self.to_polynomial, expr.args))
         if expr in self._powers:
             k, exponent = self._powers[expr]
-            return self.context.gen(k) ** exponent
+            return (self._dependent.get(k) or self.context.gen(k)) ** exponent
         return self.to_polynomial(expr.base) ** expr.exp.p
 
     def to_reduced(self, expr: Any) -> Any:
@@ -126,6 +147,9 @@ class Generators:
             return WideSumBuilder(values, precision, nest_symbols=self._of_fractions)
         if sums.can_build(values):
             return sums.SumBuilder(values)
+        others = [x for k, x in enumerate(values) if k not in self.roots]
+        if not self.precision and radicals.can_build(others):
+            return radicals.SumBuilder(values)
 
         @cache
         def expanded(monomial: tuple[int, ...]) -> list[Any]:

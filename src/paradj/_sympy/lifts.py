@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from sympy.polys.agca.extensions import ExtensionElement
 from sympy.polys.domains import RealField
+from sympy.polys.polyclasses import ANP
 
 from paradj._rings import floats, modular, rationals
-from paradj._routes import polynomials
+from paradj._routes.algebraic import IMAGINARY, Relation
 from paradj._routes.polynomials import Terms
 from paradj._sympy.coefficients import from_fmpq
 
@@ -16,7 +17,7 @@ from paradj._sympy.coefficients import from_fmpq
 class Lift(NamedTuple):
     """A domain seen as a quotient of the polynomials over QQ, or as a rounding of them."""
 
-    variables: int
+    relations: list[Relation]  # One for each variable. `join` expects them to be applied.
     split: Callable[[Any], Terms]
     join: Callable[[Terms], Any]
 
@@ -24,19 +25,24 @@ class Lift(NamedTuple):
 def lift_of(domain: Any) -> Lift | None:
     if domain.is_ZZ or domain.is_QQ or domain.is_FiniteField or domain.is_RR:
         read, write = _ground_lift(domain)
-        return Lift(0, lambda x: {(): read(x)} if x else {}, lambda x: write(x.get((), 0)))
+        return Lift([], lambda x: {(): read(x)} if x else {}, lambda x: write(x.get((), 0)))
     if domain.is_ZZ_I or domain.is_QQ_I or domain.is_CC:
         return _complex_lift(domain)
     if domain.is_AlgebraicField:
-        return _extension_lift(domain.dom, lambda x: x.to_list(), lambda c: domain(c) * domain.one)
+        return _extension_lift(
+            domain.dom, domain.mod, ANP.to_list, lambda c: ANP(c, domain.mod, domain.dom)
+        )
     if getattr(domain, "is_FiniteExtension", False):
         return _extension_lift(
             domain.domain,
+            domain.mod,
             lambda x: x.rep.to_list(),
             lambda c: ExtensionElement(domain.ring.new(c) % domain.mod, domain),
         )
     if domain.is_PolynomialRing and hasattr(domain, "ring"):
-        return _polynomial_lift(domain.domain, domain.ngens, dict.items, domain.ring.zero.new)
+        return _polynomial_lift(
+            domain.domain, [()] * domain.ngens, dict.items, domain.ring.zero.new
+        )
     return None
 
 
@@ -67,14 +73,16 @@ def _complex_lift(domain: Any) -> Lift:
         return {(k,): c for k, name in enumerate(names) if (c := read(getattr(z, name)))}
 
     def join(terms: Terms) -> Any:
-        terms = polynomials.reduce_imaginary(terms)
         return domain.dtype(write(terms.get((0,), 0)), write(terms.get((1,), 0)))
 
-    return Lift(1, split, join)
+    return Lift([IMAGINARY], split, join)
 
 
 def _extension_lift(
-    ground: Any, coefficients: Callable[[Any], list[Any]], reduced: Callable[[list[Any]], Any]
+    ground: Any,
+    modulus: Any,
+    coefficients: Callable[[Any], list[Any]],
+    reduced: Callable[[list[Any]], Any],
 ) -> Lift | None:
     """Lift a simple extension, whose elements are lists of coefficients, the highest first."""
 
@@ -85,14 +93,21 @@ def _extension_lift(
         degree = max(terms, default=(-1,))[0]
         return reduced([terms.get((k,), ground.zero) for k in range(degree, -1, -1)])
 
-    return _polynomial_lift(ground, 1, items, build)
+    relation: Relation = ()  # Over other coefficients it is left to `reduced`.
+    if ground.is_ZZ or ground.is_QQ:
+        leading, *others = map(rationals.to_fmpq, modulus.to_list())
+        relation = tuple(c / leading for c in reversed(others))
+    return _polynomial_lift(ground, [relation], items, build)
 
 
 def _polynomial_lift(
-    ground: Any, count: int, items: Callable[[Any], Any], build: Callable[[Terms], Any]
+    ground: Any,
+    relations: list[Relation],
+    items: Callable[[Any], Any],
+    build: Callable[[Terms], Any],
 ) -> Lift | None:
-    """Put `count` variables in front of those that the coefficients need."""
-    inner = lift_of(ground)
+    """Put variables with these relations in front of those that the coefficients need."""
+    inner, count = lift_of(ground), len(relations)
     if inner is None:
         return None
 
@@ -105,4 +120,4 @@ def _polynomial_lift(
             groups[monomial[:count]][monomial[count:]] = c
         return build({outer: c for outer, group in groups.items() if (c := inner.join(group))})
 
-    return Lift(count + inner.variables, split, join)
+    return Lift(relations + inner.relations, split, join)

@@ -9,7 +9,7 @@ from sympy import Add, Poly, Symbol
 from paradj._options import Options
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
-from paradj._routes import polynomials, rational_functions
+from paradj._routes import algebraic, rational_functions
 from paradj._sympy.generators import Generators
 
 # With many unrelated denominators a sum of products is far shorter than one fraction.
@@ -25,7 +25,7 @@ def answer(question: Question, options: Options) -> Answer | None:
     context, reduced = generators.context, generators.reduced
 
     def solve(entries: Question) -> Answer:
-        return polynomials.answer(entries, context, options).map(reduced)
+        return algebraic.answer_of_polynomials(entries, context, generators.relations, options)
 
     conjugates = rational_functions.memoized(lambda q: _conjugates(q, generators))
     denominator = rational_functions.memoized(generators.to_expression)

@@ -55,6 +55,11 @@ typedef struct {
     slong alloc, length;
 } pa_poly;
 
+/* One of the kernel's own, which only FLINT reads. This is twice the room that it takes. */
+typedef struct {
+    ulong opaque[12];
+} nmod_poly;
+
 /* clang-format off */
 #define PA_FLINT_FUNCTIONS(F)                                                                      \
     F(void *, flint_realloc, void *, size_t)                                                       \
@@ -63,6 +68,11 @@ typedef struct {
     F(void, flint_reset_num_workers, int)                                                          \
     F(int, n_is_prime, ulong)                                                                      \
     F(ulong, n_invmod, ulong, ulong)                                                               \
+    F(ulong, n_sqrtmod, ulong, ulong)                                                              \
+    F(void, nmod_poly_init, nmod_poly *, ulong)                                                    \
+    F(void, nmod_poly_clear, nmod_poly *)                                                          \
+    F(void, nmod_poly_set_coeff_ui, nmod_poly *, slong, ulong)                                     \
+    F(int, nmod_poly_find_distinct_nonzero_roots, ulong *, const nmod_poly *)                      \
     F(mpz_struct *, _fmpz_promote, fmpz *)                                                         \
     F(void, _fmpz_clear_mpz, fmpz)                                                                 \
     F(void, fmpz_set, fmpz *, const fmpz *)                                                        \
