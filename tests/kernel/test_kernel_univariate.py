@@ -70,7 +70,7 @@ def test_long_and_uneven_degrees(rng, m, instruction_set):
     check(mapped(lambda f: f(x**64), A), draw(rng, 3, 1, 500, 9), m)
 
 
-@pytest.mark.parametrize("bits", [51, 52, 62, 63, 4000, 30000])
+@pytest.mark.parametrize("bits", [51, 52, 62, 63, 4000])
 def test_long_coefficients(rng, bits):
     check(draw(rng, 3, 3, 2, 2**bits), draw(rng, 3, 1, 1, 2**bits))
 

@@ -13,6 +13,7 @@ cdef extern from "polynomial/evaluation.h" nogil:
 
     slong pa_poly_entry_count(const pa_poly_question *)
     pa_poly_plan pa_poly_plan_of(pa_job *, const pa_poly_question *)
+    fmpz_mat pa_poly_result_new(pa_job *, const pa_poly_question *, const pa_poly_plan *)
     void pa_poly_cramer(pa_job *, fmpz_mat *, const pa_poly_question *, const pa_poly_plan *)
     void pa_poly_balance(pa_poly *, const fmpz *modulus)
     void fmpz_poly_bit_pack(fmpz *, const pa_poly *, ulong bits)
@@ -61,7 +62,8 @@ cdef class UnivariateTask(Task):
                 raise TypeError(f"the kernel cannot take a {type(f).__name__} here")
             self.terms += polynomial_of(f).length
         self.coefficients = pa_mat_new(&self.job, 1, self.terms)
-        self.question.entries = self.entries = <pa_poly *>pa_alloc(&self.job, count, sizeof(pa_poly))
+        self.entries = <pa_poly *>pa_alloc(&self.job, count, sizeof(pa_poly))
+        self.question.entries = self.entries
         self.check()
         for e in range(count):
             source = polynomial_of(polynomials[e])
@@ -89,7 +91,7 @@ cdef class UnivariateTask(Task):
         cdef slong results = self.question.n * self.question.columns + 1
         # The coefficients are moved on to their polynomials afterwards.
         pa_job_book(&self.job, results * (8.0 * self.plan.length + 100))
-        self.X = pa_mat_new(&self.job, self.plan.length, results)
+        self.X = pa_poly_result_new(&self.job, &self.question, &self.plan)
         return 0
 
     cdef void compute(self) noexcept nogil:
@@ -99,7 +101,15 @@ cdef class UnivariateTask(Task):
         pa_mat_clear(&self.X)
 
     def result(self):
-        return take_polynomials(self.X.entries, self.X.c, 1, self.X.r, self.X.stride, self.zero)
+        cdef slong i, count, left = self.question.n * self.question.columns + 1
+        cdef list polynomials = []
+        for i in range(self.X.r):
+            count = min(left - i * PA_LANES, PA_LANES)
+            polynomials += take_polynomials(
+                fmpz_mat_entry(&self.X, i, 0), count, 1, self.plan.length, PA_LANES, self.zero
+            )
+            PyErr_CheckSignals()
+        return polynomials
 
 
 def packed(polynomial, ulong width):

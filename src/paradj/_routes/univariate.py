@@ -17,7 +17,7 @@ from paradj._routes.ordering import SPARSITY
 MINORS_MAX_ORDER, MINORS_MIN_CYCLES = 3, 1e5
 # A sparse matrix above this order is not written out in full, not even to find its bounds.
 MAX_FILLED_ORDER = 256
-# The integer kernel's cycles for one bit of the packed determinant and one entry of a sparse matrix.
+# The integer kernel's cycles for each bit of a packed determinant and entry of a sparse matrix.
 SPARSE_CYCLES = 1
 # Evaluation may keep this many zero coefficients, and beyond that so many for each real one.
 FEW_TERMS, MAX_PADDING = 2**24, 16

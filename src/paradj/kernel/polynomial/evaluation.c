@@ -12,7 +12,6 @@
 
 enum {
     POINTS_AT_ONCE = 2 * PA_TILE_ROWS,
-    TASK_PANELS = 32,        /* of one class, in the last step of interpolation */
     ROUND_DOUBLES = 1 << 19, /* for the tables of the primes that are in hand together */
 };
 
@@ -76,7 +75,7 @@ typedef struct {
     const pa_poly_question *q;
     const pa_poly_plan *plan;
     const terms *terms;
-    slong stride; /* of an image */
+    slong stride; /* the entries of the answer, in whole panels */
 
     slong count;
     const pa_modulus *moduli;
@@ -94,7 +93,7 @@ static slong reduced_size(const terms *t)
 /* What one thread works in. */
 typedef struct {
     double *weights, *folded, *matrices, *scratch;
-    float *padded;
+    float *padded, *values;
     pa_tableau tableau;
 } workspace;
 
@@ -112,6 +111,7 @@ static workspace workspace_new(const prime_round *w)
             pa_alloc(job, pa_min(shape.r, POINTS_AT_ONCE) * (width + PA_LANES), sizeof(double)),
         .scratch = pa_alloc(job, pa_max(scratch, 2 * n * PA_LANES), sizeof(double)),
         .padded = pa_alloc(job, n * pa_round_up(w->q->columns, PA_LANES), sizeof(float)),
+        .values = pa_alloc(job, shape.r * w->stride, sizeof(float)),
         .tableau = pa_tableau_new(job, n),
     };
 }
@@ -123,6 +123,7 @@ static void workspace_clear(workspace *own)
     pa_free(own->matrices);
     pa_free(own->scratch);
     pa_free(own->padded);
+    pa_free(own->values);
     pa_tableau_clear(&own->tableau);
 }
 
@@ -199,19 +200,19 @@ static void answer_on_coset(const prime_round *w, workspace *own, slong prime, s
             pa_vector->product(&product);
         }
         for (slong i = 0; i < product.rows; i++)
-            answer_at_point(w, own, w->images[prime] + (j * r + first + i) * w->stride,
+            answer_at_point(w, own, own->values + (first + i) * w->stride,
                             own->matrices + i * product.c_step);
         pa_job_advance(w->job, (double)product.rows * w->plan->point_cycles);
     }
     if (pa_running(w->job))
-        pa_grid_split_coset(grid, w->images[prime], w->stride, j, own->scratch);
+        pa_grid_split_coset(grid, w->images[prime], own->values, w->stride / PA_LANES, j, own->scratch);
 }
 
 /* Every thread of the team calls this. */
 static void share_round(const prime_round *w, workspace *own)
 {
     slong r = w->plan->shape.r, s = w->plan->shape.s, batch = pa_reducer_batch(&w->terms->reducer);
-    slong panels = w->stride / PA_LANES, parts = pa_ceil_div(panels, TASK_PANELS);
+    slong panels = w->stride / PA_LANES;
     PA_PRAGMA(omp for schedule(dynamic))
     for (slong k = 0; k < w->count; k += batch)
         if (pa_running(w->job))
@@ -221,16 +222,14 @@ static void share_round(const prime_round *w, workspace *own)
         if (pa_running(w->job))
             answer_on_coset(w, own, task / s, task % s);
     PA_PRAGMA(omp for schedule(dynamic))
-    for (slong task = 0; task < w->count * r * parts; task++) {
-        slong prime = task / (r * parts), first = task % parts * TASK_PANELS;
-        if (pa_running(w->job))
-            pa_grid_finish_class(w->grids + prime, w->images[prime] + first * PA_LANES, w->stride,
-                                 pa_min(TASK_PANELS, panels - first), task / parts % r,
-                                 own->scratch);
-    }
+    for (slong task = 0; task < w->count * panels; task++)
+        for (slong u = 0; u < r && pa_running(w->job); u += PA_GRID_RUN)
+            pa_grid_finish(w->grids + task / panels,
+                           w->images[task / panels] + task % panels * r * s * PA_LANES, u,
+                           own->scratch);
 }
 
-/* The coefficients modulo each prime, with a row for each power. */
+/* The coefficients modulo each prime, laid out as in the result. */
 static void compute_images(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan,
                            const pa_congruences *X, slong stride)
 {
@@ -272,14 +271,13 @@ static slong find_primes(pa_job *job, pa_modulus *moduli, slong r, slong bits)
     return count;
 }
 
-static void store_residues(fmpz_mat *X, const float *image, slong stride, slong p)
+static void store_residues(fmpz_mat *X, const float *image, slong p)
 {
-    for (slong k = 0; k < X->r; k++)
-        for (slong e = 0; e < X->c; e++) {
-            slong x = (slong)image[k * stride + e]; /* of magnitude at most p/2 + 2 */
-            x += x < 0 ? p : 0;
-            *fmpz_mat_entry(X, k, e) = (ulong)x < (ulong)p ? x : (x + 2 * p) % p;
-        }
+    for (slong k = 0; k < X->r * X->c; k++) {
+        slong x = (slong)image[k]; /* of magnitude at most p/2 + 2 */
+        x += x >> 63 & p;
+        X->entries[k] = (ulong)x < (ulong)p ? x : (x + 2 * p) % p;
+    }
 }
 
 static void reduce_result(pa_job *job, fmpz_mat *X, const fmpz *modulus)
@@ -288,6 +286,12 @@ static void reduce_result(pa_job *job, fmpz_mat *X, const fmpz *modulus)
     for (slong k = 0; k < X->r; k++)
         for (slong e = 0; e < X->c && pa_running(job); e++)
             fmpz_mod(fmpz_mat_entry(X, k, e), fmpz_mat_entry(X, k, e), modulus);
+}
+
+fmpz_mat pa_poly_result_new(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan)
+{
+    slong panels = pa_ceil_div(q->n * q->columns + 1, PA_LANES);
+    return pa_mat_new(job, panels, plan->shape.r * plan->shape.s * PA_LANES);
 }
 
 void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan)
@@ -303,7 +307,7 @@ void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const p
         moduli[0] = pa_modulus_of((ulong)*q->modulus);
     slong count = lifts ? find_primes(job, moduli, plan->shape.r, plan->bits) : 1;
 
-    slong stride = pa_round_up(X->c, PA_LANES), size = plan->shape.r * plan->shape.s * stride;
+    slong size = X->r * X->c;
     scoped float *block = pa_alloc(job, size, (size_t)count * sizeof *block);
     scoped float **images = pa_alloc(job, count, sizeof *images);
     if (!pa_running(job))
@@ -312,14 +316,14 @@ void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const p
         images[k] = block + k * size;
     pa_congruences congruences = {.moduli = moduli, .images = images, .count = count};
     pa_job_stage(job, PA_STAGE_IMAGES);
-    compute_images(job, q, plan, &congruences, stride);
+    compute_images(job, q, plan, &congruences, X->r * PA_LANES);
     if (!pa_running(job))
         return;
 
     pa_job_stage(job, PA_STAGE_RECONSTRUCTION);
     pa_output out = pa_output_to(X);
     if (!lifts)
-        store_residues(X, block, stride, *q->modulus);
+        store_residues(X, block, *q->modulus);
     else
         pa_reconstruct(job, &out, &congruences);
     if (lifts && q->modulus)

@@ -4,8 +4,12 @@
 
 #include "polynomial/plan.h"
 
-/* X is zero on entry. It has a row for each power below plan->length, and a column for each entry
- * of adj(A)·B, by rows, and then one for det A. Residues come out from 0 up. */
+/* The polynomials of the result are the entries of adj(A)·B, by rows, and then det A. A row of this
+ * matrix holds PA_LANES of them, power by power: the coefficient of x^k in polynomial e is at
+ * (e / PA_LANES, k·PA_LANES + e % PA_LANES). */
+fmpz_mat pa_poly_result_new(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan);
+
+/* Fills such a matrix. Residues come out from 0 up. */
 void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan);
 
 #endif

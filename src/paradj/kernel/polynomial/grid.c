@@ -1,7 +1,8 @@
 #include "polynomial/grid.h"
 
-/* Panels that are transformed together, so that each row is read and written in whole lines. */
-enum { RUN = 8, RUN_WIDTH = RUN * PA_LANES };
+#include <string.h>
+
+enum { RUN_WIDTH = PA_GRID_RUN * PA_LANES };
 
 static slong square_size(slong order)
 {
@@ -80,6 +81,7 @@ pa_grid pa_grid_in(double *room, pa_grid_shape shape, pa_modulus p, const slong 
            !has_distinct_powers(y, power(g, r, p), s, p))
         g++;
     pa_geometric(grid.shifts, 1, g, s, p);
+    memset(grid.inverse, 0, (size_t)square_size(r) * sizeof *room);
     for (slong u = 0; u < r; u++)
         for (slong i = 0, k = 0; i < r; i++, k += k < u ? r - u : -u)
             grid.inverse[pa_at(i, u, r * PA_LANES)] = roots[k];
@@ -92,51 +94,58 @@ pa_grid pa_grid_in(double *room, pa_grid_shape shape, pa_modulus p, const slong 
 
 slong pa_grid_scratch(pa_grid_shape shape)
 {
-    return (2 * RUN_WIDTH + 1) * pa_round_up(pa_max(shape.r, shape.s), PA_LANES);
+    return square_size(shape.r) + 2 * RUN_WIDTH * pa_max(shape.r, shape.s);
 }
 
-/* Multiplies `count` rows by a square matrix, and then row k by factors[k] unless that is NULL. */
-static void transform(float *rows, slong step, slong panels, const double *matrix, slong count,
-                      const double *factors, pa_modulus p, double *scratch)
+static pa_product product_by(const double *matrix, slong order, const pa_modulus *p)
 {
-    double *in = scratch, *out = scratch + count * RUN_WIDTH;
-    pa_product product = {.c_step = RUN_WIDTH,
-                          .a = matrix,
-                          .a_step = count * PA_LANES,
-                          .rows = count,
-                          .depth = count,
-                          .modulus = &p};
-    for (; panels > 0; panels -= RUN, rows += RUN_WIDTH) {
-        slong run = pa_min(RUN, panels);
-        for (slong k = 0; k < count; k++)
-            pa_vector->widen(in + k * PA_LANES, count * PA_LANES, rows + k * step, run);
-        for (slong panel = 0; panel < run; panel++) {
-            product.b = in + panel * count * PA_LANES;
-            product.c = out + panel * PA_LANES;
+    return (pa_product){
+        .a = matrix, .a_step = order * PA_LANES, .rows = order, .depth = order, .modulus = p};
+}
+
+void pa_grid_split_coset(const pa_grid *grid, float *image, const float *values, slong panels,
+                         slong j, double *scratch)
+{
+    slong r = grid->shape.r, size = r * PA_LANES;
+    pa_modulus p = grid->modulus;
+    double *matrix = scratch, *in = matrix + square_size(r), *out = in + r * RUN_WIDTH;
+
+    /* Row u of the inverse transform is divided by r·g^(j·u). */
+    pa_geometric(in, pa_reduce((1 - p.p) / (double)r, p), pa_invmod(grid->shifts[j], p), r, p);
+    for (slong at = 0; at < square_size(r); at += size)
+        for (slong u = 0; u < r; u++)
+            pa_vector->scale(matrix + at + u * PA_LANES, grid->inverse + at + u * PA_LANES, 1,
+                             in[u], p);
+
+    pa_product product = product_by(matrix, r, &p);
+    product.c = out, product.c_step = PA_LANES;
+    for (slong first = 0; first < panels; first += PA_GRID_RUN) {
+        slong run = pa_min(PA_GRID_RUN, panels - first);
+        for (slong i = 0; i < r; i++)
+            pa_vector->widen(in + i * PA_LANES, size, values + (i * panels + first) * PA_LANES, run);
+        for (slong k = 0; k < run; k++) {
+            product.b = in + k * size;
             pa_vector->product(&product);
+            pa_vector->scale_to_floats(image + ((first + k) * grid->shape.s + j) * size, out,
+                                       PA_LANES, r, 1, p);
         }
-        for (slong k = 0; k < count; k++)
-            pa_vector->scale_to_floats(rows + k * step, out + k * RUN_WIDTH, PA_LANES, run,
-                                       factors ? factors[k] : 1, p);
     }
 }
 
-void pa_grid_split_coset(const pa_grid *grid, float *rows, slong stride, slong j, double *scratch)
+void pa_grid_finish(const pa_grid *grid, float *panel, slong first, double *scratch)
 {
-    slong r = grid->shape.r;
-    pa_modulus p = grid->modulus;
-    if (r == 1)
-        return;
-    double *factors = scratch + 2 * r * RUN_WIDTH;
-    double one_over_r = pa_reduce((1 - p.p) / (double)r, p);
-    pa_geometric(factors, one_over_r, pa_invmod(grid->shifts[j], p), r, p);
-    transform(rows + j * r * stride, stride, stride / PA_LANES, grid->inverse, r, factors, p,
-              scratch);
-}
-
-void pa_grid_finish_class(const pa_grid *grid, float *rows, slong stride, slong panels, slong u,
-                          double *scratch)
-{
-    transform(rows + u * stride, grid->shape.r * stride, panels, grid->lagrange, grid->shape.s,
-              NULL, grid->modulus, scratch);
+    slong r = grid->shape.r, s = grid->shape.s, run = pa_min(PA_GRID_RUN, r - first);
+    double *in = scratch, *out = scratch + s * RUN_WIDTH;
+    for (slong j = 0; j < s; j++)
+        pa_vector->widen(in + j * PA_LANES, s * PA_LANES, panel + (j * r + first) * PA_LANES, run);
+    pa_product product = product_by(grid->lagrange, s, &grid->modulus);
+    product.c_step = RUN_WIDTH;
+    for (slong u = 0; u < run; u++) {
+        product.b = in + u * s * PA_LANES;
+        product.c = out + u * PA_LANES;
+        pa_vector->product(&product);
+    }
+    for (slong k = 0; k < s; k++)
+        pa_vector->scale_to_floats(panel + (k * r + first) * PA_LANES, out + k * RUN_WIDTH, PA_LANES,
+                                   run, 1, grid->modulus);
 }

@@ -35,12 +35,16 @@ pa_grid pa_grid_in(double *room, pa_grid_shape shape, pa_modulus p, const slong 
 /* powers[k] = first·x^k for k < count. */
 void pa_geometric(double *powers, double first, double x, slong count, pa_modulus p);
 
-/* Interpolation works in place on r·s rows of floats, `stride` apart and in whole panels. Row
- * j·r + i holds values at g^j·ω^i before, and row k coefficients of x^k after. The first step takes
- * a coset, and the second, once all of those are done, the powers that are u modulo r. */
-void pa_grid_split_coset(const pa_grid *grid, float *rows, slong stride, slong j, double *scratch);
-void pa_grid_finish_class(const pa_grid *grid, float *rows, slong stride, slong panels, slong u,
-                          double *scratch);
+/* Interpolation fills panels of r·s rows of floats, which lie end to end in `image`. Row k gets the
+ * coefficients of x^k. The first step takes the values at g^j·ω^i as row i of a plain matrix. */
+void pa_grid_split_coset(const pa_grid *grid, float *image, const float *values, slong panels,
+                         slong j, double *scratch);
+
+/* Once all cosets are done, the second finishes the powers in a panel that are u modulo r, for
+ * PA_GRID_RUN classes u from `first` on. */
+enum { PA_GRID_RUN = 8 };
+void pa_grid_finish(const pa_grid *grid, float *panel, slong first, double *scratch);
+
 slong pa_grid_scratch(pa_grid_shape shape);
 
 #endif
