@@ -195,7 +195,7 @@ def test_without_the_kernel(kind, monkeypatch):
 PYTHON_ROUTES = {
     "division-free": (ROWS, "division-free"),
     "stack": (np.ones((5, 2, 2), object), "auto"),
-    "finite field": ([[flint.fq_default_ctx(5, 2)(c) for c in row] for row in ROWS], "auto"),
+    "finite field": ([[flint.fq_default_ctx(5, 2)(c) for c in row] for row in ROWS], "paradj"),
     "symbols": (sympy.Matrix(4, 4, sympy.symbols("a:p")), "auto"),
     "blocks": (sympy.diag(*sympy.symbols("a:f")), "auto"),
 }

@@ -23,6 +23,7 @@ include "_bridge/cluster.pxi"
 include "_bridge/modular.pxi"
 include "_bridge/sparse.pxi"
 include "_bridge/algebraic.pxi"
+include "_bridge/fields.pxi"
 include "_bridge/polynomials.pxi"
 include "_bridge/univariate.pxi"
 

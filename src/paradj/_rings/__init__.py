@@ -22,6 +22,7 @@ _RINGS = (
     ("builtins", "_rings.integers"),
     ("builtins", "_rings.rationals"),
     ("builtins", "_rings.floats"),
+    ("flint", "_rings.finite_fields"),
     ("flint", "_rings.flint_elements"),
     ("sympy", "_sympy.domains"),
     ("sympy", "_sympy.expressions"),

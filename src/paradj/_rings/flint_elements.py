@@ -5,10 +5,10 @@ from typing import Any
 import flint
 from flint import fmpq_mpoly, fmpq_poly, fmpz_mpoly, fmpz_poly, fq_default, fq_default_poly
 
-from paradj._errors import SingularMatrixError, no_fractions
+from paradj._errors import no_fractions
 from paradj._options import Options
 from paradj._question import Answer, Question
-from paradj._rings import flint_univariate, integers, modular, rationals
+from paradj._rings import finite_fields, flint_univariate, integers, modular, rationals
 from paradj._rings.entries import add_to, common_zero
 from paradj._routes import exact_division, polynomials
 
@@ -31,7 +31,7 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
         result = modular.answer(question.map(int), modular.modulus_of(zero), options)
         return result.map(lambda x: zero + x)
     if isinstance(zero, fq_default):
-        return _answer_in_field(question, _FiniteField(zero), options)
+        return finite_fields.answer(question, {fq_default}, options)
     if question.divided:
         raise no_fractions(type(zero).__name__)
     if isinstance(zero, _UNIVARIATE):
@@ -39,15 +39,6 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     if isinstance(zero, _MULTIVARIATE):
         return polynomials.answer(question, zero.context(), options)
     return exact_division.answer(question, exact_division.FloorDivisionRing(zero), options)
-
-
-def _answer_in_field(question: Question, field: "_FiniteField", options: Options) -> Answer:
-    result = exact_division.answer(question.undivided(), field, options)
-    if not question.divided:
-        return result
-    if field.is_zero(det := result.determinant()):
-        raise SingularMatrixError
-    return result.map(lambda x: field.exact_div(x, det))
 
 
 def _unify(question: Question, types: set[type]) -> tuple[Question, Any]:
@@ -85,18 +76,3 @@ def _over_rationals(x: Any) -> Any:
         context = x.context()
         return flint.fmpq_mpoly_ctx.get(context.names(), context.ordering()).from_dict(x.to_dict())
     return fmpq_poly(x) if isinstance(x, fmpz_poly) else x
-
-
-class _FiniteField:
-    """A `Ring` for `fq_default`. Many entries in turn share a divisor, which is inverted once."""
-
-    is_zero = staticmethod(fq_default.is_zero)  # Its zero is true.
-
-    def __init__(self, zero: Any) -> None:
-        self.zero, self.one = zero, zero + 1
-        self._divisor = self._inverse = self.one
-
-    def exact_div(self, a: Any, b: Any) -> Any:
-        if b is not self._divisor:
-            self._divisor, self._inverse = b, b.inverse()
-        return a * self._inverse

@@ -110,6 +110,18 @@ typedef struct {
     F(slong, nmod_mat_nullspace, nmod_mat *, const nmod_mat *)                                     \
     F(void, nmod_mat_solve_tril, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
     F(void, nmod_mat_solve_triu, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
+    F(void, nmod_poly_init2, void *, ulong, slong)                                                 \
+    F(void, fmpz_poly_init2, void *, slong)                                                        \
+    F(void, fmpz_poly_clear, void *)                                                               \
+    F(int, fq_default_ctx_type, const void *)                                                      \
+    F(void, fq_default_init, void *, const void *)                                                 \
+    F(void, fq_default_clear, void *, const void *)                                                \
+    F(void, fq_default_inv, void *, const void *, const void *)                                    \
+    F(void, fq_default_get_coeff_fmpz, fmpz *, const void *, slong, const void *)                  \
+    F(void, fq_default_get_nmod_poly, void *, const void *, const void *)                          \
+    F(void, fq_default_set_nmod_poly, void *, const void *, const void *)                          \
+    F(void, fq_default_set_fmpz_poly, void *, const void *, const void *)                          \
+    F(ulong, __gmpn_add, ulong *, const ulong *, slong, const ulong *, slong)                      \
     F(ulong, flint_mpn_mul, ulong *, const ulong *, slong, const ulong *, slong)                   \
     F(ulong, __gmpn_gcd_1, const ulong *, slong, ulong)                                            \
     F(void, __gmpn_tdiv_qr, ulong *, ulong *, slong, const ulong *, slong, const ulong *, slong)   \
