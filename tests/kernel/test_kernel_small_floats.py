@@ -2,11 +2,12 @@
 
 import warnings
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import oracle
 import pytest
+from flint import fmpq, fmpq_poly
 
 import paradj
 
@@ -84,10 +85,51 @@ def problem(n, dtype, height=7):
     return A, B, regular, [rounded(answer, dtype) for answer in answers]
 
 
-@pytest.mark.parametrize("dtype", DTYPES)
+@cache
+def complex_problem(n, dtype, height=3):
+    """The oracle works in polynomials in i."""
+    random, real = np.random.default_rng(n), np.finfo(dtype).dtype.type
+    re, im = (np.concatenate(list(hard_entries(random, (height, n, n + 1), real))) for _ in "ri")
+    hermitian = re[:height].copy(), im[:height].copy()
+    hermitian[0][..., :n] += re[:height, :, :n].swapaxes(1, 2)
+    hermitian[1][..., :n] -= im[:height, :, :n].swapaxes(1, 2)
+    pairs = [(re, im), (re[::height], 0 * im[::height]), (re[::height], im[::-height]), hermitian]
+    entries = np.concatenate([x + 1j * y for x, y in pairs]).astype(dtype)
+    A, B = entries[..., :n], entries[..., n:]
+
+    zero, one, relation = fmpq_poly(0), fmpq_poly(1), fmpq_poly([1, 0, 1])
+    lift = np.frompyfunc(
+        lambda z: fmpq_poly([fmpq(*x.as_integer_ratio()) for x in (z.real, z.imag)]), 1, 1
+    )
+
+    def rounded_times(rows, factor=one):
+        values = [[(x * factor % relation) for x in row] for row in rows]
+        return [
+            [
+                complex(*(nearest(Fraction(int(x[k].p), int(x[k].q)), real) for k in (0, 1)))
+                for x in row
+            ]
+            for row in values
+        ]
+
+    answers, regular = ([], [], [], [], []), []
+    for rows, right in zip(lift(A).tolist(), lift(B).tolist(), strict=True):
+        adj, det = oracle.adj_det(rows, zero, one)
+        product, det = oracle.times(adj, right, zero), det % relation
+        found = [rounded_times(adj), rounded_times(product), rounded_times([[det]])[0][0]]
+        regular.append(det != 0)
+        if det != 0:
+            found += [rounded_times(x, det.xgcd(relation)[1]) for x in (adj, product)]
+        for answer, value in zip(answers, found, strict=False):
+            answer.append(value)
+    return A, B, np.array(regular), [np.array(answer, dtype) for answer in answers]
+
+
+@pytest.mark.parametrize("dtype", [*DTYPES, np.complex128, np.complex64])
 @pytest.mark.parametrize("n", ORDERS)
 def test_every_entry_is_correctly_rounded(n, dtype, instruction_set):
-    A, B, regular, (adj, product, det, inverse, solution) = problem(n, dtype)
+    pose = problem if dtype in DTYPES else complex_problem
+    A, B, regular, (adj, product, det, inverse, solution) = pose(n, dtype)
     with np.errstate(over="ignore"):
         assert_same(paradj.adjugate(A), adj)
         assert_same(paradj.adjugate(A, times=B), product)
@@ -121,7 +163,7 @@ def test_float32_is_not_rounded_twice(instruction_set):
         ((2, 2), (2, 1, 3, 2, 2)),
     ],
 )
-@pytest.mark.parametrize("kind", ["f8", "f4", ">f8", "i2", "?"])
+@pytest.mark.parametrize("kind", ["f8", "f4", ">f8", "c8", "i2", "?"])
 def test_broadcasting_strides_and_mixed_types(left, right, kind):
     random = np.random.default_rng(0)
     A = random.standard_normal(left[::-1]).astype(np.float32).T[..., ::-1]
@@ -132,7 +174,9 @@ def test_broadcasting_strides_and_mixed_types(left, right, kind):
         assert_same(*pair)
 
 
-@pytest.mark.parametrize("B", [[1, 2], [1, 0.1], [2**53 + 1, 2**53], [Fraction(1, 3), 1.0]])
+@pytest.mark.parametrize(
+    "B", [[1, 2], [1, 0.1], [1j, 0.1], [2**53 + 1, 2**53], [Fraction(1, 3), 1.0]]
+)
 @pytest.mark.parametrize("kind", ["f4", "i8"])
 def test_a_list_on_the_right(B, kind):
     A = np.array([[[1, 1], [1, 2]], [[3, 1], [0, 7]]], kind)
@@ -158,6 +202,15 @@ def test_the_first_entry_that_is_not_finite_is_named(bad, n, dtype):
             function(B)
     with pytest.raises(ValueError, match=f"{place} of the right side"):
         paradj.solve(A, B)
+
+
+@pytest.mark.parametrize("n", ORDERS)
+def test_an_imaginary_part_that_is_not_finite_is_named(n):
+    A, B = np.tile(np.eye(n, dtype=complex), (2, 9, 1, 1))
+    B[8, 0, 0] = complex(1, np.inf)
+    for function in (paradj.adjugate, paradj.det, partial(paradj.solve, A)):
+        with pytest.raises(ValueError, match=r"matrix \(8,\) of the stack: entry \(0, 0\)"):
+            function(B)
 
 
 def test_the_first_singular_matrix_is_named():

@@ -15,7 +15,7 @@ cdef extern from "floats/stack.h" nogil:
 
     ctypedef struct pa_float_array:
         char *data
-        int item_size
+        int item_size, parts
         slong row_step, column_step
         slong steps[PA_STACK_AXES]
 
@@ -67,6 +67,8 @@ cdef class FloatStackTask(Task):
             self.describe(&stack.B, &self.B, n, stack.columns)
         self.describe(&stack.A, &self.A, n, n)
         self.describe(&stack.X, &self.X, 1 if stack.goal == PA_SMALL_DET else n, stack.columns)
+        if max(stack.A.parts, stack.B.parts) > stack.X.parts:
+            raise TypeError("a real array cannot hold a complex result")
         self.cycles = pa_float_stack_cycles(stack)
         self.start(1 if self.cycles < PA_PARALLEL_CYCLES else threads)
 
@@ -79,11 +81,13 @@ cdef class FloatStackTask(Task):
         self, pa_float_array *array, Py_buffer *view, slong rows, slong columns
     ) except -1:
         cdef int axis, axes = view.ndim - 2, missing = self.X.ndim - view.ndim
-        if (<bytes>view.format).lstrip(b"=") not in (b"e", b"f", b"d"):
-            raise TypeError("expected native floats of at most 64 bits")
+        cdef bytes code = (<bytes>view.format).lstrip(b"=")
+        if code not in (b"e", b"f", b"d", b"Zf", b"Zd"):
+            raise TypeError("expected native floats with parts of at most 64 bits")
         if axes < 0 or missing < 0 or view.shape[axes] != rows or view.shape[axes + 1] != columns:
             raise ValueError("the matrices do not fit each other")
-        array.data, array.item_size = <char *>view.buf, view.itemsize
+        array.data, array.parts = <char *>view.buf, len(code)
+        array.item_size = view.itemsize // array.parts
         array.row_step, array.column_step = view.strides[axes], view.strides[axes + 1]
         for axis in range(axes):
             if view.shape[axis] == self.X.shape[missing + axis]:

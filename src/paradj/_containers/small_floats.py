@@ -1,4 +1,4 @@
-"""Float arrays of shape (..., n, n) with n ≤ 4, which the kernel reads and rounds in place."""
+"""Real or complex float arrays of shape (..., n, n) with n ≤ 4, which the kernel reads and rounds in place."""
 
 from collections.abc import Callable
 from math import prod
@@ -61,18 +61,18 @@ def _result_type(A: Any, B: Any = None) -> Any:
             return None
         is_list = B.dtype.kind == "O" and B.ndim == 2
         kinds = set(map(type, B.flat)) if is_list else set()
-        if not kinds <= {bool, int, float, np.float64}:
+        if not kinds <= {bool, int, float, complex, np.float64, np.complex128}:
             return None
         dtypes += map(np.dtype, kinds) if is_list else [B.dtype]
     floats = [dtype.char for dtype in dtypes if dtype.kind not in "biu"]
-    if not floats or not set(floats) <= set("efd"):
+    if not floats or not set(floats) <= set("efdFD"):
         return None
-    return np.dtype(max(floats, key="efd".index))
+    return np.result_type(*floats)
 
 
 def _as_floats(array: Any) -> Any:
     """The same numbers as native floats; None if there may be an integer that no float equals."""
-    if array.dtype.kind == "f":
+    if array.dtype.kind in "fc":
         return array if array.dtype.isnative else array.astype(array.dtype.char)
     if array.dtype.kind == "O":
         integers = [x for x in array.flat if isinstance(x, int)]
@@ -81,7 +81,8 @@ def _as_floats(array: Any) -> Any:
     if max(map(abs, integers), default=0) > _LARGEST_EXACT_INTEGER:
         return None
     memory_guard.require(8 * array.size)
-    return array.astype(float)
+    is_complex = array.dtype.kind == "O" and any(isinstance(x, complex) for x in array.flat)
+    return array.astype(complex if is_complex else float)
 
 
 def _empty(shape: tuple[int, ...], dtype: Any) -> Any:

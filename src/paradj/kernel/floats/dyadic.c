@@ -76,13 +76,13 @@ static bool repeats_a_line(const pa_small_matrix *A)
     return false;
 }
 
-/* sum += |t|·2^shift */
-static void add_shifted(ulong *sum, const term *t, unsigned shift)
+/* sum += limbs·2^shift */
+static inline void add_shifted(ulong *sum, const ulong *limbs, int size, unsigned shift)
 {
     ulong carry = 0, scale = 1UL << shift % 64;
     sum += shift / 64;
-    for (int k = 0; k < PA_SMALL_ORDER; k++, sum++) {
-        double_limb total = (double_limb)t->limbs[k] * scale + *sum + carry;
+    for (int k = 0; k < size; k++, sum++) {
+        double_limb total = (double_limb)limbs[k] * scale + *sum + carry;
         *sum = (ulong)total;
         carry = total >> 64;
     }
@@ -122,7 +122,7 @@ void pa_dyadic_det(pa_dyadic *det, const pa_small_matrix *A)
     for (int row = 0; row < PA_SMALL_ORDER; row++)
         if (count && row < A->order)
             count = extend_terms(lists[1 - row % 2], lists[row % 2], count, A, row);
-    det->size = det->negative = 0;
+    det->size = det->exponent = det->negative = 0;
     if (!count)
         return;
 
@@ -138,9 +138,43 @@ void pa_dyadic_det(pa_dyadic *det, const pa_small_matrix *A)
     memset(sums[0], 0, size * sizeof(ulong));
     memset(sums[1], 0, size * sizeof(ulong));
     for (const term *t = terms; t < end; t++)
-        add_shifted(sums[t->negative], t, t->exponent - least);
+        add_shifted(sums[t->negative], t->limbs, PA_SMALL_ORDER, t->exponent - least);
     set_difference(det, sums[0], sums[1], size);
     det->exponent = least;
+}
+
+void pa_dyadic_add(pa_dyadic *sum, const pa_dyadic *x, bool negated)
+{
+    if (!x->size)
+        return;
+    if (!sum->size) {
+        sum->exponent = x->exponent;
+        sum->negative = false;
+    }
+    int least = pa_min(sum->exponent, x->exponent);
+    int own_shift = sum->exponent - least, shift = x->exponent - least;
+    int size = pa_max(sum->size + own_shift / 64, x->size + shift / 64) + 1;
+    ulong sums[2][PA_DYADIC_LIMBS];
+    memset(sums[0], 0, size * sizeof(ulong));
+    memset(sums[1], 0, size * sizeof(ulong));
+    add_shifted(sums[sum->negative], sum->limbs, sum->size, own_shift);
+    add_shifted(sums[x->negative != negated], x->limbs, x->size, shift);
+    set_difference(sum, sums[0], sums[1], size);
+    sum->exponent = least;
+}
+
+void pa_dyadic_add_product(pa_dyadic *sum, const pa_dyadic *x, const pa_dyadic *y, bool negated)
+{
+    if (!x->size || !y->size)
+        return;
+    const pa_dyadic *longer = x->size < y->size ? y : x, *shorter = x->size < y->size ? x : y;
+    pa_dyadic product;
+    flint_mpn_mul(product.limbs, longer->limbs, longer->size, shorter->limbs, shorter->size);
+    product.size = x->size + y->size;
+    product.exponent = x->exponent + y->exponent;
+    product.negative = x->negative != y->negative;
+    trim(&product);
+    pa_dyadic_add(sum, &product, negated);
 }
 
 double pa_dyadic_round(const pa_dyadic *x, const pa_float_format *format)

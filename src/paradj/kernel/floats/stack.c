@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "floats/dyadic.h"
+#include "floats/finish.h"
 
 /* A thread takes about this much work at a time. */
 enum { CHUNK_CYCLES = 50 * 1000 };
@@ -65,38 +65,58 @@ static inline void write_item(char *item, int item_size, double x)
      : (size) == 4 ? function(4, __VA_ARGS__)                                                      \
                    : function(2, __VA_ARGS__))
 
-/* The part of each matrix of a batch that is read or written. */
+/* Where the matrices of a batch lie in an array. */
 typedef struct {
     const pa_float_array *array;
     slong offsets[PA_LANES];
 } batch_places;
 
-static inline __attribute__((always_inline)) void gather(int item_size, pa_small_matrices to,
-                                                         const batch_places *from, int rows,
-                                                         slong first_column, int columns)
+#define INLINE static inline __attribute__((always_inline))
+
+INLINE void gather_part(int item_size, pa_small_part to, const batch_places *from, const char *data,
+                        int rows, int columns)
 {
-    const pa_float_array *array = from->array;
+    slong row_step = from->array->row_step, column_step = from->array->column_step;
     for (int i = 0; i < rows; i++)
-        for (int j = 0; j < columns; j++) {
-            char *item =
-                array->data + i * array->row_step + (first_column + j) * array->column_step;
+        for (int j = 0; j < columns; j++)
             for (int lane = 0; lane < PA_LANES; lane++)
-                to[i][j][lane] = read_item(item + from->offsets[lane], item_size);
-        }
+                to[i][j][lane] = read_item(
+                    data + i * row_step + j * column_step + from->offsets[lane], item_size);
 }
 
-static inline __attribute__((always_inline)) void scatter(int item_size, const batch_places *to,
-                                                          const pa_small_batch *batch, int rows,
-                                                          slong first_column)
+INLINE void scatter_part(int item_size, const batch_places *to, char *data,
+                         const pa_small_batch *batch, int part)
 {
-    char *data = to->array->data + first_column * to->array->column_step;
     slong row_step = to->array->row_step, column_step = to->array->column_step;
-    int lanes = batch->lanes, columns = batch->columns;
+    int lanes = batch->lanes, rows = pa_small_rows(batch), columns = batch->columns;
     for (int i = 0; i < rows; i++)
         for (int j = 0; j < columns; j++)
             for (int lane = 0; lane < lanes; lane++)
                 write_item(data + i * row_step + j * column_step + to->offsets[lane], item_size,
-                           batch->X[i][j][lane]);
+                           batch->X[part][i][j][lane]);
+}
+
+static char *start_of(const pa_float_array *array, slong column, int part)
+{
+    return array->data + column * array->column_step + part * array->item_size;
+}
+
+static void gather(pa_small_part *to, const batch_places *from, const pa_small_batch *batch,
+                   slong first_column, int columns)
+{
+    const pa_float_array *array = from->array;
+    for (int part = 0; part < array->parts; part++)
+        WITH_ITEM_SIZE(array->item_size, gather_part, to[part], from,
+                       start_of(array, first_column, part), batch->order, columns);
+    if (array->parts < batch->parts)
+        memset(to[1], 0, sizeof to[1]);
+}
+
+static void scatter(const batch_places *to, const pa_small_batch *batch, slong first_column)
+{
+    for (int part = 0; part < batch->parts; part++)
+        WITH_ITEM_SIZE(to->array->item_size, scatter_part, to,
+                       start_of(to->array, first_column, part), batch, part);
 }
 
 /* A position in the stack: an index on each axis, and the offsets in A, B and X. */
@@ -136,74 +156,15 @@ static void lower_to(_Atomic slong *first, slong position)
         ;
 }
 
-static int rows_of_result(const pa_small_batch *batch)
-{
-    return batch->goal == PA_SMALL_DET ? 1 : batch->order;
-}
-
-/* Entry (i, j) of X before any division: a cofactor, or by Cramer's rule the determinant of A with
- * column i replaced by column j of B. False if that column is not finite. */
-static bool exact_numerator(pa_dyadic *x, pa_small_matrix A, const pa_small_batch *batch, int lane,
-                            int i, int j)
-{
-    if (batch->goal == PA_SMALL_PRODUCT) {
-        for (int k = 0; k < A.order; k++)
-            if (!isfinite(A.entries[k][i] = batch->B[k][j][lane]))
-                return false;
-    } else if (batch->goal == PA_SMALL_ADJUGATE) {
-        A.order--;
-        for (int p = 0; p < A.order; p++)
-            for (int q = 0; q < A.order; q++)
-                A.entries[p][q] = batch->A[p + (p >= j)][q + (q >= i)][lane];
-    }
-    pa_dyadic_det(x, &A);
-    x->negative ^= batch->goal == PA_SMALL_ADJUGATE && (i + j) % 2;
-    return true;
-}
-
-typedef enum { FINISHED, OVERFLOWED, REFUSED } outcome;
-
-/* Replaces each NaN in a lane of X by the exact entry, rounded, and what is too large by ±∞. */
-static outcome finish_lane(pa_small_batch *batch, int lane)
-{
-    pa_small_matrix A = {.order = batch->order};
-    for (int i = 0; i < A.order; i++)
-        for (int j = 0; j < A.order; j++)
-            if (!isfinite(A.entries[i][j] = batch->A[i][j][lane]))
-                return REFUSED;
-    pa_dyadic det, numerator;
-    if (batch->divided) {
-        pa_dyadic_det(&det, &A);
-        if (!det.size)
-            return REFUSED;
-    }
-
-    outcome result = FINISHED;
-    for (int i = 0; i < rows_of_result(batch); i++)
-        for (int j = 0; j < batch->columns; j++) {
-            double *x = &batch->X[i][j][lane];
-            if (isnan(*x)) {
-                if (!exact_numerator(&numerator, A, batch, lane, i, j))
-                    return REFUSED;
-                *x = batch->divided ? pa_dyadic_round_quotient(&numerator, &det, &batch->format)
-                                    : pa_dyadic_round(&numerator, &batch->format);
-            }
-            if (fabs(*x) > batch->format.largest) {
-                *x = copysign(INFINITY, *x);
-                result = OVERFLOWED;
-            }
-        }
-    return result;
-}
-
 /* The batch begins at this position in the stack. */
 static void finish_batch(pa_float_stack *stack, pa_small_batch *batch, slong position)
 {
     for (int lane = 0; lane < batch->lanes; lane++) {
-        outcome result = batch->unfinished[lane] ? finish_lane(batch, lane) : FINISHED;
-        if (result == OVERFLOWED)
+        pa_lane_outcome outcome =
+            batch->unfinished[lane] ? pa_finish_lane(batch, lane) : PA_LANE_FINISHED;
+        if (outcome == PA_LANE_OVERFLOWED)
             lower_to(&stack->first_overflow, position + lane);
-        if (result == REFUSED)
+        if (outcome == PA_LANE_REFUSED)
             lower_to(&stack->first_refused, position + lane);
     }
 }
@@ -211,7 +172,8 @@ static void finish_batch(pa_float_stack *stack, pa_small_batch *batch, slong pos
 static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong end)
 {
     pa_small_batch batch;
-    int n = batch.order = stack->order;
+    batch.order = stack->order;
+    batch.parts = stack->X.parts;
     batch.goal = stack->goal;
     batch.divided = stack->divided;
     batch.format = format_of(stack->X.item_size);
@@ -226,23 +188,24 @@ static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong 
             B.offsets[lane] = at.B;
             X.offsets[lane] = at.X;
         }
-        WITH_ITEM_SIZE(stack->A.item_size, gather, batch.A, &A, n, 0, n);
+        gather(batch.A, &A, &batch, 0, batch.order);
         for (slong first = 0; first < stack->columns; first += PA_SMALL_COLUMNS) {
             if (first && !pa_running(job))
                 return;
             batch.columns = pa_min(PA_SMALL_COLUMNS, stack->columns - first);
             if (batch.goal == PA_SMALL_PRODUCT)
-                WITH_ITEM_SIZE(stack->B.item_size, gather, batch.B, &B, n, first, batch.columns);
+                gather(batch.B, &B, &batch, first, batch.columns);
             pa_vector->round_small(&batch);
             finish_batch(stack, &batch, position);
-            WITH_ITEM_SIZE(stack->X.item_size, scatter, &X, &batch, rows_of_result(&batch), first);
+            scatter(&X, &batch, first);
         }
     }
 }
 
 static double cycles_per_matrix(const pa_float_stack *stack)
 {
-    return 10.0 * stack->order * stack->order * (1 + stack->columns);
+    int reals = stack->order * stack->X.parts;
+    return 10.0 * reals * reals * (1 + stack->columns);
 }
 
 double pa_float_stack_cycles(const pa_float_stack *stack)

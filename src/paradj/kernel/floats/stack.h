@@ -10,7 +10,7 @@ enum { PA_STACK_AXES = 64 };
 /* Matrices of IEEE floats of 2, 4 or 8 bytes. All steps are in bytes, and none need be aligned. */
 typedef struct {
     char *data;
-    int item_size;
+    int item_size, parts; /* a complex entry is two items */
     slong row_step, column_step, steps[PA_STACK_AXES];
 } pa_float_array;
 

@@ -13,18 +13,25 @@ typedef struct {
     double normal, largest; /* the least normal number, and the greatest finite one */
 } pa_float_format;
 
-/* A matrix of the batch. Entry (i, j) of the matrix in a lane is at [i][j][lane]. */
-typedef double pa_small_matrices[PA_SMALL_ORDER][PA_SMALL_COLUMNS][PA_LANES];
+/* The real or the imaginary parts of one matrix in each lane, at [row][column][lane]. */
+typedef double pa_small_part[PA_SMALL_ORDER][PA_SMALL_COLUMNS][PA_LANES];
 
 typedef struct pa_small_batch {
     /* X receives det A, adj(A) or adj(A)·B, over det A if `divided`. An entry is rounded to the
      * format but may exceed its largest number; it is NaN if the error bound does not decide it. */
-    _Alignas(64) pa_small_matrices A, B, X;
+    _Alignas(64) pa_small_part A[2], B[2], X[2];
     slong unfinished[PA_LANES]; /* not zero if the lane has an entry of either kind */
     int lanes, order, columns;  /* the lanes in use, and the columns of X */
+    int parts;                  /* 2 for complex numbers, else 1 */
     pa_small_goal goal;
     bool divided;
     pa_float_format format;
 } pa_small_batch;
+
+/* The rows of X. */
+static inline int pa_small_rows(const pa_small_batch *batch)
+{
+    return batch->goal == PA_SMALL_DET ? 1 : batch->order;
+}
 
 #endif

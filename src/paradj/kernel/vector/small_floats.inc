@@ -39,12 +39,12 @@ INLINE vec binade(vec x)
     return (vec)((lane_bits)x & EXPONENT_BITS);
 }
 
-/* An entry, or NaN unless a product of n such is below 2^760 and a multiple of 2^-808. */
-INLINE vec entry_in_range(const double *lanes, int n)
+/* x, or NaN unless a product of n such is below 2^760 and a multiple of 2^-808. */
+INLINE vec factor_in_range(vec x, int n)
 {
     static const double least[] = {0x1p-756, 0x1p-352, 0x1p-217, 0x1p-150};
     static const double greatest[] = {0x1p756, 0x1p352, 0x1p217, 0x1p150};
-    vec x = *(const vec *)lanes, size = magnitude(x);
+    vec size = magnitude(x);
     return nan_unless((size <= greatest[n - 1]) & ((size >= least[n - 1]) | (size == 0)), x);
 }
 
@@ -82,64 +82,113 @@ INLINE tracked normalized(tracked x)
 }
 
 /* a·d - b·c */
-INLINE tracked minor_of_two(vec a, vec b, vec c, vec d)
+INLINE tracked real_minor(vec a, vec b, vec c, vec d)
 {
     vec_pair ad = vec_exact_product(a, d), bc = vec_exact_product(-b, c);
     vec_pair high = vec_exact_sum(ad.value, bc.value), low = vec_exact_sum(ad.error, bc.error);
     tracked minor = {high.value, low.value, low.error, magnitude(low.error)};
     add_to_low(&minor, high.error);
-    return normalized(minor);
+    return minor;
 }
 
-INLINE tracked tracked_dot(const vec *a, const tracked *x, int count)
+/* Entries and minors. Where `parts` is 1, which is known when compiling, `im` is never touched. */
+typedef struct {
+    vec re, im;
+} small_entry;
+
+typedef struct {
+    tracked re, im;
+} small_minor;
+
+typedef small_entry small_entries[PA_SMALL_ORDER][PA_SMALL_ORDER];
+typedef small_minor small_minors[PA_SMALL_ORDER][PA_SMALL_ORDER];
+
+INLINE small_entry negated_if(bool odd, small_entry a)
 {
-    tracked sum = tracked_multiple(a[0], x);
-    for (int k = 1; k < count; k++)
-        add_tracked(&sum, tracked_multiple(a[k], x + k));
-    return normalized(sum);
+    return odd ? (small_entry){-a.re, -a.im} : a;
 }
 
-typedef vec small_entries[PA_SMALL_ORDER][PA_SMALL_ORDER];
-typedef tracked small_minors[PA_SMALL_ORDER][PA_SMALL_ORDER];
+INLINE void set_minor(int parts, small_minor *x, tracked re, tracked im)
+{
+    x->re = normalized(re);
+    if (parts == 2)
+        x->im = normalized(im);
+}
+
+/* The minor of two rows in columns p and q. */
+INLINE void minor_of_two(int parts, small_minor *x, const small_entry *upper,
+                         const small_entry *lower, int p, int q)
+{
+    small_entry a = upper[p], b = upper[q], c = lower[p], d = lower[q];
+    tracked re = real_minor(a.re, b.re, c.re, d.re), im = {0};
+    if (parts == 2) {
+        add_tracked(&re, real_minor(b.im, a.im, d.im, c.im));
+        im = real_minor(a.re, b.re, c.im, d.im);
+        add_tracked(&im, real_minor(a.im, b.im, c.re, d.re));
+    }
+    set_minor(parts, x, re, im);
+}
+
+INLINE small_minor minor_times(int parts, const small_minor *x, small_entry a)
+{
+    small_minor product = {.re = tracked_multiple(a.re, &x->re)};
+    if (parts == 2) {
+        add_tracked(&product.re, tracked_multiple(-a.im, &x->im));
+        product.im = tracked_multiple(a.re, &x->im);
+        add_tracked(&product.im, tracked_multiple(a.im, &x->re));
+    }
+    return product;
+}
+
+/* The sum of a[k]·x[k] over `count` terms. */
+INLINE void expand(int parts, small_minor *result, const small_entry *a,
+                   const small_minor *const *x, int count)
+{
+    small_minor sum = minor_times(parts, x[0], a[0]);
+    for (int k = 1; k < count; k++) {
+        small_minor product = minor_times(parts, x[k], a[k]);
+        add_tracked(&sum.re, product.re);
+        add_tracked(&sum.im, product.im);
+    }
+    set_minor(parts, result, sum.re, sum.im);
+}
 
 /* Laplace's expansion along row j ^ 1, on the minors of the two rows in the other half. */
-INLINE void adjugate_of_four(small_minors adj, small_entries a, int columns)
+INLINE void adjugate_of_four(int parts, small_minors adj, small_entries a, int columns)
 {
     small_minors minors;
     for (int j = 0; j < columns; j++) {
-        const vec *row = a[j ^ 1], *upper = a[~j & 2], *lower = a[(~j & 2) + 1];
+        const small_entry *row = a[j ^ 1], *upper = a[~j & 2], *lower = a[(~j & 2) + 1];
         for (int p = 0; p < 3 && j % 2 == 0; p++)
             for (int q = p + 1; q < 4; q++)
-                minors[p][q] = minor_of_two(upper[p], upper[q], lower[p], lower[q]);
+                minor_of_two(parts, &minors[p][q], upper, lower, p, q);
         for (int i = 0; i < 4; i++) {
             int p = i < 1, q = 1 + (i < 2), r = 2 + (i < 3); /* the columns other than i */
             bool odd = (i + j) % 2;
-            tracked sum = tracked_multiple(odd ? -row[p] : row[p], &minors[q][r]);
-            add_tracked(&sum, tracked_multiple(odd ? row[q] : -row[q], &minors[p][r]));
-            add_tracked(&sum, tracked_multiple(odd ? -row[r] : row[r], &minors[p][q]));
-            adj[i][j] = normalized(sum);
+            small_entry line[] = {negated_if(odd, row[p]), negated_if(!odd, row[q]),
+                                  negated_if(odd, row[r])};
+            const small_minor *rest[] = {&minors[q][r], &minors[p][r], &minors[p][q]};
+            expand(parts, &adj[i][j], line, rest, 3);
         }
     }
 }
 
 /* The first `columns` columns of the adjugate. */
-INLINE void small_adjugate(small_minors adj, small_entries a, int n, int columns)
+INLINE void small_adjugate(int parts, small_minors adj, small_entries a, int n, int columns)
 {
     static const int next[] = {1, 2, 0, 1};
     if (n == 4) {
-        adjugate_of_four(adj, a, columns);
+        adjugate_of_four(parts, adj, a, columns);
         return;
     }
     for (int j = 0; j < columns; j++)
         for (int i = 0; i < n; i++)
             if (n == 3) {
-                const vec *upper = a[next[j]], *lower = a[next[j + 1]];
-                int p = next[i], q = next[i + 1];
-                adj[i][j] = minor_of_two(upper[p], upper[q], lower[p], lower[q]);
-            } else if (n == 2) {
-                adj[i][j] = (tracked){.high = i == j ? a[1 - j][1 - i] : -a[i][j]};
+                minor_of_two(parts, &adj[i][j], a[next[j]], a[next[j + 1]], next[i], next[i + 1]);
             } else {
-                adj[i][j] = (tracked){.high = (vec){0} + 1};
+                small_entry one = {.re = (vec){0} + 1};
+                small_entry x = n == 1 ? one : negated_if(i != j, a[1 - j][1 - i]);
+                set_minor(parts, &adj[i][j], (tracked){.high = x.re}, (tracked){.high = x.im});
             }
 }
 
@@ -149,6 +198,29 @@ INLINE enclosure enclose(tracked x)
     vec radius = zero_unless(x.mass != 0, 0x1p-50 * magnitude(low) + 0x1p-45 * x.mass);
     vec_pair sum = vec_exact_sum(x.high, low);
     return (enclosure){sum.value, sum.error, radius};
+}
+
+INLINE enclosure factors_in_range(enclosure x)
+{
+    return (enclosure){factor_in_range(x.high, 2), factor_in_range(x.low, 2),
+                       factor_in_range(x.radius, 2)};
+}
+
+/* x[0]·y[0] + x[1]·y[1]: what complex division needs. All are `factors_in_range`. */
+VECTOR enclosure enclose_dot(const enclosure *x, const enclosure *y)
+{
+    tracked sum = {0};
+    vec moved = {0};
+    for (int k = 0; k < 2; k++) {
+        tracked centre = {.high = x[k].high, .low = x[k].low};
+        add_tracked(&sum, tracked_multiple(y[k].high, &centre));
+        add_tracked(&sum, tracked_multiple(y[k].low, &centre));
+        moved += x[k].radius * (magnitude(y[k].high) + y[k].radius);
+        moved += y[k].radius * magnitude(x[k].high);
+    }
+    enclosure dot = enclose(normalized(sum));
+    dot.radius += 2 * moved;
+    return dot;
 }
 
 /* 1/d.high, or NaN if d is not well away from zero. */
@@ -200,50 +272,86 @@ INLINE vec round_if_decided(enclosure x, const pa_float_format *format)
     return nan_unless((lane_bits)below == (lane_bits)above, above);
 }
 
-INLINE void store_entry(pa_small_batch *batch, int lane, int i, int j, vec x)
+/* A complex quotient is x·conj(det) over the real |det|². */
+typedef struct {
+    enclosure real, det[2];
+    vec reciprocal;
+} small_divisor;
+
+INLINE void set_divisor(int parts, small_divisor *divisor, const small_minor *det)
 {
-    *(vec *)(batch->X[i][j] + lane) = x;
-    vec *unfinished = (vec *)(batch->unfinished + lane);
-    *unfinished = nan_unless(magnitude(x) <= batch->format.largest, *unfinished);
+    divisor->real = enclose(det->re);
+    if (parts == 2) {
+        divisor->det[0] = factors_in_range(divisor->real);
+        divisor->det[1] = factors_in_range(enclose(det->im));
+        divisor->real = enclose_dot(divisor->det, divisor->det);
+    }
+    divisor->reciprocal = reciprocal_of(divisor->real);
 }
 
-INLINE void round_small_lanes(pa_small_batch *batch, int lane)
+/* Entry (i, j) of X becomes the minor, over the divisor if there is one. */
+INLINE void store_entry(int parts, pa_small_batch *batch, int lane, int i, int j,
+                        const small_minor *minor, const small_divisor *divisor, lane_bits usable)
+{
+    enclosure x[2] = {enclose(minor->re)};
+    if (parts == 2)
+        x[1] = enclose(minor->im);
+    if (parts == 2 && divisor) {
+        enclosure re = factors_in_range(x[0]), im = factors_in_range(x[1]);
+        x[0] = enclose_dot((enclosure[]){re, im}, divisor->det);
+        x[1] = enclose_dot((enclosure[]){im, {-re.high, -re.low, re.radius}}, divisor->det);
+    }
+    vec *unfinished = (vec *)(batch->unfinished + lane);
+    for (int part = 0; part < parts; part++) {
+        if (divisor)
+            x[part] = enclose_quotient(x[part], divisor->real, divisor->reciprocal);
+        vec rounded = nan_unless(usable, round_if_decided(x[part], &batch->format));
+        *(vec *)(batch->X[part][i][j] + lane) = rounded;
+        *unfinished = nan_unless(magnitude(rounded) <= batch->format.largest, *unfinished);
+    }
+}
+
+INLINE small_entry load_entry(int parts, const pa_small_part *from, int lane, int i, int j, int n)
+{
+    small_entry x = {.re = factor_in_range(*(const vec *)(from[0][i][j] + lane), n)};
+    if (parts == 2)
+        x.im = factor_in_range(*(const vec *)(from[1][i][j] + lane), n);
+    return x;
+}
+
+INLINE void round_small_lanes(int parts, pa_small_batch *batch, int lane)
 {
     int n = batch->order;
-    const pa_float_format format = batch->format;
+    bool is_det = batch->goal == PA_SMALL_DET, is_product = batch->goal == PA_SMALL_PRODUCT;
     small_entries a;
-    small_minors adj;
-    vec line[PA_SMALL_ORDER];
     lane_bits usable = ~(lane_bits){0}; /* a bad entry spoils even the minors that lack it */
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) {
-            a[i][j] = entry_in_range(batch->A[i][j] + lane, n);
-            usable &= a[i][j] == a[i][j];
+            small_entry x = a[i][j] = load_entry(parts, batch->A, lane, i, j, n);
+            usable &= (x.re == x.re) & (x.im == x.im);
         }
-    small_adjugate(adj, a, n, batch->goal == PA_SMALL_DET ? 1 : n);
+    small_minors adj;
+    small_adjugate(parts, adj, a, n, is_det ? 1 : n);
 
-    enclosure det = {0};
-    if (batch->goal == PA_SMALL_DET || batch->divided) {
-        tracked cofactors[PA_SMALL_ORDER];
-        for (int i = 0; i < n; i++)
-            cofactors[i] = adj[i][0];
-        det = enclose(tracked_dot(a[0], cofactors, n));
+    small_minor sum;
+    small_divisor divisor;
+    if (is_det || batch->divided) {
+        const small_minor *column[] = {&adj[0][0], &adj[1][0], &adj[2][0], &adj[3][0]};
+        expand(parts, &sum, a[0], column, n);
     }
-    if (batch->goal == PA_SMALL_DET) {
-        store_entry(batch, lane, 0, 0, round_if_decided(det, &format));
-        return;
-    }
+    if (batch->divided)
+        set_divisor(parts, &divisor, &sum);
 
-    vec reciprocal = batch->divided ? reciprocal_of(det) : (vec){0};
-    bool is_product = batch->goal == PA_SMALL_PRODUCT;
+    small_entry line[PA_SMALL_ORDER];
     for (int j = 0; j < batch->columns; j++) {
         for (int i = 0; i < n && is_product; i++)
-            line[i] = entry_in_range(batch->B[i][j] + lane, n);
-        for (int i = 0; i < n; i++) {
-            enclosure x = enclose(is_product ? tracked_dot(line, adj[i], n) : adj[i][j]);
-            if (batch->divided)
-                x = enclose_quotient(x, det, reciprocal);
-            store_entry(batch, lane, i, j, nan_unless(usable, round_if_decided(x, &format)));
+            line[i] = load_entry(parts, batch->B, lane, i, j, n);
+        for (int i = 0; i < pa_small_rows(batch); i++) {
+            const small_minor *row[] = {&adj[i][0], &adj[i][1], &adj[i][2], &adj[i][3]};
+            if (is_product)
+                expand(parts, &sum, line, row, n);
+            store_entry(parts, batch, lane, i, j, is_det || is_product ? &sum : row[j],
+                        batch->divided ? &divisor : NULL, usable);
         }
     }
 }
@@ -252,5 +360,8 @@ VECTOR void round_small(pa_small_batch *batch)
 {
     memset(batch->unfinished, 0, sizeof batch->unfinished);
     for (int lane = 0; lane < batch->lanes; lane += WIDTH)
-        round_small_lanes(batch, lane);
+        if (batch->parts == 1)
+            round_small_lanes(1, batch, lane);
+        else
+            round_small_lanes(2, batch, lane);
 }

@@ -1,0 +1,13 @@
+/* The exact end of what the vector loop leaves open. */
+#ifndef PARADJ_FLOATS_FINISH_H
+#define PARADJ_FLOATS_FINISH_H
+
+#include "vector/small_floats.h"
+
+/* A matrix is refused if an entry is not finite, or if it is singular and the answer divided. */
+typedef enum { PA_LANE_FINISHED, PA_LANE_OVERFLOWED, PA_LANE_REFUSED } pa_lane_outcome;
+
+/* Replaces each NaN in a lane of X by the exact entry, rounded, and what is too large by ±∞. */
+pa_lane_outcome pa_finish_lane(pa_small_batch *batch, int lane);
+
+#endif
