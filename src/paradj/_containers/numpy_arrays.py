@@ -1,14 +1,17 @@
 """NumPy arrays of shape (..., n, n). Floats keep their dtype; all else gives object arrays."""
 
 from functools import partial
-from math import prod
 from typing import Any
 
 import numpy as np
 
 from paradj import _rings
-from paradj._bridge import binding, integer_calls
-from paradj._containers import require_plain_arithmetic, require_square, small_floats
+from paradj._containers import (
+    integer_stacks,
+    require_plain_arithmetic,
+    require_square,
+    small_floats,
+)
 from paradj._containers.right_side import RightSide
 from paradj._containers.stacks import Stack, numpy_errors
 from paradj._options import Options
@@ -44,9 +47,6 @@ def rows_of(array: Any) -> Rows:
 def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
     require_square(shape_of(A))
     stack = Stack.of(np.asarray(A), right, as_array)
-    if not divided and _suits_the_kernel(stack, request):
-        return _answer_in_the_kernel(stack, request.options)
-
     in_own_ring = request.modulus is None and request.ring is None
     is_float = in_own_ring and floats.suits_arrays(stack.A, stack.B)
 
@@ -57,8 +57,9 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
         return _rings.answer(question, request._replace(options=options))
 
     with numpy_errors():
-        if in_own_ring and (small := small_floats.answer(stack, divided, request.options, compute)):
-            result, det = small
+        task = stack, divided, request.options, compute
+        if in_own_ring and (whole := small_floats.answer(*task) or integer_stacks.answer(*task)):
+            result, det = whole
         elif is_float and not stack.leading:
             matrix, value = compute(stack.A, stack.B, request.options)
             result, det = Answer(matrix.reshape(stack.shape), lambda: np.asarray(value()))
@@ -86,30 +87,3 @@ def dtype_for(given: Any, results: list[Any]) -> Any:
     if given.kind != "O" and all(issubclass(k, (np.inexact, float, complex)) for k in kinds):
         return np.result_type(*kinds)
     return object
-
-
-def _suits_the_kernel(stack: Stack, request: _rings.Request) -> bool:
-    """Whether this is a stack of integers that fit an int64, and B repeats none of them."""
-    options, modulus, ring = request
-    if stack.A.ndim < 3 or modulus is not None or ring is not None or not binding.serves(options):
-        return False
-    arrays = [x for x in (stack.A, stack.B) if isinstance(x, np.ndarray)]
-    return stack.leading == stack.A.shape[:-2] and all(map(_fits_int64, arrays))
-
-
-def _fits_int64(array: Any) -> bool:
-    if array.dtype.kind not in "biu" or not array.size:
-        return False
-    return np.can_cast(array.dtype, np.int64) or int(array.max()) < 2**63
-
-
-def _answer_in_the_kernel(stack: Stack, options: Options) -> Answer:
-    def layers(array: Any) -> Any:
-        whole = np.broadcast_to(array, stack.leading + array.shape[-2:])
-        return np.ascontiguousarray(whole.reshape(prod(stack.leading), *array.shape[-2:]), np.int64)
-
-    B = stack.A[..., :0] if isinstance(stack.B, list) else stack.B
-    matrices, dets = integer_calls.answer_stack(
-        layers(stack.A), None if B is None else layers(B), options
-    )
-    return Answer(matrices.reshape(stack.shape), lambda: dets.reshape(stack.leading))

@@ -1,4 +1,4 @@
-"""Real or complex float arrays of shape (..., n, n) with n ≤ 4, which the kernel reads and rounds in place."""
+"""Stacks of real or complex floats of order at most 4, which the kernel reads where they lie."""
 
 from collections.abc import Callable
 from math import prod
@@ -32,8 +32,7 @@ def answer(stack: Stack, divided: bool, options: Options, exactly: Compute) -> A
         return None
 
     def refuse(position: int) -> None:
-        index = tuple(map(int, np.unravel_index(position, stack.leading)))
-        stack.answer_at(index, exactly, options._replace(progress=None))
+        stack.refuse(position, exactly, options)
 
     def determinants(options: Options) -> Any:
         dets = _empty(A.shape[:-2], dtype)
@@ -104,4 +103,3 @@ def _fill(
         np.ldexp(1.0, 1024)  # NumPy reports this overflow as `np.errstate` asks.
     if first_refused < prod(X.shape[:-2]):
         refuse(first_refused)
-        raise AssertionError("the kernel refused a matrix that has an answer")

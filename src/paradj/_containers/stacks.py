@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -65,19 +65,25 @@ class Stack(NamedTuple):
 
         def determinants() -> Any:
             dets = gather([result.determinant() for result in results], self.leading)
-            return self._for_each_A(dets)
+            return self.for_each_A(dets)
 
         entries = [x for result in results for row in result.matrix for x in row]
         return Answer(gather(entries, self.shape), determinants)
 
-    def _for_each_A(self, dets: Any) -> Any:
+    def for_each_A(self, dets: Any) -> Any:
         """Drop the repeats that broadcasting made."""
         own = self.A.shape[:-2]
         if own == self.leading or not dets.size:
             return dets
         return dets[(0,) * (dets.ndim - len(own)) + (*map(slice, own), ...)]
 
-    def answer_at(self, index: tuple[int, ...], compute: Compute, options: Options) -> Answer:
+    def refuse(self, position: int, compute: Compute, options: Options) -> NoReturn:
+        """Raise the error of the matrix at this flat position, which the kernel has refused."""
+        index = tuple(map(int, np.unravel_index(position, self.leading)))
+        self._answer_at(index, compute, options._replace(progress=None))
+        raise AssertionError(f"the kernel refused matrix {index}, which has an answer")
+
+    def _answer_at(self, index: tuple[int, ...], compute: Compute, options: Options) -> Answer:
         """Compute on one matrix. An error names its place in the stack."""
         A, B = self[:2]
         try:
@@ -92,7 +98,7 @@ class Stack(NamedTuple):
     def _each(self, compute: Compute, options: Options) -> list[Answer]:
         silent = options._replace(progress=None)
         indices = metered(list(np.ndindex(self.leading)), options.progress)
-        return [self.answer_at(index, compute, silent) for index in indices]
+        return [self._answer_at(index, compute, silent) for index in indices]
 
 
 def _layer(array: Any, index: tuple[int, ...]) -> Any:
