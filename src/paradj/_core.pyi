@@ -231,6 +231,21 @@ class FieldTask(Task):
     ) -> None: ...
     def result(self) -> tuple[bytearray, bytearray]: ...
 
+PRIME_LIMIT: int
+
+class PencilTask(Task):
+    entry_bits: int
+    def __init__(
+        self,
+        entries: fmpz_mat,
+        B: fmpz_mat | None,
+        n: int,
+        parts: int,
+        prime: int,
+        threads: int | None,
+    ) -> None: ...
+    def result(self, zero: Any) -> list[Any] | None: ...
+
 class OrderingTask(Task):
     def __init__(self, pattern: list[list[int]]) -> None: ...
     def result(self) -> tuple[list[int], list[int], list[int]] | None: ...

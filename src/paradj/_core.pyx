@@ -26,6 +26,7 @@ include "_bridge/algebraic.pxi"
 include "_bridge/fields.pxi"
 include "_bridge/polynomials.pxi"
 include "_bridge/univariate.pxi"
+include "_bridge/pencil.pxi"
 
 cdef dict METHODS = {
     "auto": PA_AUTO,

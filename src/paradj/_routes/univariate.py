@@ -10,7 +10,7 @@ from paradj._bridge.univariate_calls import Evaluation
 from paradj._options import Options
 from paradj._pure import minors
 from paradj._question import Answer, Question
-from paradj._routes import exact_division, packing
+from paradj._routes import exact_division, packing, pencils
 from paradj._routes.ordering import SPARSITY
 
 # Up to this order, FLINT's products of polynomials beat an evaluation of more cycles than these.
@@ -30,6 +30,8 @@ def answer(question: Question, options: Options) -> Answer:
     """
     first = next(question.entries(), fmpz_poly())
     zero, method = first - first, options.method
+    if result := pencils.answer(question, zero, options):
+        return result
     if method not in ("auto", "multimodular") or (
         question.pattern and len(question.A) > MAX_FILLED_ORDER
     ):

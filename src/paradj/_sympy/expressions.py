@@ -15,7 +15,7 @@ from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
 from paradj._rings import rationals
 from paradj._routes import algebraic, complex_numbers
-from paradj._sympy import inner_floats, quotients, singularity
+from paradj._sympy import inner_floats, pencils, quotients, singularity
 from paradj._sympy.generators import Generators, to_fmpq, to_rational
 
 # Up to this order SymPy expands and cancels each cofactor. Above, it leaves products as they are.
@@ -38,6 +38,9 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     is_numeric = generators.index.keys() <= {S.ImaginaryUnit}
     if is_numeric and (question.divided or question.pattern):
         return _answer_of_numbers(question, generators, options)
+    needs_no_blocks = question.divided or question.B
+    if needs_no_blocks and (pencil := pencils.answer(question, generators, options)):
+        return pencil
     question = question.dense(S.Zero)
     if question.divided:
         if rationalized := _answer_rationalized(question, generators, options):
@@ -211,6 +214,8 @@ def _answer_simplified(question: Question, generators: Generators, options: Opti
 def _answer_expanded(question: Question, generators: Generators, options: Options) -> Answer:
     if not generators.index:
         return _answer_of_numbers(question, generators, options)
+    if pencil := pencils.answer(question, generators, options):
+        return pencil
     relations = generators.relations
     if all(relations):
         result = algebraic.answer(question.map(generators.to_terms), relations, options)

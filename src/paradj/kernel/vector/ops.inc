@@ -32,6 +32,7 @@ INLINE vec vec_from_floats(const float *x)
 #include "vector/digits.inc"
 #include "vector/error_free.inc"
 #include "vector/lifting.inc"
+#include "vector/pencil.inc"
 #include "vector/product.inc"
 #include "vector/residues.inc"
 #include "vector/small_floats.inc"
@@ -54,6 +55,8 @@ const pa_vector_ops OPS = {
     .cancel_low_digits = cancel_low_digits,
     .carry = carry,
     .round_small = round_small,
+    .add_rows = add_rows,
+    .balance = balance,
     .eliminate = eliminate,
     .substitute = substitute,
 };

@@ -95,6 +95,13 @@ typedef struct {
     /* Rounded answers for small float matrices; see small_floats.h. */
     void (*round_small)(struct pa_small_batch *batch);
 
+    /* c = c + x·b mod p, for one row c of a panel, a vector x and a panel b of residues. */
+    void (*add_rows)(double *c, const double *x, const double *b, slong depth, pa_modulus m);
+
+    /* Rewrites `count` rows of sums of weight 2^(24·row), each at most 2^53 - 2^30, as digits of
+     * magnitude at most 2^23 in rows that lie `step` apart. The values must fit. */
+    void (*balance)(double *digits, slong step, const double *sums, slong count);
+
     /* Sparse elimination; see sparse.h. The calls take rows 0 to schedule->rows in order. */
     void (*eliminate)(struct pa_batch *batch, const struct pa_schedule *schedule, slong begin,
                       slong end);
