@@ -7,6 +7,7 @@ import numpy as np
 
 from paradj import _rings
 from paradj._containers import (
+    float_stacks,
     integer_stacks,
     require_plain_arithmetic,
     require_square,
@@ -17,7 +18,6 @@ from paradj._containers.stacks import Stack, numpy_errors
 from paradj._options import Options
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
-from paradj._rings import floats
 from paradj._rings.subclasses import arithmetic_owner
 
 
@@ -48,11 +48,8 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
     require_square(shape_of(A))
     stack = Stack.of(np.asarray(A), right, as_array)
     in_own_ring = request.modulus is None and request.ring is None
-    is_float = in_own_ring and floats.suits_arrays(stack.A, stack.B)
 
     def compute(matrix: Any, B: Any, options: Options) -> Answer:
-        if is_float:
-            return floats.answer_of_arrays(matrix, B, divided, options)
         question = Question(rows_of(matrix), right_rows(B), divided)
         return _rings.answer(question, request._replace(options=options))
 
@@ -60,9 +57,8 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
         task = stack, divided, request.options, compute
         if in_own_ring and (whole := small_floats.answer(*task) or integer_stacks.answer(*task)):
             result, det = whole
-        elif is_float and not stack.leading:
-            matrix, value = compute(stack.A, stack.B, request.options)
-            result, det = Answer(matrix.reshape(stack.shape), lambda: np.asarray(value()))
+        elif in_own_ring and (rounded := float_stacks.answer(stack, divided, request.options)):
+            result, det = rounded
         else:
             result, det = stack.answer(compute, request.options, partial(dtype_for, A.dtype))
     if isinstance(A, np.matrix) and result.ndim == 2:

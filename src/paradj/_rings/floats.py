@@ -1,14 +1,18 @@
-"""Floats and complex floats of Python and NumPy: exact arithmetic, then one rounding."""
+"""Floats and complex floats of Python and NumPy: the exact result, rounded once."""
 
+from functools import cache
 from typing import Any
 
 from flint import fmpq
 
 from paradj._options import Options
-from paradj._question import Answer, Question
+from paradj._question import Answer, Convert, Question
 from paradj._rings import rationals
 from paradj._rings.subclasses import library_of
 from paradj._routes import complex_numbers, polynomials
+
+# A sparse matrix with less than one entry in this many places keeps to the exact, sparse route.
+_MOST_SPARSE = 32
 
 
 def accepts(types: set[type]) -> bool:
@@ -27,6 +31,27 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     from_numpy = {kind for kind in floats if issubclass(kind, np.generic)}
     builtin = {complex if issubclass(kind, complex) else float for kind in floats - from_numpy}
     dtype = np.result_type(*from_numpy, *builtin)
+    if found := _answer_in_the_kernel(question, types, dtype, options):
+        X, det = found
+        if from_numpy:
+            return Answer(list(map(list, X)) if X.size else [], det)
+        return Answer(X.tolist() if X.size else [], lambda: det().item())
+    result = exact_answer(question, dtype, options).map(rounding_to(dtype))
+    return result if from_numpy else result.map(dtype.type.item)
+
+
+def exact_answer(question: Question, dtype: Any, options: Options) -> Answer:
+    """In `fmpq`, or in `Terms` for a complex dtype."""
+    if dtype.kind == "c":
+        return complex_numbers.answer(question.read(to_terms), options)
+    return rationals.answer_of_fmpq(question.read(_to_fmpq), options)
+
+
+@cache
+def rounding_to(dtype: Any) -> Convert:
+    """The function that takes an entry of `exact_answer` to a NumPy scalar."""
+    import numpy as np
+
     info = np.finfo(dtype)
     real, precision, least_exponent = info.dtype.type, info.nmant + 1, info.minexp - info.nmant
 
@@ -40,30 +65,38 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
         parts = [rounded(x.get((k,), 0)) for k in (0, 1)]
         return np.array(parts, real).view(dtype)[0]
 
-    if dtype.kind == "c":
-        result = complex_numbers.answer(question.read(to_terms), options).map(rounded_complex)
-    else:
-        result = rationals.answer_of_fmpq(question.read(_to_fmpq), options).map(rounded)
-    return result if from_numpy else result.map(dtype.type.item)
+    return rounded_complex if dtype.kind == "c" else rounded
 
 
-def suits_arrays(A: Any, B: Any) -> bool:
-    """Whether `answer_of_arrays` serves these arrays, or the layers of these stacks."""
-    arrays = [A] if B is None or type(B) is list else [A, B]
-    kinds = {array.dtype.kind for array in arrays}
-    return all(array.size for array in arrays) and bool(kinds & set("fc")) and "O" not in kinds
-
-
-def answer_of_arrays(A: Any, B: Any, divided: bool, options: Options) -> Answer:
-    """For two-dimensional arrays, in an array. B may also be None or [], as in a `Question`."""
+def _answer_in_the_kernel(
+    question: Question, types: set[type], dtype: Any, options: Options
+) -> Answer | None:
+    """None unless the entries are finite doubles, and fill enough of the matrix."""
     import numpy as np
 
-    def rows_of(array: Any) -> Any:
-        return list(map(list, array)) if array.dtype.kind in "fc" else array.tolist()
+    from paradj._bridge import float_calls
+    from paradj._rings import float_arrays
 
-    question = Question(rows_of(A), rows_of(B) if isinstance(B, np.ndarray) else B, divided)
-    rows, det = answer(question, question.types(), options)
-    return Answer(np.array(rows) if rows else np.empty((0, 0), A.dtype), det)
+    if not float_calls.serves(dtype, options) or not all(map(_is_machine_number, types)):
+        return None
+    if question.pattern and len(question.A) ** 2 > _MOST_SPARSE * sum(map(len, question.A)):
+        return None
+    if question.B and not question.B[0]:
+        return None
+    if integers := {kind for kind in types if not _is_float(kind)}:
+        sizes = (abs(int(x)) for x in question.entries() if type(x) in integers)
+        if max(sizes) > float_calls.LARGEST_EXACT_INTEGER:
+            return None
+    A, B, divided, _ = question.dense(0)
+    wide = complex if dtype.kind == "c" else float
+    arrays = [np.array(rows, wide) for rows in (A, B) if rows]
+    if not all(np.isfinite(array).all() for array in arrays):
+        return None
+    return float_arrays.answer(arrays[0], arrays[1] if B else B, options, divided, dtype)
+
+
+def _is_machine_number(kind: type) -> bool:
+    return kind in (float, complex, int, bool) or kind.__module__ == "numpy"
 
 
 def round_to_bits(x: Any, precision: int, least_exponent: int | None = None) -> tuple[int, int]:

@@ -37,11 +37,13 @@ INLINE vec vec_from_floats(const float *x)
 #include "vector/residues.inc"
 #include "vector/small_floats.inc"
 #include "vector/sparse.inc"
+#include "vector/triple_product.inc"
 
 const pa_vector_ops OPS = {
     .name = NAME,
     .width = WIDTH,
     .product = product,
+    .triple_product = triple_product,
     .apply = apply,
     .word_residues = word_residues,
     .carry_words = carry_words,

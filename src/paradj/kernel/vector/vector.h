@@ -38,6 +38,11 @@ typedef struct {
     slong modulus_step;
 } pa_product;
 
+/* A row of sums in three words, each within `error` of its true value. */
+typedef struct {
+    double high[PA_LANES], middle[PA_LANES], low[PA_LANES], error[PA_LANES];
+} pa_sums;
+
 struct pa_batch;
 struct pa_schedule;
 struct pa_small_batch;
@@ -47,6 +52,11 @@ typedef struct {
     int width; /* of a register, in doubles */
 
     void (*product)(const pa_product *job);
+
+    /* sums += a·b, for a and b as in a pa_product; zeros of a cost nothing. Their other entries lie
+     * between 2^-450 and 2^450, so nothing underflows or overflows. */
+    void (*triple_product)(pa_sums *sums, const double *a, slong a_step, const double *b,
+                           slong rows, slong depth);
 
     /* y += x·B exactly, for a depth × PA_STRIP matrix B of digits. Needs depth < 2^16. */
     void (*apply)(slong *y, const double *x, const float *B, slong depth);
