@@ -52,6 +52,12 @@ STEPS = [
     Steps(lengths("dense", 8, [9000, 9400])),
     Steps(lengths("dense", 8, [24000, 25000])),
     Steps([Point("dense", 128, 8, "solve", k) for k in (1, 2, 3, 4, 6, 8)], lambda p: p.columns),
+    # Dense polynomials: minors against evaluation, and the three kinds of points.
+    Steps(orders("poly-degree-8", range(2, 11)), lambda p: p.order**4),
+    Steps(orders("poly-degree-1000", range(3, 7)), lambda p: p.order**4),
+    Steps(orders("poly-mod-prime", range(3, 13), 61), lambda p: p.order**4),
+    Steps(lengths("poly-degree-8", 12, [48, 54, 60, 66])),
+    Steps(lengths("poly-mod-prime", 16, [7, 8, 23, 25, 31, 61])),
 ]
 
 

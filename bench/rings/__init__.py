@@ -9,6 +9,7 @@ read      only if its matrices may come from a file
 
 from bench.rings import (
     bands,
+    dense_polynomials,
     float_stacks,
     integers,
     polynomials,
@@ -24,6 +25,7 @@ RINGS = (
     rationals,
     residues,
     polynomials,
+    dense_polynomials,
     sympy_matrices,
     stacks,
     float_stacks,

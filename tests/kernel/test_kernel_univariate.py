@@ -112,7 +112,7 @@ def test_fractions(rng, method):
 
 @pytest.mark.parametrize("m", [0, 2, 10**40])
 def test_sparse_matrices(rng, m):
-    n, ring = 40, ring_of(m)
+    n, ring = 24, ring_of(m)
     diagonal = [ring(f + x**3) for f in draw(rng, 1, n, 2, 9)[0]]
     A = [[f * int(i == j) for j in range(n)] for i, f in enumerate(diagonal)]
     adj, det = paradj.adj_det(A)
@@ -121,3 +121,22 @@ def test_sparse_matrices(rng, m):
         expected *= f
     assert det == expected == paradj.det(A)
     assert times(A, adj) == [[det * int(i == j) for j in range(n)] for i in range(n)]
+
+
+@pytest.mark.parametrize("m", [0, 2**61 - 1])
+def test_a_long_job_reports_progress_and_stops(rng, m):
+    def stop(done, total):
+        if 0 < done < total:
+            raise KeyboardInterrupt
+
+    A = mapped(ring_of(m), draw(rng, 120, 120, 4, m or 2**20))
+    with pytest.raises(KeyboardInterrupt):
+        paradj.det(A, progress=stop)
+
+
+@pytest.mark.parametrize("m", [0, 65521, 2**61 - 1])
+def test_a_result_too_large_for_memory_is_refused(rng, monkeypatch, m):
+    A = mapped(ring_of(m), draw(rng, 100, 100, 3, m or 9))
+    monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "16M")
+    with pytest.raises(MemoryError, match="PARADJ_MEMORY_LIMIT"):
+        paradj.adjugate(A)

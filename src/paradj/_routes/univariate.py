@@ -1,6 +1,6 @@
 """Dense polynomials in one variable, and the choice of a route for them."""
 
-from math import isinf
+from math import inf
 from typing import Any
 
 from flint import fmpz_poly
@@ -9,12 +9,14 @@ from paradj._bridge import memory_guard
 from paradj._bridge.univariate_calls import Evaluation
 from paradj._options import Options
 from paradj._pure import minors
+from paradj._pure.dense import column_count
 from paradj._question import Answer, Question
 from paradj._routes import exact_division, packing, pencils
 from paradj._routes.ordering import SPARSITY
 
-# Up to this order, FLINT's products of polynomials beat an evaluation of more cycles than these.
-MINORS_MAX_ORDER, MINORS_MIN_CYCLES = 3, 1e5
+# Minors on FLINT's polynomials take about n·2^n products, each of so many cycles, and of so many
+# more for each bit of the determinant. They are not considered above the order given.
+PRODUCT_CYCLES, BIT_CYCLES, MINORS_MAX_ORDER = 2e4, 2, 7
 # A sparse matrix above this order is not written out in full, not even to find its bounds.
 MAX_FILLED_ORDER = 256
 # The integer kernel's cycles for each bit of a packed determinant and entry of a sparse matrix.
@@ -39,31 +41,39 @@ def answer(question: Question, options: Options) -> Answer:
 
     question = question.dense(zero)
     evaluation = Evaluation(question, zero, options)
-    if method == "auto" and _minors_win(question, evaluation):
-        return _answer_by_minors(question, zero, evaluation, options)
+    n, bits = len(question.A), _product_bits(zero, evaluation)
+    if method == "auto" and _minors_cycles(question, bits) < evaluation.cycles:
+        # FLINT's product of long polynomials takes several times the room of its result.
+        held = n * (n + column_count(question.B)) + 2**n + 8
+        memory_guard.require(held * (8 * evaluation.length + bits // 8))
+        ring = exact_division.FloorDivisionRing(zero)
+        return Answer.of(*minors.cramer(question.A, question.B, ring, options.progress))
     if _packing_wins(question, evaluation, options):
         return packing.answer(question, zero, options)
     return evaluation.answer()
 
 
-def _minors_win(question: Question, evaluation: Evaluation) -> bool:
-    return len(question.A) <= MINORS_MAX_ORDER and evaluation.cycles > MINORS_MIN_CYCLES
+def _product_bits(zero: Any, evaluation: Evaluation) -> int:
+    """The size of the longest product of polynomials that a minor takes."""
+    if isinstance(zero, fmpz_poly):
+        return evaluation.length * evaluation.bits
+    return evaluation.length * (
+        2 * int(zero.modulus()).bit_length() + evaluation.length.bit_length()
+    )
 
 
-def _answer_by_minors(
-    question: Question, zero: Any, evaluation: Evaluation, options: Options
-) -> Answer:
-    # FLINT's product of long polynomials takes several times the room of its result.
-    room = sum(1 for _ in question.entries()) + 8
-    memory_guard.require(room * evaluation.length * (8 + evaluation.bits // 8))
-    ring = exact_division.FloorDivisionRing(zero)
-    return Answer.of(*minors.cramer(question.A, question.B, ring, options.progress))
+def _minors_cycles(question: Question, bits: int) -> float:
+    n = len(question.A)
+    if n > MINORS_MAX_ORDER:
+        return inf
+    products = (n << n) / (3 if question.is_for_det else 1) + n * n * column_count(question.B)
+    return products * (PRODUCT_CYCLES + BIT_CYCLES * bits)
 
 
 def _packing_wins(question: Question, evaluation: Evaluation, options: Options) -> bool:
     """Evaluation makes nothing of zeros, and the integer kernel does."""
     n = len(question.A)
-    if isinf(evaluation.cycles):
+    if evaluation.cycles == inf:
         return True
     if evaluation.kept_terms > max(FEW_TERMS, MAX_PADDING * evaluation.terms):
         return True

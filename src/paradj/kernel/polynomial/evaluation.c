@@ -205,7 +205,8 @@ static void answer_on_coset(const prime_round *w, workspace *own, slong prime, s
         pa_job_advance(w->job, (double)product.rows * w->plan->point_cycles);
     }
     if (pa_running(w->job))
-        pa_grid_split_coset(grid, w->images[prime], own->values, w->stride / PA_LANES, j, own->scratch);
+        pa_grid_split_coset(grid, w->images[prime], own->values, w->stride / PA_LANES, j,
+                            own->scratch);
 }
 
 /* Every thread of the team calls this. */

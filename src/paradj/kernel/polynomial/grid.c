@@ -122,7 +122,8 @@ void pa_grid_split_coset(const pa_grid *grid, float *image, const float *values,
     for (slong first = 0; first < panels; first += PA_GRID_RUN) {
         slong run = pa_min(PA_GRID_RUN, panels - first);
         for (slong i = 0; i < r; i++)
-            pa_vector->widen(in + i * PA_LANES, size, values + (i * panels + first) * PA_LANES, run);
+            pa_vector->widen(in + i * PA_LANES, size, values + (i * panels + first) * PA_LANES,
+                             run);
         for (slong k = 0; k < run; k++) {
             product.b = in + k * size;
             pa_vector->product(&product);
@@ -146,6 +147,6 @@ void pa_grid_finish(const pa_grid *grid, float *panel, slong first, double *scra
         pa_vector->product(&product);
     }
     for (slong k = 0; k < s; k++)
-        pa_vector->scale_to_floats(panel + (k * r + first) * PA_LANES, out + k * RUN_WIDTH, PA_LANES,
-                                   run, 1, grid->modulus);
+        pa_vector->scale_to_floats(panel + (k * r + first) * PA_LANES, out + k * RUN_WIDTH,
+                                   PA_LANES, run, 1, grid->modulus);
 }

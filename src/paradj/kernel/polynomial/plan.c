@@ -103,8 +103,9 @@ static void choose_points(pa_poly_plan *plan, const pa_poly_question *q)
     slong widest = pa_min(plan->length, MAX_SIDE), bits = plan->bits;
     double coefficients = (double)(q->n * q->columns + 1) * (double)plan->length;
     double primes = (double)(bits / PA_DIGIT_BITS + 1);
-    double reduction = primes * (double)pa_poly_entry_count(q) * (double)plan->powers *
-                       (1 + (double)plan->entry_bits / 200);
+    double terms = (double)(pa_poly_entry_count(q) + q->n * PA_LANES / 2) * (double)plan->powers;
+    double digits = (double)(plan->entry_bits / PA_DIGIT_BITS);
+    double reduction = primes * (terms + digits * (3 + terms / 8));
     for (slong r = 1; r <= widest && bits <= pa_min(PA_MAX_BITS, PRIME_SUPPLY_BITS / r); r *= 2)
         consider(plan, q, PA_WORKING_PRIMES, r, primes,
                  reduction + coefficients * pa_reconstruction_cycles(bits));
