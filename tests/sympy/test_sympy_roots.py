@@ -55,6 +55,7 @@ DOMAINS = {
     "ZZ_I": lambda: (ZZ_I, [I]),
     "QQ_I[x]": lambda: (QQ_I[x], [I / 2, x]),
     "field": lambda: (QQ.algebraic_field(cbrt(2) / 3), [cbrt(2), cbrt(4) / 5]),
+    "given polynomial": lambda: (QQ.algebraic_field((Poly(x**2 - 3), sqrt(3))), [sqrt(3)]),
     "extension": lambda: (FiniteExtension(Poly(2 * x**5 - x - 1, domain=QQ)), [x, x**4 / 3]),
 }
 

@@ -4,6 +4,8 @@ A variable has one monic relation with rational coefficients, or none. The relat
 irreducible or independent: putting the numbers back is a ring homomorphism all the same.
 """
 
+from collections.abc import Sequence
+from functools import lru_cache
 from itertools import product
 from math import lcm, prod
 from typing import Any
@@ -26,23 +28,19 @@ _FRACTIONS = clearing.Fractions(
     1,
     lambda x: lcm(*[int(c.denominator) for c in x.values()]),
     lcm,
-    lambda x, scale: {monomial: int(c * scale) for monomial, c in x.items()},
+    lambda x, scale: {monomial: int(c * scale if scale > 1 else c) for monomial, c in x.items()},
 )
 
 
-def answer(question: Question, relations: list[Relation], options: Options) -> Answer:
+def answer(question: Question, relations: Sequence[Relation], options: Options) -> Answer:
     """Take reduced `Terms` and return such, with ints if nothing has a denominator.
 
     A divided question needs a relation for every variable.
     """
     if question.divided:
         return divide(answer(question.undivided(), relations, options), relations, options)
-    scales = [lcm(*(int(c.denominator) for c in f)) for f in relations]
-    integral = [
-        tuple(int(c * s ** (len(f) - i)) for i, c in enumerate(f))
-        for f, s in zip(relations, scales, strict=True)
-    ]
-    if max(scales) > 1:  # Then s·x is an algebraic integer.
+    scales, integral = zip(*map(_made_integral, relations), strict=True)
+    if max(scales) > 1:
         rescaled = question.map(_substitution([fmpq(1, s) for s in scales]))
         return answer(rescaled, integral, options).map(_substitution(scales))
 
@@ -56,7 +54,7 @@ def answer(question: Question, relations: list[Relation], options: Options) -> A
 
 
 def answer_of_polynomials(
-    question: Question, context: Any, relations: list[Relation], options: Options
+    question: Question, context: Any, relations: Sequence[Relation], options: Options
 ) -> Answer:
     """As `answer`, for FLINT's polynomials and integer relations. Nothing is divided."""
     if not any(relations):
@@ -67,7 +65,7 @@ def answer_of_polynomials(
     return _by_polynomials(question, context, relations, options)
 
 
-def divide(result: Answer, relations: list[Relation], options: Options) -> Answer:
+def divide(result: Answer, relations: Sequence[Relation], options: Options) -> Answer:
     """Solve for the quotients' coefficients, with the matrix that multiplies by the determinant."""
     if not (det := result.determinant()):
         raise SingularMatrixError
@@ -89,7 +87,9 @@ def divide(result: Answer, relations: list[Relation], options: Options) -> Answe
     return Answer.of([[next(quotients) for _ in row] for row in result.matrix], None)
 
 
-def _by_primes(question: Question, relations: list[Relation], options: Options) -> Answer | None:
+def _by_primes(
+    question: Question, relations: Sequence[Relation], options: Options
+) -> Answer | None:
     if not (question.A and binding.AVAILABLE and options.method in ("auto", "multimodular")):
         return None
     plan = Plan(question, relations)
@@ -102,12 +102,12 @@ def _by_primes(question: Question, relations: list[Relation], options: Options) 
 
 
 def _by_polynomials(
-    question: Question, context: Any, relations: list[Relation], options: Options
+    question: Question, context: Any, relations: Sequence[Relation], options: Options
 ) -> Answer:
     return polynomials.answer(question, context, options).map(_reduction(context, relations))
 
 
-def _reduction(context: Any, relations: list[Relation]) -> Convert:
+def _reduction(context: Any, relations: Sequence[Relation]) -> Convert:
     moduli = [
         (k, len(f), x ** len(f) + sum(c * x**i for i, c in enumerate(f) if c))
         for k, (x, f) in enumerate(zip(context.gens(), relations, strict=True))
@@ -124,7 +124,14 @@ def _reduction(context: Any, relations: list[Relation]) -> Convert:
     return reduced
 
 
-def _substitution(factors: list[Any]) -> Convert:
+@lru_cache(256)
+def _made_integral(f: Relation) -> tuple[int, Relation]:
+    """Return s such that s·x is an algebraic integer, and its relation."""
+    s = lcm(*(int(c.denominator) for c in f))
+    return s, tuple(int(c * s ** (len(f) - i)) for i, c in enumerate(f))
+
+
+def _substitution(factors: Sequence[Any]) -> Convert:
     return lambda x: {m: c * prod(map(pow, factors, m)) for m, c in x.items()}
 
 

@@ -4,6 +4,7 @@ At a prime where a relation splits, its roots are the points. Where such primes 
 for a variable with no relation, the points outnumber the degree of the unreduced result.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain, compress, product
 from math import comb, factorial, gcd, log2, prod
@@ -35,7 +36,7 @@ _SAMPLE_PRIMES = [p for p in range(1009, 1110) if fmpz(p).is_prime()]
 class Plan:
     """The points for a question, and what it is expected to cost in cycles."""
 
-    def __init__(self, question: Question, relations: list[Relation]) -> None:
+    def __init__(self, question: Question, relations: Sequence[Relation]) -> None:
         self._question, self._relations = question, relations
         self._n = len(question.A)
         self._columns = self._n if question.B is None else column_count(question.B)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sympy.polys.agca.extensions import ExtensionElement
 from sympy.polys.domains import RealField
-from sympy.polys.polyclasses import ANP
+from sympy.polys.polyclasses import DMP
 
 from paradj._rings import floats, modular, rationals
 from paradj._routes.algebraic import IMAGINARY, Relation
@@ -29,9 +29,7 @@ def lift_of(domain: Any) -> Lift | None:
     if domain.is_ZZ_I or domain.is_QQ_I or domain.is_CC:
         return _complex_lift(domain)
     if domain.is_AlgebraicField:
-        return _extension_lift(
-            domain.dom, domain.mod, ANP.to_list, lambda c: ANP(c, domain.mod, domain.dom)
-        )
+        return _number_field_lift(domain)
     if getattr(domain, "is_FiniteExtension", False):
         return _extension_lift(
             domain.domain,
@@ -78,6 +76,25 @@ def _complex_lift(domain: Any) -> Lift:
     return Lift([IMAGINARY], split, join)
 
 
+def _number_field_lift(field: Any) -> Lift:
+    one, relation = field.one, _relation(field.mod)
+    powers = [(k,) for k in range(len(relation))]
+
+    def split(x: Any) -> Terms:
+        return {(k,): rationals.to_fmpq(c) for k, c in enumerate(reversed(x.to_list())) if c}
+
+    def join(terms: Terms) -> Any:
+        descending = powers[max(terms)[0] :: -1] if terms else []
+        return one.per(DMP([from_fmpq(terms.get(k, 0)) for k in descending], field.dom, 0))
+
+    return Lift([relation], split, join)
+
+
+def _relation(modulus: Any) -> Relation:
+    leading, *others = map(rationals.to_fmpq, modulus.to_list())
+    return tuple(c / leading for c in reversed(others))
+
+
 def _extension_lift(
     ground: Any,
     modulus: Any,
@@ -93,10 +110,8 @@ def _extension_lift(
         degree = max(terms, default=(-1,))[0]
         return reduced([terms.get((k,), ground.zero) for k in range(degree, -1, -1)])
 
-    relation: Relation = ()  # Over other coefficients it is left to `reduced`.
-    if ground.is_ZZ or ground.is_QQ:
-        leading, *others = map(rationals.to_fmpq, modulus.to_list())
-        relation = tuple(c / leading for c in reversed(others))
+    # Over other coefficients the relation is left to `reduced`.
+    relation = _relation(modulus) if ground.is_ZZ or ground.is_QQ else ()
     return _polynomial_lift(ground, [relation], items, build)
 
 
