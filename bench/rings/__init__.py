@@ -8,6 +8,7 @@ read      only if its matrices may come from a file
 """
 
 from bench.rings import (
+    algebraic,
     bands,
     dense_polynomials,
     float_stacks,
@@ -27,6 +28,7 @@ RINGS = (
     polynomials,
     dense_polynomials,
     sympy_matrices,
+    algebraic,
     stacks,
     float_stacks,
 )
