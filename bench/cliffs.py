@@ -58,6 +58,10 @@ STEPS = [
     Steps(orders("poly-mod-prime", range(3, 13), 61), lambda p: p.order**4),
     Steps(lengths("poly-degree-8", 12, [48, 54, 60, 66])),
     Steps(lengths("poly-mod-prime", 16, [7, 8, 23, 25, 31, 61])),
+    # Finite fields: threads, shared elements, the look for sparsity, and prime fields as residues.
+    Steps(orders("fq-2^8", [*range(6, 20, 2), 24, 32, 48, 64, 65]), lambda p: p.order**3),
+    Steps(orders("fq-65521^2", [64, 65], call="det"), lambda p: p.order**3),
+    Steps(orders("fq-65521", [48, 49]), lambda p: p.order**3),
 ]
 
 

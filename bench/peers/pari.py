@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -77,14 +78,17 @@ class PariCall(Call):
             text=True,
         )
         self._expression = expression
-        self._ask("\n".join([DEFINITIONS, *map(_assignment, "AB", case.operands), "print(0)"]))
+        self._ask(f"{DEFINITIONS}print(0)")
+        super().__init__(
+            run=lambda: self.sample(0), is_right=self._load(case, scale), pid=self._gp.pid
+        )
+
+    def _load(self, case: Any, scale: int) -> Callable[[Any], bool]:
+        """Send the operands, and return the check of the latest result, X."""
+        self._ask("\n".join([*map(_assignment, "AB", case.operands), "print(0)"]))
         image = f"image({case.variables['x']}, {case.prime})"
         digest = image if case.call == "det" else f"{case.u} * {image} * {case.w}~"
-        super().__init__(
-            run=lambda: self.sample(0),
-            is_right=lambda _: case.matches(scale * self._ask(f"print(lift({digest}))")[0]),
-            pid=self._gp.pid,
-        )
+        return lambda _: case.matches(scale * self._ask(f"print(lift({digest}))")[0])
 
     def sample(self, duration: float) -> tuple[float, None]:
         milliseconds, calls = self._ask(

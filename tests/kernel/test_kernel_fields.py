@@ -76,7 +76,9 @@ def test_slots_filled_to_their_bound(field):
     assert paradj.solve(A, [-largest] * n) == [-largest] * (n - 1) + [last]
 
 
-@pytest.mark.parametrize(("p", "degree", "n"), [(2, 16, 37), (2**61 - 1, 2, 30), (5, 1, 50)])
+@pytest.mark.parametrize(
+    ("p", "degree", "n"), [(2, 16, 37), (2**61 - 1, 2, 30), (5, 1, 50), (3, 2, 12)]
+)
 def test_planted_factors(p, degree, n, rng):
     """A = L·U has a known determinant, which with A·X = det·I fixes the adjugate."""
     field = fq_default_ctx(p, degree)

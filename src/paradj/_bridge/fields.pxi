@@ -12,8 +12,11 @@ cdef extern from "finite/elements.h" nogil:
         slong prime_bits, prime_limbs, degree, slot_bits, depth, limbs
         double product_cycles
 
+    enum:
+        FQ_ZECH
+
     ctypedef struct pa_fq:
-        pass
+        ulong logarithm
 
     ctypedef struct pa_converter:
         pass
@@ -59,13 +62,16 @@ cdef type flint_fq, flint_fq_context
 
 
 def bind_fields(list samples):
-    """Whether these pairs of an fq_default and its context are laid out as expected."""
+    """Whether these pairs of a field's generator and its context are laid out as expected."""
     global flint_fq, flint_fq_context
+    cdef fq_object *inside
     for element, context in samples:
+        inside = <fq_object *><PyObject *>element
         if (
             type(element).__basicsize__ != sizeof(fq_object)
-            or (<fq_object *><PyObject *>element).context != <PyObject *>context
+            or inside.context != <PyObject *>context
             or fq_default_ctx_type(flint_context_of(context)) != context.fq_type
+            or (context.fq_type == FQ_ZECH and inside.value.logarithm != 1)
         ):
             return False
     flint_fq, flint_fq_context = type(element), type(context)
@@ -140,6 +146,13 @@ cdef class PackedField:
         cdef ulong *x = limbs_in(packed)
         cdef fq_object *element
         cdef pa_converter converter = pa_converter_new(&self.field)
+        # FLINT is slow to turn a logarithm into coefficients, so it is asked once for each.
+        cdef ulong kept = 0
+        if fq_default_ctx_type(self.field.context) == FQ_ZECH and self.field.limbs == 1:
+            kept = self.order - 1 if self.order <= len(rows) * columns else 0
+        cdef bytearray table = bytearray(kept * sizeof(ulong))
+        cdef ulong *powers = limbs_in(table)
+        cdef ulong k
         equal = self.context
         try:
             for row in tuple(rows):
@@ -155,7 +168,13 @@ cdef class PackedField:
                         equal = <object>element.context
                         if not equal == self.context:
                             return None
-                    pa_field_from_flint(&converter, x, &element.value)
+                    k = element.value.logarithm
+                    if k >= kept:
+                        pa_field_from_flint(&converter, x, &element.value)
+                    else:
+                        if not powers[k]:
+                            pa_field_from_flint(&converter, powers + k, &element.value)
+                        x[0] = powers[k]
                     x += self.field.limbs
                 since = self.turn(since, columns)
         finally:

@@ -14,7 +14,14 @@ from paradj._question import Answer, Question
 from paradj._rings import generic, integers, modular, rationals
 from paradj._rings.entries import add_to, common_zero
 from paradj._routes import algebraic, complex_numbers, polynomials
-from paradj._sympy import coefficients, expressions, extensions, fraction_fields, sides
+from paradj._sympy import (
+    coefficients,
+    expressions,
+    extensions,
+    finite_fields,
+    fraction_fields,
+    sides,
+)
 from paradj._sympy.lifts import lift_of
 from paradj._sympy.sides import Side
 
@@ -66,6 +73,8 @@ def answer_in(domain: Any, question: Question, options: Options) -> Answer:
         return result if QQ.dtype is fmpq else result.map(coefficients.from_fmpq)
     if domain.is_FiniteField:
         return modular.answer(question.map(int), int(domain.mod), options).map(domain.dtype)
+    if (found := finite_fields.answer_if_field(domain, question, options)) is not None:
+        return found
     if domain.is_EXRAW:
         return expressions.answer(question, set(), options)
     if domain.is_EX:

@@ -4,9 +4,6 @@
 
 #include "base/matrix.h"
 
-/* The forms of fq_default that FLINT converts to nmod_poly directly. */
-enum { FQ_ZECH = 1, FQ_NMOD = 2 };
-
 static void clear(const pa_field *F, ulong *x)
 {
     memset(x, 0, F->limbs * sizeof *x);

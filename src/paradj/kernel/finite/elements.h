@@ -7,9 +7,13 @@
 
 #include "finite/field.h"
 
-/* Room for an fq_default, whose largest form is an nmod_poly. Only FLINT reads it. */
+/* The forms of fq_default that FLINT converts to nmod_poly directly. */
+enum { FQ_ZECH = 1, FQ_NMOD = 2 };
+
+/* Room for an fq_default, whose largest form is an nmod_poly. */
 typedef struct {
-    ulong words[6];
+    ulong logarithm; /* in the form FQ_ZECH, with q - 1 for zero */
+    ulong rest[5];
 } pa_fq;
 
 /* How both nmod_poly and fmpz_poly begin, and room for the modulus of the first. */
