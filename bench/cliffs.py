@@ -62,6 +62,10 @@ STEPS = [
     Steps(orders("fq-2^8", [*range(6, 20, 2), 24, 32, 48, 64, 65]), lambda p: p.order**3),
     Steps(orders("fq-65521^2", [64, 65], call="det"), lambda p: p.order**3),
     Steps(orders("fq-65521", [48, 49]), lambda p: p.order**3),
+    # Floats: a further panel of columns, other threads, and a second step of refinement.
+    Steps(orders("float64", [*range(5, 11), 16, 17, 24, 25, 32, 33]), lambda p: p.order**3),
+    Steps(orders("float64", range(96, 257, 32)), lambda p: p.order**3),
+    Steps(orders("complex128", [*range(2, 11), 16, 17]), lambda p: p.order**3),
 ]
 
 

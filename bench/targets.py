@@ -69,6 +69,8 @@ RINGS = {
     Point("fq-65521", 200): Target(1),
     Point("rational", 64): Target(1),
     Point("rational-hilbert", 64): Target(1),
+    **{Point("float64", order): Target(8) for order in (64, 200)},
+    Point("complex128", 64): Target(8),
     Point("stack", 4): Target(3),
     Point("stack-float64", 3): Target(2),
     Point("stack-float64", 4): Target(1),

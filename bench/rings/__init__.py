@@ -13,6 +13,7 @@ from bench.rings import (
     dense_polynomials,
     fields,
     float_stacks,
+    floats,
     integers,
     polynomials,
     rationals,
@@ -31,6 +32,7 @@ RINGS = (
     dense_polynomials,
     sympy_matrices,
     algebraic,
+    floats,
     stacks,
     float_stacks,
 )
