@@ -80,10 +80,10 @@ class Stack(NamedTuple):
     def refuse(self, position: int, compute: Compute, options: Options) -> NoReturn:
         """Raise the error of the matrix at this flat position, which the kernel has refused."""
         index = tuple(map(int, np.unravel_index(position, self.leading)))
-        self._answer_at(index, compute, options._replace(progress=None))
+        self.answer_at(index, compute, options._replace(progress=None))
         raise AssertionError(f"the kernel refused matrix {index}, which has an answer")
 
-    def _answer_at(self, index: tuple[int, ...], compute: Compute, options: Options) -> Answer:
+    def answer_at(self, index: tuple[int, ...], compute: Compute, options: Options) -> Answer:
         """Compute on one matrix. An error names its place in the stack."""
         A, B = self[:2]
         try:
@@ -98,7 +98,7 @@ class Stack(NamedTuple):
     def _each(self, compute: Compute, options: Options) -> list[Answer]:
         silent = options._replace(progress=None)
         indices = metered(list(np.ndindex(self.leading)), options.progress)
-        return [self._answer_at(index, compute, silent) for index in indices]
+        return [self.answer_at(index, compute, silent) for index in indices]
 
 
 def _layer(array: Any, index: tuple[int, ...]) -> Any:
