@@ -140,3 +140,13 @@ def test_a_result_too_large_for_memory_is_refused(rng, monkeypatch, m):
     monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "16M")
     with pytest.raises(MemoryError, match="PARADJ_MEMORY_LIMIT"):
         paradj.adjugate(A)
+
+
+def test_the_bound_on_the_coefficients_holds_and_is_reached(rng):
+    for n, degree, size in product([1, 2, 4], [0, 1, 5, 63], [1, 2**20 - 1]):
+        A = draw(rng, n, n, degree, size)
+        adj, det = oracle.adj_det(A)
+        longest = max(fmpz_poly(f).height_bits() for row in [*adj, [det]] for f in row)
+        assert longest <= Evaluation(Question(A), 0 * x, Options()).bits
+    orthogonal = [[8 * x**2, 8 * x**3], [8 * x, -8 * x**2]]
+    assert Evaluation(Question(orthogonal), 0 * x, Options()).bits == (128).bit_length()

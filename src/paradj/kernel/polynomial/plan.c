@@ -6,6 +6,9 @@
 enum {
     /* A side of the grid; its square is the size of a table. */
     MAX_SIDE = 4096,
+    /* Rows are correlated for entries up to these sizes. Below order 2^16 the sums fit a word. */
+    SHORT_LENGTH = 64,
+    SHORT_BITS = 20,
     /* The working primes that are 1 modulo a power of two r multiply to about 2^(36·10^6 / r). */
     PRIME_SUPPLY_BITS = 24 * 1000 * 1000,
 };
@@ -41,10 +44,38 @@ static slong length_bound(const pa_poly_question *q)
     return pa_max(det, cofactor + right) + 1;
 }
 
+/* On the unit circle, a row's squared length is the sum of the f(x)·f(1/x) over its entries f, and
+ * so at most the sum of the magnitudes of its coefficients. Returns the logarithm of the length. */
+static double row_length_bits(const pa_poly *row, slong n)
+{
+    slong correlations[SHORT_LENGTH] = {0};
+    for (const pa_poly *f = row; f < row + n; f++)
+        for (slong k = 0; k < f->length; k++)
+            for (slong shift = 0; k + shift < f->length; shift++)
+                correlations[shift] += f->coeffs[k] * f->coeffs[k + shift];
+    double sum = (double)correlations[0];
+    for (slong shift = 1; shift < SHORT_LENGTH; shift++)
+        sum += 2 * fabs((double)correlations[shift]);
+    return log2(fmax(sum, 1)) / 2;
+}
+
+/* That saves about a bit for each row. The rounding errors are far below the 2^-8 added. */
+static void sharpen(pa_bounds *bounds, const pa_poly *A, slong n)
+{
+    double total = 0x1p-8, shortest = INFINITY;
+    for (slong i = 0; i < n; i++) {
+        double bits = row_length_bits(A + i * n, n);
+        total += bits;
+        shortest = fmin(shortest, bits);
+    }
+    bounds->det = pa_min(bounds->det, (slong)total + 1);
+    bounds->adjugate = pa_min(bounds->adjugate, (slong)(total - shortest) + 1);
+}
+
 /* On the unit circle an entry is at most the sum of its coefficients' magnitudes, and no
  * coefficient of a polynomial exceeds its maximum there. So Hadamard's bound for those sums
  * applies. */
-static slong bits_bound(pa_job *job, const pa_poly_question *q)
+static slong bits_bound(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan)
 {
     slong n = q->n, count = pa_poly_entry_count(q);
     scoped_vec *norms = pa_vec_new(job, count);
@@ -61,6 +92,8 @@ static slong bits_bound(pa_job *job, const pa_poly_question *q)
         }
     pa_bounds bounds =
         pa_bounds_of(job, &(fmpz_mat){norms, n, n, n}, pa_vec_max_bits(norms, n * n));
+    if (plan->entry_length <= SHORT_LENGTH && plan->entry_bits <= SHORT_BITS && n < 1 << 16)
+        sharpen(&bounds, q->entries, n);
     slong growth =
         count > n * n ? pa_vec_max_bits(norms + n * n, count - n * n) + fmpz_bits(&n) : 0;
     return pa_max(bounds.det, bounds.adjugate + growth);
@@ -119,12 +152,13 @@ static void choose_points(pa_poly_plan *plan, const pa_poly_question *q)
 
 pa_poly_plan pa_poly_plan_of(pa_job *job, const pa_poly_question *q)
 {
-    pa_poly_plan plan = {.length = length_bound(q), .bits = bits_bound(job, q), .cycles = INFINITY};
+    pa_poly_plan plan = {.length = length_bound(q), .cycles = INFINITY};
     for (slong e = 0; e < pa_poly_entry_count(q); e++) {
         const pa_poly *f = q->entries + e;
         plan.entry_length = pa_max(plan.entry_length, f->length);
         plan.entry_bits = pa_max(plan.entry_bits, pa_vec_max_bits(f->coeffs, f->length));
     }
+    plan.bits = bits_bound(job, q, &plan);
     scoped bool *occurs = pa_occurring_powers(job, q, plan.entry_length);
     for (slong k = 0; occurs && k < plan.entry_length; k++)
         plan.powers += occurs[k];
