@@ -2,8 +2,12 @@
 
 #include "floats/refinement.h"
 
-/* About this many bits of the determinant are spent on making an undecided entry rare. */
-enum { SPARE_BITS = 8 };
+enum {
+    /* About this many bits of the determinant are spent on making an undecided entry rare. */
+    SPARE_BITS = 8,
+    /* A matrix takes four parallel loops, and each should be worth its start twice over. */
+    SHARES_OF_A_MATRIX = 8,
+};
 
 /* One question of the stack. */
 typedef struct {
@@ -207,7 +211,7 @@ void pa_rounded(pa_job *job, pa_float_question *q)
     /* The threads share the matrices or the panels of each, whichever are more. */
     if (team == 1 || q->count <= pa_ceil_div(q->n, PA_LANES)) {
         scoped_with(pa_system_clear) pa_system s =
-            pa_system_new(job, q->n, q->parts, pa_team(job, each), !q->B);
+            pa_system_new(job, q->n, q->parts, pa_team(job, each / SHARES_OF_A_MATRIX), !q->B);
         /* There are three passes over panels besides those of X, or two without a determinant. */
         s.progress = each / (double)((3 - q->divided) * q->n + q->columns);
         for (slong k = 0; k < q->count && pa_running(job); k++)
