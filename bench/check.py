@@ -56,7 +56,7 @@ class ModularCase(Case):
         self.prime = self.choose_prime()
         self.variables: dict[Any, int] = defaultdict(self.draw)
         image = self.reduce(self.matrix)
-        self.order, self.det = image.nrows(), int(image.det())
+        self.order, self.det = image.nrows(), self.determinant(image)
         self.u = [self.draw() for _ in range(self.order)]
         if self.right is None:
             self.v = self.w = [self.draw() for _ in range(self.order)]
@@ -77,12 +77,15 @@ class ModularCase(Case):
         return scale != 0 and (digest * scale - self.expected) % self.prime == 0
 
     def digest(self, matrix: Any) -> int:
-        product = nmod_mat([self.u], self.prime) * self.reduce(matrix) * self._column(self.w)
+        product = self.reduce([self.u]) * self.reduce(matrix) * self._column(self.w)
         return int(product[0, 0])
 
     def expected_digest(self, rows: list[list[Any]]) -> int:
         bordered = [[*row, entry] for row, entry in zip(rows, self.v, strict=True)]
-        return int(-nmod_mat([*bordered, [*self.u, 0]], self.prime).det())
+        return -self.determinant(self.reduce([*bordered, [*self.u, 0]])) % self.prime
+
+    def determinant(self, image: nmod_mat) -> int:
+        return int(image.det())
 
     def choose_prime(self) -> int:
         return fresh_prime()
@@ -107,7 +110,7 @@ class ModularCase(Case):
         return nmod(entry.numerator, self.prime) / entry.denominator
 
     def _column(self, values: list[int]) -> nmod_mat:
-        return nmod_mat(len(values), 1, values, self.prime)
+        return self.reduce([values]).transpose()
 
     def _is_in_lowest_terms(self, matrix: Any) -> bool:
         """On a sample. The residue of a fraction cannot show that, and its type need not check."""

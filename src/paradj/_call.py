@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from operator import index
 from typing import Any, Literal, get_args
 
-from flint import fmpz_mat
+from flint import fmpz_mat, fmpz_mod_mat, nmod_mat
 
 from paradj._bridge import binding, integer_calls
 from paradj._containers import container_of
@@ -14,7 +14,7 @@ from paradj._containers.right_side import NO_COLUMNS, RightSide
 from paradj._core import CallersState, StandardState, det_in_words
 from paradj._options import Method, Options, Progress
 from paradj._question import Question
-from paradj._rings import Request
+from paradj._rings import Request, modular
 
 __all__ = ["NO_COLUMNS", "call"]
 
@@ -46,6 +46,13 @@ def call(
     ):
         question = Question(A, [] if B is NO_COLUMNS else B, divided)
         return integer_calls.answer(question, options)  # type: ignore[return-value]  # Never None.
+    if (
+        type(A) in (nmod_mat, fmpz_mod_mat)
+        and modulus is ring is progress is None
+        and (B is None or B is NO_COLUMNS or type(B) is type(A))
+        and (pair := modular.answer_if_small(A, [] if B is NO_COLUMNS else B, divided, options))
+    ):
+        return pair
 
     if modulus is not None:
         modulus = _integer("modulus", modulus, 2)

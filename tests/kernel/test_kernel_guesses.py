@@ -14,7 +14,6 @@ from paradj import _core
 from paradj._bridge import profiling
 from paradj._cluster import tasks
 from paradj._options import Options
-from paradj._routes import long_primes
 
 MODULAR = ["auto", "multimodular", "outer-product"]
 # From these orders "auto" lifts singular matrices, and all matrices, with any instruction set.
@@ -308,33 +307,3 @@ def test_a_minor_that_wraps_round_to_a_word(det, n, sign):
     assert bits_of(rows) <= 62
     assert not _core.adj_det_in_words(fmpz_mat(rows))
     assert check(rows, ["auto"])[0][1] == sign * det
-
-
-# A long modulus is prime
-
-
-def modulo(modulus, rows):
-    adjugate, det = expected(rows)
-    return [[x % modulus for x in row] for row in adjugate], det % modulus
-
-
-@pytest.mark.parametrize(
-    "factors",
-    # The second is a strong pseudoprime to every prime base up to 41.
-    [working_primes(4), (1287836182261, 2575672364521)],
-)
-def test_a_composite_modulus_is_not_taken_for_a_prime(factors, rng):
-    modulus = prod(factors)
-    assert not long_primes.suits(6, modulus, Options("auto", None, None), 6)
-    for smith_form in ([], factors[:1], factors[:2], [0, factors[0]]):
-        rows = with_smith_form(rng, 6, smith_form)
-        assert paradj.adj_det(rows, modulus=modulus) == modulo(modulus, rows)
-
-
-def test_a_composite_modulus_that_is_taken_for_a_prime(rng, monkeypatch):
-    """No composite is known to pass the test, so it is switched off. All pivots here are units."""
-    monkeypatch.setattr(long_primes, "suits", lambda *_: True)
-    monkeypatch.setattr(long_primes, "Random", lambda *_: rng)
-    modulus = prod(working_primes(4))
-    for rows in (dense(rng, 6), with_smith_form(rng, 6, [1] * 5 + [0])):
-        assert paradj.adj_det(rows, modulus=modulus) == modulo(modulus, rows)

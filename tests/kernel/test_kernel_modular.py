@@ -1,78 +1,158 @@
-"""The kernel for word moduli, against the integer oracle."""
+"""The kernel modulo any m, against the integer oracle and against planted answers."""
 
-import random
+from math import gcd, prod
 
 import pytest
-from flint import nmod_mat
+from flint import fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 from integer_matrices import dense, expected, of_rank
+from unlucky_matrices import working_primes
 
+import paradj
 from paradj._bridge import modular_calls
 from paradj._options import Options
 from paradj._question import Question
 
-PRIMES = [2, 3, 65521, 2**24 - 17, 2**24 - 3, 2**31 - 1, 2**61 - 1, 2**64 - 59]
+PRIMES = [2, 3, 65521, 2**24 - 17, 2**24 - 3, 2**31 - 1, 2**61 - 1, 2**64 - 59, 2**127 - 1]
+# The last is a strong pseudoprime to every prime base up to 41.
+COMPOSITES = [4, 6, 360, 2**63, 2**64 - 1, 2**64, 10**40, 1287836182261 * 2575672364521]
 
 
-@pytest.mark.parametrize("p", PRIMES)
-def test_any_rank_modulo_a_prime(p, rng, instruction_set):
-    for n in (1, 2, 3, 7, 8, 9, 17, 40):
-        for rank in (n, n, n - 1, n - 1, n - 2):
-            rows = of_rank(rng, n, rank, 30, rng.choice([0.3, 1]))
+def reduced(matrix, m):
+    return [[int(x) % m for x in row] for row in matrix.tolist()]
+
+
+def draw(rng, rows, columns, m):
+    return fmpz_mat(rows, columns, [rng.randrange(m) for _ in range(rows * columns)])
+
+
+def planted(rng, n, m, tail):
+    """Returns U·D·V with its adjugate and determinant, where D is diagonal and ends in `tail`."""
+
+    def unimodular():  # I - 2·u·vᵀ with vᵀ·u = 1 is its own inverse; the rows are then shuffled.
+        u, v = draw(rng, n, 1, m), draw(rng, 1, n, m)
+        u[0, 0], v[0, 0] = 1, 0
+        v[0, 0] = (1 - (v * u)[0, 0]) % m
+        order = rng.sample(range(n), n)
+        P = fmpz_mat([[int(j == k) for j in range(n)] for k in order])
+        H = fmpz_mat(reduced(P * P.transpose() - 2 * u * v, m))
+        return P * H, H * P.transpose(), -int(P.det())
+
+    def with_diagonal(U, entries, V):
+        scaled = [[x * d % m for x, d in zip(row, entries, strict=True)] for row in U.tolist()]
+        return fmpz_mat(scaled) * V
+
+    units = (x for x in iter(lambda: rng.randrange(m), None) if gcd(x, m) == 1)
+    D = [next(units) for _ in range(n - len(tail))] + tail
+    (U, U_inverse, s), (V, V_inverse, t) = unimodular(), unimodular()
+    cofactors = [s * t * prod(D[:k] + D[k + 1 :]) % m for k in range(n)]
+    adjugate = with_diagonal(V_inverse, cofactors, U_inverse)
+    return reduced(with_diagonal(U, D, V), m), adjugate, s * t * prod(D)
+
+
+def check(rng, rows, adjugate, det, m, widths=(1, 9), threads=2):
+    def answer(B):
+        return modular_calls.answer(Question(rows, B), m, Options(threads=threads))
+
+    assert answer(None) == (reduced(adjugate, m), det % m)
+    assert answer([]) == ([], det % m)
+    for width in widths:
+        B = draw(rng, len(rows), width, m)
+        assert answer(reduced(B, m)) == (reduced(adjugate * B, m), det % m)
+
+
+@pytest.mark.parametrize("m", PRIMES + COMPOSITES)
+def test_any_rank(m, rng):
+    for n in (1, 2, 3, 5, 8, 9, 17):
+        for rank in (n, n, n - 1, n - 2):
+            rows = of_rank(rng, n, rank, 70, rng.choice([0.3, 1]))
             adjugate, det = expected(rows)
-            result = modular_calls.answer(Question(nmod_mat(rows, p)), Options())
-            assert result == (nmod_mat(adjugate, p), det % p)
+            check(rng, rows, fmpz_mat(adjugate), det, m)
 
 
-@pytest.mark.parametrize("p", [65521, 2**24 - 17, 2**61 - 1])
-@pytest.mark.parametrize("threads", [1, 3])
-def test_several_blocks(p, threads, rng):
-    A = nmod_mat(dense(rng, 300, 64), p)
-    assert modular_calls.answer(Question(A), Options(threads=threads)) == (
-        A.inv() * A.det(),
-        int(A.det()),
-    )
+@pytest.mark.parametrize("m", [2**24 - 17, 2**31 - 1, 2**64, prod(working_primes(4))])
+def test_each_instruction_set(m, rng, instruction_set):
+    for tail in ([], [0]):
+        check(rng, *planted(rng, 75, m, tail), m, [3])
 
 
-def test_order_zero():
-    assert modular_calls.answer(Question(nmod_mat(0, 0, 7)), Options()) == (nmod_mat(0, 0, 7), 1)
+@pytest.mark.parametrize(("m", "threads"), [(65521, 3), (6, 1), (2**61 - 1, 3)])
+def test_several_blocks(m, threads, rng):
+    check(rng, *planted(rng, 141, m, []), m, [150], threads)
 
 
-@pytest.mark.parametrize("modulus", [4, 26, 2**63])
-def test_a_composite_modulus_is_declined(modulus):
-    assert modular_calls.answer(Question(nmod_mat([[2, 1], [1, 1]], modulus)), Options()) is None
+@pytest.mark.parametrize("n", [12, 70])
+@pytest.mark.parametrize(
+    ("m", "tail"),
+    [
+        (2**64, [2] * 9),  # a nilpotent block
+        (2**64, [2, 4, 4, 32, 2**20]),
+        (2**60, [2**30] * 3),
+        (2**200 * 3**100, [2, 3] * 6),
+        (30030, [2, 3, 5, 7, 11, 13]),  # a block that splits the modulus
+        (10**40, [5, 10, 4, 25, 0]),
+    ],
+)
+def test_schur_blocks_without_units(n, m, tail, rng):
+    check(rng, *planted(rng, n, m, tail), m)
 
 
-@pytest.mark.parametrize("p", [2, 3, 251, 2**24 - 17, 2**24 - 3, 2**64 - 59])
-@pytest.mark.parametrize("n", [1, 2, 7, 9, 32, 33, 70, 150])
-def test_columns_and_determinant_at_any_rank(p, n):
-    rng = random.Random(n)
-
-    def draw(rows, columns):
-        return nmod_mat(rows, columns, [rng.randrange(p) for _ in range(rows * columns)], p)
-
-    matrices = [draw(n, n) for _ in range(6 if p < 5 else 1)]
-    matrices += [draw(n, rank) * draw(rank, n) for rank in (n - 1, n - 2) if rank >= 0]
-    order = rng.sample(range(n), n)
-    matrices.append(nmod_mat([[int(j == k) for j in range(n)] for k in order], p))
-    for A in matrices:
-        det = int(A.det())
-        adj = A.inv() * det if det else modular_calls.answer(Question(A), Options())[0]
-        assert modular_calls.answer(Question(A, []), Options()) == ([], det)
-        for width in (0, 1, 9, 140):
-            B = draw(n, width)
-            assert modular_calls.answer(Question(A, B), Options(threads=2)) == (adj * B, det)
+def test_a_large_schur_block(rng):
+    m = 6**50
+    check(rng, *planted(rng, 90, m, [2] * 45), m, [70])
 
 
-@pytest.mark.parametrize("p", [2**24 - 17, 2**31 - 1])
-def test_many_columns_shared_among_threads(p):
-    rng, n = random.Random(0), 403
-    A, B = (nmod_mat(n, n, [rng.randrange(p) for _ in range(n * n)], p) for _ in range(2))
-    X, det = modular_calls.answer(Question(A, B), Options(threads=2))
-    assert det == A.det() != 0
-    assert B * det == A * X
+@pytest.mark.parametrize("m", [3 * 2**60, 2**89 - 1])
+def test_columns_without_pivots_in_every_block(m, rng):
+    n = 77
+    rows, adjugate, det = planted(rng, n, m, [])
+    for scaled in ({2: 0}, {0: 2, 9: 3, 10: 6, 40: 2, 76: 3}):
+        scales = [scaled.get(j, 1) for j in range(n)]
+        A = [[x * s for x, s in zip(row, scales, strict=True)] for row in rows]
+        others = [prod(scales[:i] + scales[i + 1 :]) for i in range(n)]
+        X = [[x * s for x in row] for row, s in zip(adjugate.tolist(), others, strict=True)]
+        check(rng, A, fmpz_mat(X), det * prod(scales), m)
+
+
+@pytest.mark.parametrize("bits", [31, 32, 33, 43, 44, 45])
+def test_the_largest_sums(bits):
+    """All of (R/P)·C adds up with one sign, for moduli on both sides of a further prime."""
+    n, r = 136, 128
+    for m in (2**bits - 1, 3 * 2 ** (bits - 2) + 1):
+        h = m // 2
+        A = [[h if (i < r) != (j < r) else int(i == j) for j in range(n)] for i in range(n)]
+        X, det = modular_calls.answer(Question(A), m, Options())
+        assert det == (1 - r * (n - r) * h * h) % m != 0
+        assert nmod_mat(A, m) * nmod_mat(X, m) == nmod_mat(n, n, m) ** 0 * det
+
+
+@pytest.mark.parametrize(("n", "bits"), [(4, 5000), (6, 5000), (26, 1700)])
+def test_long_moduli(n, bits, rng):
+    m = 3 * (rng.getrandbits(bits) | 1)
+    check(rng, *planted(rng, n, m, [3, 9]), m, [1])
+    rows = dense(rng, n)
+    adjugate, det = expected(rows)
+    check(rng, rows, fmpz_mat(adjugate), det, m, [1])
+
+
+@pytest.mark.parametrize("m", [7, 26, 2**64 - 59, 10**40])
+@pytest.mark.parametrize("n", [0, 1, 3, 66])
+def test_matrices_of_flint(n, m, rng):
+    rows, adjugate, det = planted(rng, n, m, []) if n else ([], fmpz_mat(0, 0), 1)
+    kinds = [lambda M: fmpz_mod_mat(M, fmpz_mod_ctx(m)), lambda M: nmod_mat(M, m)]
+    for kind in kinds[: 1 + (m < 2**64)]:
+        A = kind(fmpz_mat(rows))
+        assert paradj.adj_det(A) == (kind(adjugate), det % m)
+        assert paradj.inv(A) == kind(adjugate * pow(det, -1, m))
+        for B in (draw(rng, n, 0, m), draw(rng, n, 2, m)):
+            assert paradj.solve(A, kind(B)) == kind(adjugate * B * pow(det, -1, m))
+
+
+def test_a_determinant_that_is_no_unit_does_not_divide():
+    question = Question([[2, 1], [0, 1]], divided=True)
+    assert modular_calls.answer(question, 26, Options()) == (None, 2)
 
 
 @pytest.mark.parametrize("B", [nmod_mat(3, 1, 7), nmod_mat(2, 1, 5)])
 def test_a_right_side_that_does_not_fit_is_refused(B):
     with pytest.raises(ValueError, match="right side"):
-        modular_calls.answer(Question(nmod_mat(2, 2, 7), B), Options())
+        modular_calls.answer(Question(nmod_mat(2, 2, 7), B), 7, Options())

@@ -28,6 +28,9 @@ def _bind() -> bool:
         flint.nmod_poly([3, 5], 7),
         flint.fmpz_mod_poly_ctx(7)([3, 5]),
     )
+    context = flint.fmpz_mod_ctx(7)
+    residues = flint.fmpz_mod_mat([[1, 2, 3], [4, 5, 6]], context)
+    problem = problem or _core.bind_residues(residues, context)
     if problem:
         warnings.warn(
             f"paradj falls back to pure Python, which is much slower: {problem} "

@@ -160,7 +160,6 @@ cdef extern from "operations.h" nogil:
     double pa_question_cycles(slong n, slong columns, slong entry_bits, slong right_bits, pa_method)
     bint pa_det_words(fmpz *det, const fmpz_mat *A)
     bint pa_word_elimination(fmpz_mat *X, fmpz *det, const fmpz_mat *A)
-    bint pa_cramer_mod(pa_job *, nmod_mat *X, ulong *det, const nmod_mat *A, const nmod_mat *B)
 
 
 cdef extern from "stages/scales.h" nogil:

@@ -3,17 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from flint import (
-    fmpq,
-    fmpq_mat,
-    fmpz,
-    fmpz_mat,
-    fmpz_mod,
-    fmpz_mod_ctx,
-    fmpz_mod_mat,
-    nmod,
-    nmod_mat,
-)
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_mod, fmpz_mod_mat, nmod, nmod_mat
 
 from paradj import _rings
 from paradj._containers import require_plain_arithmetic, require_square
@@ -105,7 +95,6 @@ def _answer_modular(
             raise TypeError(f"not in one ring with the residues modulo {modulus}")
         return int(x)
 
-    ring_of_A: Any = modulus if isinstance(A, nmod_mat) else fmpz_mod_ctx(modulus)
     kind: Any = nmod_mat if isinstance(A, nmod_mat) else fmpz_mod_mat
     if right is None or right is NO_COLUMNS:
         B: Any = right and []
@@ -113,6 +102,6 @@ def _answer_modular(
         B = right.source
     else:
         rows = Question([], right.rows(A.nrows())).read(read).B
-        B = kind(_matrix(fmpz_mat, rows, result_shape(A.nrows(), right)), ring_of_A)
+        B = modular.matrix_like(A, _matrix(fmpz_mat, rows, result_shape(A.nrows(), right)))
     matrix, det = modular.answer_of_matrices(Question(A, B, divided), options)
-    return Answer(matrix, lambda: nmod(det(), modulus) if kind is nmod_mat else ring_of_A(det()))
+    return Answer(matrix, lambda: modular.scalar_like(A, det()))

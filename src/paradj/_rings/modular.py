@@ -3,18 +3,17 @@
 from math import gcd
 from typing import Any
 
-from flint import fmpz, fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
+from flint import fmpz, fmpz_mat, fmpz_mod_mat, nmod, nmod_mat
 
 from paradj._bridge import binding, modular_calls
 from paradj._errors import SingularMatrixError
 from paradj._options import Options, Progress
 from paradj._pure import euclidean
-from paradj._pure.dense import column_count
 from paradj._pure.ring import Rows, SparseRow
 from paradj._question import Answer, Question, map_entries
 from paradj._rings import integers, rationals
 from paradj._rings.subclasses import overrides_arithmetic
-from paradj._routes import long_primes, ordering, sparse_residues
+from paradj._routes import ordering, sparse_residues
 
 WORD = 2**64
 
@@ -48,43 +47,51 @@ def answer(question: Question, modulus: int, options: Options) -> Answer:
     """Compute on ints, and return ints in 0..m-1."""
     if _may_order(question, options) and (rows := sparse_residues.rows_of_lists(question)):
         return _divided(question, _answer_sparse(rows, question.B, modulus, options), modulus)
-    n = len(question.A)
-    columns = n if question.B is None else column_count(question.B)
-    if question.pattern or not (
-        _fits_kernel(modulus, options) or long_primes.suits(n, modulus, options, columns)
-    ):
+    if question.pattern or not _fits_kernel(modulus, options):
         return _divided(question, _answer_lifted(question.undivided(), modulus, options), modulus)
-    A = _reduced(fmpz_mat(question.A), modulus)
-    B = question.B and _reduced(fmpz_mat(question.B), modulus)
-    return _in_lists(question, _answer_dense(Question(A, B, question.divided), options))
+    return Answer.of(*_answer_in_kernel(question, modulus, options))
 
 
 def answer_of_matrices(question: Question, options: Options) -> Answer:
     """Compute on nmod_mat or fmpz_mod_mat, and return such with an int."""
-    rows = sparse_residues.rows_of_matrix(question.A) if _may_order(question, options) else None
-    if not rows:
-        return _answer_dense(question, options)
     modulus = int(question.A.modulus())
-    B = [] if question.is_for_det else map_entries(int, question.B.tolist())
-    X, det = _divided(question, _answer_sparse(rows, B, modulus, options), modulus)
-    return Answer(_matrix_like(question, X), det)
+    if _may_order(question, options) and (rows := sparse_residues.rows_of_matrix(question.A)):
+        B = [] if question.is_for_det else map_entries(int, question.B.tolist())
+        result = _answer_sparse(rows, B, modulus, options)
+    elif _fits_kernel(modulus, options):
+        return Answer.of(*_answer_in_kernel(question, modulus, options))
+    else:
+        result = _answer_lifted(question.undivided().in_lists().map(int), modulus, options)
+    X, det = _divided(question, result, modulus)
+    return Answer(matrix_like(question.A, question.matrix_like(fmpz_mat, X)), det)
 
 
-def _answer_dense(question: Question, options: Options) -> Answer:
-    A, B, divided, _ = question
-    modulus, undivided = int(A.modulus()), question.undivided()
-    columns = 0 if question.is_for_det else (A if B is None else B).ncols()
-    pair = None
+def answer_if_small(A: Any, B: Any, divided: bool, options: Options) -> tuple[Any, Any] | None:
+    """The short way for one of those matrices that needs no checks and no ordering, with det A."""
+    n, modulus = A.nrows(), int(A.modulus())
+    if n != A.ncols() or n >= sparse_residues.MIN_ORDER or not _fits_kernel(modulus, options):
+        return None
+    if type(B) is type(A) and (B.nrows() != n or B.modulus() != modulus):
+        return None
+    matrix, det = _answer_in_kernel(Question(A, B, divided), modulus, options)
+    return matrix, None if divided else scalar_like(A, det)
+
+
+def matrix_like(A: Any, matrix: fmpz_mat) -> Any:
     if isinstance(A, nmod_mat):
-        pair = modular_calls.answer(undivided, options) if _fits_kernel(modulus, options) else None
-    elif long_primes.suits(A.nrows(), modulus, options, columns):
-        if divided:
-            return Answer.of(long_primes.quotient(question, options), None)
-        pair = long_primes.answer(question, options)
-    if pair is None:
-        rows, det = _answer_lifted(undivided.in_lists().map(int), modulus, options)
-        pair = _matrix_like(question, rows), det()
-    return Answer.of(pair[0] * _inverse(pair[1], modulus) if divided else pair[0], pair[1])
+        return nmod_mat(matrix, A.modulus())
+    return fmpz_mod_mat(matrix, modular_calls.context_of(A))
+
+
+def scalar_like(A: Any, x: int) -> Any:
+    return nmod(x, A.modulus()) if isinstance(A, nmod_mat) else modular_calls.context_of(A)(x)
+
+
+def _answer_in_kernel(question: Question, modulus: int, options: Options) -> tuple[Any, int]:
+    matrix, det = modular_calls.answer(question, modulus, options)
+    if matrix is None:
+        raise _no_inverse(det)
+    return matrix, det
 
 
 def _answer_sparse(rows: list[SparseRow], B: Rows, modulus: int, options: Options) -> Answer:
@@ -94,54 +101,31 @@ def _answer_sparse(rows: list[SparseRow], B: Rows, modulus: int, options: Option
         n, own = len(A), options._replace(progress=progress)
         if n <= sparse_residues.SMALL_BLOCK:
             return euclidean.cramer(A, B, modulus, progress)
-        lifts = not long_primes.suits(n, modulus, options, column_count(B)) and not (
-            _fits_kernel(modulus, options) and fmpz(modulus).is_prime()
-        )
+        lifts = not _fits_kernel(modulus, options)
         if sparse_residues.profile_wins(A, B, modulus, lifts):
             return euclidean.cramer(A, B, modulus, progress)
-        if lifts:
-            X, det = _answer_lifted(sparse_residues.with_pattern(A, B), modulus, own)
-        else:
-            right = B and _reduced(fmpz_mat(B), modulus)
-            question = Question(_reduced(sparse_residues.filled(A), modulus), right)
-            X, det = _in_lists(question, _answer_dense(question, own))
+        if not lifts:
+            return _answer_in_kernel(Question(sparse_residues.filled(A), B), modulus, own)
+        X, det = _answer_lifted(sparse_residues.with_pattern(A, B), modulus, own)
         return X, det()
 
     X, det = ordering.cramer(rows, B, cramer, 0, lambda x, y: x * y % modulus, options.progress)
     return Answer.of(X, det).map(lambda x: x % modulus)
 
 
-def _reduced(matrix: fmpz_mat, modulus: int) -> Any:
-    if modulus < WORD:
-        return nmod_mat(matrix, modulus)
-    return fmpz_mod_mat(matrix, fmpz_mod_ctx(modulus))
-
-
-def _matrix_like(question: Question, rows: Rows) -> Any:
-    lifted, modulus = question.matrix_like(fmpz_mat, rows), int(question.A.modulus())
-    if isinstance(question.A, nmod_mat):
-        return nmod_mat(lifted, modulus)
-    return fmpz_mod_mat(lifted, fmpz_mod_ctx(modulus))
-
-
-def _in_lists(question: Question, result: Answer) -> Answer:
-    rows = [] if question.is_for_det else map_entries(int, result.matrix.tolist())
-    return Answer(rows, result.determinant)
-
-
 def _divided(question: Question, result: Answer, modulus: int) -> Answer:
     if not question.divided:
         return result
-    inverse = _inverse(result.determinant(), modulus)
-    return Answer(map_entries(lambda x: x * inverse % modulus, result.matrix), result.determinant)
+    if gcd(det := result.determinant(), modulus) != 1:
+        raise _no_inverse(det)
+    inverse = pow(det, -1, modulus)
+    return Answer.of(map_entries(lambda x: x * inverse % modulus, result.matrix), det)
 
 
-def _inverse(det: int, modulus: int) -> int:
-    if gcd(det, modulus) != 1:
-        raise SingularMatrixError(
-            "the determinant shares a factor with the modulus" if det else "the matrix is singular"
-        )
-    return pow(det, -1, modulus)
+def _no_inverse(det: int) -> SingularMatrixError:
+    return SingularMatrixError(
+        "the determinant shares a factor with the modulus" if det else "the matrix is singular"
+    )
 
 
 def balanced(x: int, modulus: int) -> int:
@@ -155,7 +139,9 @@ def _may_order(question: Question, options: Options) -> bool:
 
 
 def _fits_kernel(modulus: int, options: Options) -> bool:
-    return binding.AVAILABLE and 2 <= modulus < WORD and options.method in ("auto", "multimodular")
+    if options.method == "multimodular":  # One word prime is a case of it.
+        return binding.AVAILABLE and modulus < WORD and bool(fmpz(modulus).is_prime())
+    return binding.AVAILABLE and modulus > 1 and options.method == "auto"
 
 
 def _answer_lifted(question: Question, modulus: int, options: Options) -> Answer:

@@ -4,8 +4,6 @@ from itertools import compress
 from operator import not_
 from typing import Any
 
-from flint import fmpz_mat, nmod_mat
-
 from paradj._bridge import binding, memory_guard, modular_calls
 from paradj._pure.dense import column_count
 from paradj._pure.ring import Rows, SparseRow
@@ -40,7 +38,7 @@ def rows_of_matrix(A: Any) -> list[SparseRow] | None:
     if n < MIN_ORDER:
         return None
     room = n * n // SPARSITY
-    if isinstance(A, nmod_mat) and binding.AVAILABLE:
+    if binding.AVAILABLE:
         return modular_calls.sparse_rows(A, room)
     rows = []
     for i in range(n):
@@ -62,17 +60,17 @@ def profile_wins(A: list[SparseRow], B: Rows, modulus: int, lifts: bool) -> bool
         sizes = (min(x % modulus, -x % modulus) for row in A for x in row.values())
         dense = short_prime * n * (max(sizes, default=0).bit_length() + 2) / 24
     else:
-        dense = short_prime if bits <= 24 else products / (150 if bits <= 64 else 20)
+        dense = short_prime * (1 if bits <= 24 else min(bits / 12 + 1, 50))
     return ordering.elimination_work(A, B) <= dense
 
 
-def filled(A: list[SparseRow]) -> fmpz_mat:
-    memory_guard.require(16 * len(A) ** 2)  # as integers, and as residues
-    matrix = fmpz_mat(len(A), len(A))
-    for i, row in enumerate(A):
-        for j, x in row.items():
-            matrix[i, j] = x
-    return matrix
+def filled(A: list[SparseRow]) -> Rows:
+    memory_guard.require(8 * len(A) ** 2)
+    rows = [[0] * len(A) for _ in A]
+    for row, entries in zip(rows, A, strict=True):
+        for j, x in entries.items():
+            row[j] = x
+    return rows
 
 
 def with_pattern(A: list[SparseRow], B: Rows) -> Question:

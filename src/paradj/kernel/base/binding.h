@@ -106,10 +106,6 @@ typedef struct {
     F(void, fmpz_mat_mul, fmpz_mat *, const fmpz_mat *, const fmpz_mat *)                          \
     F(void, fmpz_poly_bit_pack, fmpz *, const pa_poly *, ulong)                                    \
     F(void, fmpz_poly_bit_unpack, pa_poly *, const fmpz *, ulong)                                  \
-    F(slong, nmod_mat_lu, slong *, nmod_mat *, int)                                                \
-    F(slong, nmod_mat_nullspace, nmod_mat *, const nmod_mat *)                                     \
-    F(void, nmod_mat_solve_tril, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
-    F(void, nmod_mat_solve_triu, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
     F(void, nmod_poly_init2, void *, ulong, slong)                                                 \
     F(void, fmpz_poly_init2, void *, slong)                                                        \
     F(void, fmpz_poly_clear, void *)                                                               \
@@ -122,6 +118,11 @@ typedef struct {
     F(void, fq_default_set_nmod_poly, void *, const void *, const void *)                          \
     F(void, fq_default_set_fmpz_poly, void *, const void *, const void *)                          \
     F(ulong, __gmpn_add, ulong *, const ulong *, slong, const ulong *, slong)                      \
+    F(ulong, n_gcdinv, ulong *, ulong, ulong)                                                      \
+    F(int, fmpz_cmp, const fmpz *, const fmpz *)                                                   \
+    F(void, fmpz_powm_ui, fmpz *, const fmpz *, ulong, const fmpz *)                               \
+    F(ulong, __gmpn_add_n, ulong *, const ulong *, const ulong *, slong)                           \
+    F(ulong, __gmpn_sub_n, ulong *, const ulong *, const ulong *, slong)                           \
     F(ulong, flint_mpn_mul, ulong *, const ulong *, slong, const ulong *, slong)                   \
     F(ulong, __gmpn_gcd_1, const ulong *, slong, ulong)                                            \
     F(void, __gmpn_tdiv_qr, ulong *, ulong *, slong, const ulong *, slong, const ulong *, slong)   \

@@ -57,7 +57,8 @@ bool pa_det_words(fmpz *det, const fmpz_mat *A);
 /* For orders from 1 up; time and memory grow as 2^n. X may be NULL. */
 void pa_expand_minors(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits);
 
-/* adj(A)·B and det A modulo a word, where NULL is the identity. Declines a composite modulus. */
+/* adj(A)·B and det A from order 1, where NULL is the identity. Declines any modulus but a prime
+ * below PA_PRIME_LIMIT. */
 bool pa_cramer_mod(pa_job *job, nmod_mat *X, ulong *det, const nmod_mat *A, const nmod_mat *B);
 
 #endif

@@ -1,12 +1,10 @@
-/* adj(A)·B and det A modulo one prime. A prime below the working limit goes to the sweep; a larger
- * one to FLINT's LU decomposition, with the triangular solves shared among the threads. */
+/* adj(A)·B and det A modulo one prime below the working limit, by the sweep. */
 #include <string.h>
 
 #include "methods/methods.h"
 #include "stages/cutoffs.h"
 
 enum {
-    SOLVE_COLUMNS = 128,
     BAND = 4 * PA_TILE_ROWS,
     SWEEP_BLOCK = 4 * PA_LANES, /* the columns that pa_sweep takes at once without the inverse */
 };
@@ -136,176 +134,15 @@ static void solve_by_sweeps(pa_job *job, nmod_mat *X, ulong *det, const nmod_mat
     } while (*det != 0 && (first += width) < B->c);
 }
 
-static ulong times(ulong x, ulong y, ulong p)
-{
-    return (ulong)((unsigned __int128)x * y % p);
-}
-
-static nmod_mat zeros_like(pa_job *job, const nmod_mat *A, slong columns)
-{
-    nmod_mat B = *A;
-    B.c = B.stride = columns;
-    B.entries = pa_alloc_zeros(job, A->r * columns, sizeof(ulong));
-    return B;
-}
-
-static void clear_residues(nmod_mat *A)
-{
-    pa_free(A->entries);
-}
-
-#define scoped_residues scoped_with(clear_residues) nmod_mat
-
-static void copy_residues(nmod_mat *B, const nmod_mat *A, bool transposed)
-{
-    for (slong i = 0; i < A->r; i++)
-        for (slong j = 0; j < A->c; j++)
-            *nmod_mat_entry(B, i, j) =
-                *(transposed ? nmod_mat_entry(A, j, i) : nmod_mat_entry(A, i, j));
-}
-
-/* Overwrites A with L and U, where L·U is A with its rows in the order `rows`. */
-static ulong decompose(nmod_mat *A, slong *rows, slong *rank)
-{
-    *rank = nmod_mat_lu(rows, A, 0);
-    if (*rank < A->r)
-        return 0;
-    ulong det = pa_permutation_sign(rows, A->r) < 0 ? A->modulus - 1 : 1;
-    for (slong i = 0; i < A->r; i++)
-        det = times(det, *nmod_mat_entry(A, i, i), A->modulus);
-    return det;
-}
-
-/* Columns `first`... of det·(1/U)·(1/L). The rows above `first` of 1/L are zero there. */
-static void solve_columns(pa_job *job, nmod_mat *X, const nmod_mat *LU, const slong *rows,
-                          ulong det, slong first, slong count)
-{
-    slong n = LU->r;
-    scoped_residues Y = zeros_like(job, LU, count);
-    if (!pa_running(job))
-        return;
-    for (slong k = 0; k < count; k++)
-        *nmod_mat_entry(&Y, first + k, k) = det;
-    nmod_mat L = *LU, lower = Y;
-    L.entries = nmod_mat_entry(LU, first, first);
-    lower.entries = nmod_mat_entry(&Y, first, 0);
-    L.r = L.c = lower.r = n - first;
-    nmod_mat_solve_tril(&lower, &L, &lower, 1);
-    nmod_mat_solve_triu(&Y, LU, &Y, 0);
-    for (slong i = 0; i < n; i++)
-        for (slong k = 0; k < count; k++)
-            *nmod_mat_entry(X, i, rows[first + k]) = *nmod_mat_entry(&Y, i, k);
-}
-
-/* Leaves a kernel vector in column 0 of `basis`, and returns the index of a non-zero entry. */
-static slong kernel_vector(nmod_mat *basis, const nmod_mat *A)
-{
-    nmod_mat_nullspace(basis, A);
-    slong k = 0;
-    while (*nmod_mat_entry(basis, k, 0) == 0)
-        k++;
-    return k;
-}
-
-/* At rank n - 1 the adjugate is a multiple of x·yᵀ, for kernel vectors x and y. Adding 1 to A[j][i]
- * turns the determinant from 0 into adj A[i][j], which fixes the multiple. */
-static void rank_one(pa_job *job, nmod_mat *X, const nmod_mat *A, nmod_mat *spare, slong *rows)
-{
-    slong n = A->r, rank;
-    ulong p = A->modulus;
-    scoped_residues x = zeros_like(job, A, n), y = zeros_like(job, A, n);
-    if (!pa_running(job))
-        return;
-    copy_residues(spare, A, true);
-    slong i = kernel_vector(&x, A), j = kernel_vector(&y, spare);
-    copy_residues(spare, A, false);
-    *nmod_mat_entry(spare, j, i) = (*nmod_mat_entry(spare, j, i) + 1) % p;
-    ulong known = times(*nmod_mat_entry(&x, i, 0), *nmod_mat_entry(&y, j, 0), p);
-    ulong scale = times(decompose(spare, rows, &rank), n_invmod(known, p), p);
-    for (i = 0; i < n; i++) {
-        ulong factor = times(scale, *nmod_mat_entry(&x, i, 0), p);
-        for (j = 0; j < n; j++)
-            *nmod_mat_entry(X, i, j) = times(factor, *nmod_mat_entry(&y, j, 0), p);
-    }
-}
-
-static void adjugate_by_decomposition(pa_job *job, nmod_mat *X, ulong *det, const nmod_mat *A)
-{
-    slong n = A->r, rank;
-    double cube = (double)n * (double)(n * n);
-    scoped_residues LU = zeros_like(job, A, n);
-    scoped slong *rows = pa_alloc(job, n, sizeof *rows);
-    /* FLINT's products and null spaces take a few copies of their own. */
-    if (!pa_job_book(job, 4 * (double)(n * n) * sizeof(ulong)))
-        return;
-    pa_job_expect(job, 2 * cube);
-    copy_residues(&LU, A, false);
-    *det = decompose(&LU, rows, &rank);
-    pa_job_advance(job, 2 * cube / 3);
-    if (rank == n - 1)
-        rank_one(job, X, A, &LU, rows);
-    if (rank < n)
-        return;
-
-    int team = pa_team(job, cube);
-    slong width = pa_min(SOLVE_COLUMNS, pa_ceil_div(n, team == 1 ? 1 : 2 * team));
-    PA_PARALLEL_FOR(team)
-    for (slong first = 0; first < n; first += width) {
-        solve_columns(job, X, &LU, rows, *det, first, pa_min(width, n - first));
-        pa_job_advance(job, 4 * cube / 3 * (double)width / (double)n);
-    }
-}
-
-static void solve_part(pa_job *job, nmod_mat X, const nmod_mat *LU, const slong *rows, nmod_mat B,
-                       ulong det)
-{
-    if (!pa_running(job))
-        return;
-    for (slong i = 0; i < X.r; i++)
-        for (slong k = 0; k < X.c; k++)
-            *nmod_mat_entry(&X, i, k) = times(det, *nmod_mat_entry(&B, rows[i], k), X.modulus);
-    nmod_mat_solve_tril(&X, LU, &X, 1);
-    nmod_mat_solve_triu(&X, LU, &X, 0);
-}
-
-static void solve_by_decomposition(pa_job *job, nmod_mat *X, ulong *det, const nmod_mat *A,
-                                   const nmod_mat *B)
-{
-    slong n = A->r, rank;
-    double square = (double)(n * n), solves = square * (double)B->c;
-    scoped_residues LU = zeros_like(job, A, n);
-    scoped slong *rows = pa_alloc(job, n, sizeof *rows);
-    if (!pa_job_book(job, 2 * square * sizeof(ulong))) /* for FLINT's products */
-        return;
-    pa_job_expect(job, square * (double)n / 3 + solves);
-    copy_residues(&LU, A, false);
-    *det = decompose(&LU, rows, &rank);
-    pa_job_advance(job, square * (double)n / 3);
-    if (*det == 0 || B->c == 0)
-        return;
-
-    int team = pa_team(job, solves);
-    slong width = pa_min(SOLVE_COLUMNS, pa_ceil_div(B->c, team));
-    PA_PARALLEL_FOR(team)
-    for (slong first = 0; first < B->c; first += width) {
-        solve_part(job, columns_of(X, first, width), &LU, rows, columns_of(B, first, width), *det);
-        pa_job_advance(job, square * (double)width);
-    }
-}
-
-static void adjugate(pa_job *job, nmod_mat *X, ulong *det, const nmod_mat *A)
-{
-    (A->modulus < PA_PRIME_LIMIT ? adjugate_by_sweep : adjugate_by_decomposition)(job, X, det, A);
-}
-
 /* For singular A, adj A is its column j times its row i, divided by any non-zero entry (i, j). */
 static void singular_product(pa_job *job, nmod_mat *X, const nmod_mat *A, const nmod_mat *B)
 {
     slong n = A->r, position = 0;
     ulong p = A->modulus, det;
-    scoped_residues adj = zeros_like(job, A, n);
+    scoped ulong *entries = pa_alloc(job, n * n, sizeof *entries);
+    nmod_mat adj = {entries, n, n, n, .modulus = p};
     if (pa_running(job))
-        adjugate(job, &adj, &det, A);
+        adjugate_by_sweep(job, &adj, &det, A);
     if (!pa_running(job))
         return;
     while (position < n * n && adj.entries[position] == 0)
@@ -315,12 +152,12 @@ static void singular_product(pa_job *job, nmod_mat *X, const nmod_mat *A, const 
     slong i = position / n, j = position % n;
     ulong inverse = n_invmod(adj.entries[position], p);
     for (slong k = 0; k < B->c; k++) {
-        unsigned __int128 sum = 0;
+        ulong sum = 0;
         for (slong l = 0; l < n; l++)
-            sum += times(*nmod_mat_entry(&adj, i, l), *nmod_mat_entry(B, l, k), p);
-        ulong factor = times((ulong)(sum % p), inverse, p);
+            sum += *nmod_mat_entry(&adj, i, l) * *nmod_mat_entry(B, l, k) % p;
+        ulong factor = sum % p * inverse % p;
         for (slong l = 0; l < n; l++)
-            *nmod_mat_entry(X, l, k) = times(factor, *nmod_mat_entry(&adj, l, j), p);
+            *nmod_mat_entry(X, l, k) = factor * *nmod_mat_entry(&adj, l, j) % p;
     }
 }
 
@@ -338,17 +175,13 @@ static bool is_prime(ulong modulus)
 
 bool pa_cramer_mod(pa_job *job, nmod_mat *X, ulong *det, const nmod_mat *A, const nmod_mat *B)
 {
-    *det = A->r == 0;
-    if (!is_prime(A->modulus))
+    if (A->modulus >= PA_PRIME_LIMIT || !is_prime(A->modulus))
         return false;
-    if (A->r == 0 || !pa_running(job))
-        return true;
     if (!B) {
-        adjugate(job, X, det, A);
+        adjugate_by_sweep(job, X, det, A);
         return true;
     }
-    /* These leave X zero if A is singular. */
-    (A->modulus < PA_PRIME_LIMIT ? solve_by_sweeps : solve_by_decomposition)(job, X, det, A, B);
+    solve_by_sweeps(job, X, det, A, B); /* which leaves X zero if A is singular */
     if (*det == 0 && B->c > 0)
         singular_product(job, X, A, B);
     return true;

@@ -31,6 +31,7 @@ INLINE vec vec_from_floats(const float *x)
 
 #include "vector/digits.inc"
 #include "vector/error_free.inc"
+#include "vector/explicit_crt.inc"
 #include "vector/lifting.inc"
 #include "vector/pencil.inc"
 #include "vector/product.inc"
@@ -59,6 +60,7 @@ const pa_vector_ops OPS = {
     .round_small = round_small,
     .add_rows = add_rows,
     .balance = balance,
+    .crt_terms = crt_terms,
     .eliminate = eliminate,
     .substitute = substitute,
 };

@@ -42,6 +42,15 @@ typedef struct {
 typedef struct {
     double high[PA_LANES], middle[PA_LANES], low[PA_LANES], error[PA_LANES];
 } pa_sums;
+/* Primes with the product M, for remaindering modulo m; see moduli/planes.c. */
+typedef struct {
+    slong count;
+    pa_modulus *moduli;
+    double *factors; /* p/M mod p */
+    double *ratios;  /* (M/p mod m)/m for each prime, and then (M mod m)/m */
+} pa_crt_basis;
+
+enum { PA_CRT_QUOTIENTS = 3 };
 
 struct pa_batch;
 struct pa_schedule;
@@ -111,6 +120,10 @@ typedef struct {
     /* Rewrites `count` rows of sums of weight 2^(24·row), each at most 2^53 - 2^30, as digits of
      * magnitude at most 2^23 in rows that lie `step` apart. The values must fit. */
     void (*balance)(double *digits, slong step, const double *sums, slong count);
+    /* For each row of x, whose residues lie `step` apart, writes count + PA_CRT_QUOTIENTS rows:
+     * the residues times the factors, -q, and the two digits of -t. */
+    void (*crt_terms)(double *terms, const double *x, slong step, slong rows,
+                      const pa_crt_basis *basis);
 
     /* Sparse elimination; see sparse.h. The calls take rows 0 to schedule->rows in order. */
     void (*eliminate)(struct pa_batch *batch, const struct pa_schedule *schedule, slong begin,
