@@ -77,12 +77,15 @@ class ModularCase(Case):
         return scale != 0 and (digest * scale - self.expected) % self.prime == 0
 
     def digest(self, matrix: Any) -> int:
-        product = self.reduce([self.u]) * self.reduce(matrix) * self._column(self.w)
+        product = self.residues([self.u]) * self.reduce(matrix) * self._column(self.w)
         return int(product[0, 0])
 
     def expected_digest(self, rows: list[list[Any]]) -> int:
         bordered = [[*row, entry] for row, entry in zip(rows, self.v, strict=True)]
-        return -self.determinant(self.reduce([*bordered, [*self.u, 0]])) % self.prime
+        return -self.determinant(self.residues([*bordered, [*self.u, 0]])) % self.prime
+
+    def residues(self, rows: list[list[Any]]) -> nmod_mat:
+        return nmod_mat(rows, self.prime)
 
     def determinant(self, image: nmod_mat) -> int:
         return int(image.det())
@@ -110,7 +113,7 @@ class ModularCase(Case):
         return nmod(entry.numerator, self.prime) / entry.denominator
 
     def _column(self, values: list[int]) -> nmod_mat:
-        return self.reduce([values]).transpose()
+        return self.residues([values]).transpose()
 
     def _is_in_lowest_terms(self, matrix: Any) -> bool:
         """On a sample. The residue of a fraction cannot show that, and its type need not check."""

@@ -1,4 +1,4 @@
-"""Residues as nmod_mat, or beyond a word as fmpz_mod_mat, which are checked modulo their modulus."""
+"""Residues as nmod_mat, or beyond a word as fmpz_mod_mat, checked modulo their modulus."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -57,8 +57,11 @@ class Case(ModularCase):
     def is_field(self) -> bool:
         return bool(fmpz(self.prime).is_probable_prime())
 
+    def residues(self, rows: list[list[Any]]) -> Any:
+        return reduced(rows, self.prime)
+
     def reduce(self, matrix: Any) -> Any:
-        return reduced(matrix, self.prime) if isinstance(matrix, list) else matrix
+        return matrix
 
     def residue(self, entry: Any) -> Any:
         return entry

@@ -293,7 +293,10 @@ def test_the_largest_sums_in_a_sweep(depth, rng, instruction_set):
             rows[i][j], rows[j][i] = near_half(rng), near_half(rng)
     A = nmod_mat(rows, P)
     det = A.det()
-    assert modular_calls.answer(Question(A), A.modulus(), Options(threads=1)) == (A.inv() * det, int(det))
+    assert modular_calls.answer(Question(A), A.modulus(), Options(threads=1)) == (
+        A.inv() * det,
+        int(det),
+    )
 
 
 def test_the_largest_sums_in_a_lifting_step(rng, instruction_set):

@@ -13,7 +13,6 @@ import paradj.distributed
 from paradj import _core
 from paradj._bridge import profiling
 from paradj._cluster import tasks
-from paradj._options import Options
 
 MODULAR = ["auto", "multimodular", "outer-product"]
 # From these orders "auto" lifts singular matrices, and all matrices, with any instruction set.

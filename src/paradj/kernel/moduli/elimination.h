@@ -1,4 +1,5 @@
-/* Gauss-Jordan elimination modulo any m, on pivots that are units. A column with none is passed over.
+/* Gauss-Jordan elimination modulo any m, on pivots that are units. A column with none is passed
+ * over.
  *
  * Let A[rows][columns] = [[P, C], [R, D]], where P holds the pivots, and B[rows] = [B1; B2]. Then
  * the tableau [A | B] becomes, with its rows in the new order and its columns in the old,
