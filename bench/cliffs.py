@@ -18,6 +18,11 @@ def integer_work(point: Point) -> float:
     return point.order**4 * point.bits**2
 
 
+def residue_work(point: Point) -> float:
+    """n³ products for each working prime."""
+    return point.order**3 * (point.bits // 12 + 1)
+
+
 class Steps(NamedTuple):
     """Neighbouring inputs, in rising order. `work` grows as the cost of one algorithm would.
 
@@ -66,6 +71,12 @@ STEPS = [
     Steps(orders("float64", [*range(5, 11), 16, 17, 24, 25, 32, 33]), lambda p: p.order**3),
     Steps(orders("float64", range(96, 257, 32)), lambda p: p.order**3),
     Steps(orders("complex128", [*range(2, 11), 16, 17]), lambda p: p.order**3),
+    # Residues: integers, scalars and planes by order; one plane, one limb and more by length.
+    Steps(orders("mod-2^61-1", [*range(16, 72, 8), 128, 136]), residue_work),
+    Steps(orders("mod-2^61-1", range(32, 112, 16), call="det"), residue_work),
+    Steps(orders("mod-2^127-1", [4, 5, 6, *range(8, 40, 4), 322, 323]), residue_work),
+    Steps(orders("mod-prime", [4, 5, 6, 8, 12, 16, 20, 24], 2000), residue_work),
+    Steps(lengths("mod-prime", 128, [25, 31, 33, 43, 45, 62, 64, 65]), residue_work),
 ]
 
 

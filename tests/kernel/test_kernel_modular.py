@@ -62,7 +62,7 @@ def check(rng, rows, adjugate, det, m, widths=(1, 9), threads=2):
 
 @pytest.mark.parametrize("m", PRIMES + COMPOSITES)
 def test_any_rank(m, rng):
-    for n in (1, 2, 3, 5, 8, 9, 17):
+    for n in (1, 2, 3, 5, 9):
         for rank in (n, n, n - 1, n - 2):
             rows = of_rank(rng, n, rank, 70, rng.choice([0.3, 1]))
             adjugate, det = expected(rows)

@@ -41,7 +41,7 @@ cdef ModularMatrix *modular_matrix_of(instance) except NULL:
     return <ModularMatrix *>payload_of(instance, flint_fmpz_mod_mat, sizeof(ModularMatrix))
 
 
-def context_of(matrix):
+def modular_context(matrix):
     """The fmpz_mod_ctx of an fmpz_mod_mat. A new one would test its modulus for primality."""
     return <object>modular_matrix_of(matrix).context
 
@@ -102,7 +102,7 @@ cdef class ModularTask(IntegerTask):
             self.target = flint_nmod_mat(rows, columns, self.left.modulus)
             self.words = residues_of(self.target)[0]
         else:
-            self.target = flint_fmpz_mod_mat(rows, columns, context_of(self.source))
+            self.target = flint_fmpz_mod_mat(rows, columns, modular_context(self.source))
             self.X = modular_matrix_of(self.target).integers
         return 0
 

@@ -24,7 +24,7 @@ def answer(question: Question, modulus: int, options: Options) -> tuple[Any, int
 
 
 def context_of(matrix: fmpz_mod_mat) -> Any:
-    return _core.context_of(matrix) if binding.AVAILABLE else fmpz_mod_ctx(matrix.modulus())
+    return _core.modular_context(matrix) if binding.AVAILABLE else fmpz_mod_ctx(matrix.modulus())
 
 
 def sparse_rows(matrix: Any, room: int) -> list[dict[int, int]] | None:

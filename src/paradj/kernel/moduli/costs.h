@@ -17,12 +17,12 @@ enum {
 static inline double pa_addmul_cycles(const pa_zmod *ring)
 {
     double size = (double)ring->size;
-    return size == 1 ? 4 : 20 + (size < 24 ? 1.7 * size * size : 6.4 * pow(size, 1.585));
+    return size == 1 ? 8 : 20 + (size < 24 ? 1.7 * size * size : 6.4 * pow(size, 1.585));
 }
 
 static inline double pa_remainder_cycles(const pa_zmod *ring)
 {
-    return ring->size == 1 ? 25 : 100 + 1.5 * pa_addmul_cycles(ring);
+    return ring->size == 1 ? 35 : 100 + 1.5 * pa_addmul_cycles(ring);
 }
 
 static inline double pa_scalar_cycles(const pa_zmod *ring, double products, double remainders)

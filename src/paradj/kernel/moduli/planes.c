@@ -132,19 +132,33 @@ static slong share(slong rows, int part, int parts)
     return rows * part / parts;
 }
 
+/* One lane of digits. A word has at most three, which are worth a way of their own. */
+static inline void split_residue(double *digits, slong count, const ulong *x, slong size)
+{
+    if (size > 1) {
+        mpz_struct holder;
+        fmpz view = pa_residue_view(&holder, x, size);
+        pa_digits(digits, PA_LANES, count, &view);
+        return;
+    }
+    const ulong half = 1 << (PA_DIGIT_BITS - 1);
+    ulong rest = *x;
+    for (slong d = 0; d < count; d++) {
+        digits[d * PA_LANES] = (double)((slong)((rest + half) % (2 * half)) - (slong)half);
+        rest = (rest >> PA_DIGIT_BITS) + ((rest & half) != 0);
+    }
+}
+
 static void load_rows(const pa_basis *basis, pa_planes P, pa_residues A, int part, int parts)
 {
     slong count = basis->digits - 1, end = share(A.r, part + 1, parts);
     scoped double *digits = pa_alloc(basis->job, count * PA_LANES, sizeof *digits);
-    mpz_struct holder;
-    for (slong j = 0; j < A.c; j += PA_LANES)
-        for (slong i = share(A.r, part, parts); i < end && basis->job->status == PA_OK; i++) {
-            for (slong lane = 0; lane < PA_LANES; lane++) {
-                fmpz x = 0;
-                if (j + lane < A.c)
-                    x = pa_residue_view(&holder, pa_residue_at(&A, i, j + lane), A.size);
-                pa_digits(digits + lane, PA_LANES, count, &x);
-            }
+    for (slong i = share(A.r, part, parts); i < end && basis->job->status == PA_OK; i++)
+        for (slong j = 0; j < A.c; j += PA_LANES) {
+            if (A.c - j < PA_LANES)
+                memset(digits, 0, pa_size_of(digits));
+            for (slong lane = 0; lane < pa_min(PA_LANES, A.c - j); lane++)
+                split_residue(digits + lane, count, pa_residue_at(&A, i, j + lane), A.size);
             residues_of_digits(basis, pa_cell(&P, i, j / PA_LANES), P.plane_step, digits, count);
         }
 }
@@ -178,6 +192,12 @@ static void carry_lane(const pa_basis *basis, ulong *x, const slong *sums)
     const slong size = basis->ring->size, digits = basis->digits;
     const ulong *m = basis->ring->limbs;
     __int128 carried = 0;
+    if (size == 1) {
+        for (slong d = digits - 1; d >= 0; d--)
+            carried = carried * (1 << PA_DIGIT_BITS) + sums[d * PA_LANES];
+        *x = (ulong)carried + (*m & (ulong)(carried >> 64));
+        return;
+    }
     for (slong k = 0, d = 0; k <= size; k++) {
         for (slong shift; d < digits && (shift = PA_DIGIT_BITS * d - 64 * k) < 64; d++)
             carried += (__int128)sums[d * PA_LANES] * ((__int128)1 << shift);

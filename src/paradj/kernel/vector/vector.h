@@ -42,6 +42,7 @@ typedef struct {
 typedef struct {
     double high[PA_LANES], middle[PA_LANES], low[PA_LANES], error[PA_LANES];
 } pa_sums;
+
 /* Primes with the product M, for remaindering modulo m; see moduli/planes.c. */
 typedef struct {
     slong count;
@@ -120,6 +121,7 @@ typedef struct {
     /* Rewrites `count` rows of sums of weight 2^(24·row), each at most 2^53 - 2^30, as digits of
      * magnitude at most 2^23 in rows that lie `step` apart. The values must fit. */
     void (*balance)(double *digits, slong step, const double *sums, slong count);
+
     /* For each row of x, whose residues lie `step` apart, writes count + PA_CRT_QUOTIENTS rows:
      * the residues times the factors, -q, and the two digits of -t. */
     void (*crt_terms)(double *terms, const double *x, slong step, slong rows,
