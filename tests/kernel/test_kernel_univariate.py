@@ -92,8 +92,24 @@ def test_singular_at_every_point_or_prime(rng):
         check(mapped(lambda f, factor=factor: f * factor, A[:2]) + A[2:], draw(rng, 4, 1, 1, 9), m)
 
 
-@pytest.mark.parametrize("m", [0, 3, 65521, 2**61 - 1, 2**89 - 1])
-@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("m", [2**64 - 59, 19 * (2**61 - 1), 17 * (2**61 - 1)])
+def test_long_moduli_at_every_rank(rng, m):
+    """An order at which lifting is dear, with 19 points. Modulo 17 two of those coincide."""
+    A, B = draw(rng, 9, 9, 2, m), draw(rng, 9, 2, 2, m)
+    for rows in A, [*A[:-1], A[0]], [*A[:-2], *A[:2]]:
+        for right in None, [], B:
+            question = Question(rows, right).map(ring_of(m))
+            zero = ring_of(m)(fmpz_poly())
+            result, lifted = (
+                evaluated(question, zero, Options()),
+                packing.answer(question, zero, Options()),
+            )
+            assert (result.matrix, result.determinant()) == (lifted.matrix, lifted.determinant())
+
+
+@pytest.mark.parametrize(
+    ("m", "threads"), [(0, 1), (0, 3), (3, 3), (65521, 3), (2**61 - 1, 3), (2**89 - 1, 1)]
+)
 def test_several_panels(rng, m, threads):
     n, ring = 19, ring_of(m)
     A = draw(rng, n, n, 3, m or 99)

@@ -241,7 +241,7 @@ static void compute_images(pa_job *job, const pa_poly_question *q, const pa_poly
     scoped pa_grid *grids = pa_alloc(job, most, sizeof *grids);
     if (!pa_running(job))
         return;
-    PA_PARALLEL(pa_team(job, plan->cycles))
+    PA_PARALLEL(plan->cycles < PA_PARALLEL_JOB_CYCLES ? 1 : job->threads)
     {
         prime_round w = {
             job, q, plan, &t, stride, .grids = grids, .tables = tables, .table_size = size};
@@ -295,12 +295,9 @@ fmpz_mat pa_poly_result_new(pa_job *job, const pa_poly_question *q, const pa_pol
     return pa_mat_new(job, panels, plan->shape.r * plan->shape.s * PA_LANES);
 }
 
-void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan)
+static void on_grids(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan)
 {
     bool lifts = plan->points == PA_WORKING_PRIMES;
-    if (plan->points == PA_NO_POINTS)
-        pa_job_fail(job, PA_TOO_LONG);
-    pa_job_expect(job, plan->cycles);
     scoped pa_modulus *moduli = pa_alloc(job, lifts ? plan->bits / 22 + 2 : 1, sizeof *moduli);
     if (!pa_running(job))
         return;
@@ -329,4 +326,15 @@ void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const p
         pa_reconstruct(job, &out, &congruences);
     if (lifts && q->modulus)
         reduce_result(job, X, q->modulus);
+}
+
+void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan)
+{
+    pa_job_expect(job, plan->cycles);
+    if (plan->points == PA_NO_POINTS)
+        pa_job_fail(job, PA_TOO_LONG);
+    else if (plan->points == PA_OWN_MODULUS)
+        pa_poly_cramer_own_modulus(job, X, q, plan);
+    else
+        on_grids(job, X, q, plan);
 }

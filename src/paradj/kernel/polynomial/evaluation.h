@@ -12,4 +12,8 @@ fmpz_mat pa_poly_result_new(pa_job *job, const pa_poly_question *q, const pa_pol
 /* Fills such a matrix. Residues come out from 0 up. */
 void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan);
 
+/* The same for PA_OWN_MODULUS. */
+void pa_poly_cramer_own_modulus(pa_job *job, fmpz_mat *X, const pa_poly_question *q,
+                                const pa_poly_plan *plan);
+
 #endif

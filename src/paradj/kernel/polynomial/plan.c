@@ -1,5 +1,7 @@
 #include "polynomial/plan.h"
 
+#include "moduli/costs.h"
+#include "moduli/moduli.h"
 #include "stages/bounds.h"
 #include "stages/cutoffs.h"
 
@@ -131,6 +133,30 @@ static void consider(pa_poly_plan *plan, const pa_poly_question *q, pa_points po
     }
 }
 
+static void consider_own_modulus(pa_poly_plan *plan, const pa_poly_question *q)
+{
+    pa_zmod ring;
+    pa_zmod_init(&ring, q->modulus);
+    double points = (double)plan->length, results = (double)(q->n * q->columns + 1);
+    double inputs = (double)pa_poly_entry_count(q), moved = inputs + results;
+    double products = points * (inputs * (double)plan->entry_length + results * points);
+    double point = pa_cramer_mod_cycles(q->n, q->has_right_side ? q->columns : -1, q->modulus) +
+                   2000 + 2 * moved * pa_remainder_cycles(&ring);
+    double cycles = points * point +
+                    pa_scalar_cycles(&ring, 12 * points * points, 2 * points * points) +
+                    fmin(pa_planes_cycles(&ring, products, 3 * points * (moved + points)),
+                         pa_scalar_cycles(&ring, products, points * moved));
+    if (plan->length > MAX_SIDE || cycles >= plan->cycles)
+        return;
+    for (slong factor = 2; factor < plan->length; factor++)
+        if (fmpz_fdiv_ui(q->modulus, (ulong)factor) == 0)
+            return;
+    plan->points = PA_OWN_MODULUS;
+    plan->shape = (pa_grid_shape){1, plan->length};
+    plan->point_cycles = point;
+    plan->cycles = cycles;
+}
+
 static void choose_points(pa_poly_plan *plan, const pa_poly_question *q)
 {
     slong widest = pa_min(plan->length, MAX_SIDE), bits = plan->bits;
@@ -139,15 +165,19 @@ static void choose_points(pa_poly_plan *plan, const pa_poly_question *q)
     double terms = (double)(pa_poly_entry_count(q) + q->n * PA_LANES / 2) * (double)plan->powers;
     double digits = (double)(plan->entry_bits / PA_DIGIT_BITS);
     double reduction = primes * (terms + digits * (3 + terms / 8));
+    double remainders =
+        q->modulus ? pa_multiplication_cycles(sqrt((double)(bits * fmpz_bits(q->modulus)))) : 0;
     for (slong r = 1; r <= widest && bits <= pa_min(PA_MAX_BITS, PRIME_SUPPLY_BITS / r); r *= 2)
         consider(plan, q, PA_WORKING_PRIMES, r, primes,
-                 reduction + coefficients * pa_reconstruction_cycles(bits));
+                 reduction + coefficients * (pa_reconstruction_cycles(bits) + 2 * remainders));
 
     const fmpz *m = q->modulus;
     if (m && fmpz_is_small(m) && *m < PA_PRIME_LIMIT && n_is_prime((ulong)*m))
         for (slong r = 1; r <= widest; r++)
             if ((*m - 1) % r == 0)
                 consider(plan, q, PA_OWN_PRIME, r, 1, 5 * coefficients);
+    if (m)
+        consider_own_modulus(plan, q);
 }
 
 pa_poly_plan pa_poly_plan_of(pa_job *job, const pa_poly_question *q)

@@ -22,6 +22,7 @@ typedef enum {
     PA_NO_POINTS,      /* there are not enough primes with enough points */
     PA_WORKING_PRIMES, /* the answer over Z, which is then reduced if there is a modulus */
     PA_OWN_PRIME,      /* the modulus is a prime that the vector loops take */
+    PA_OWN_MODULUS,    /* any modulus, if it has no prime factor below the number of points */
 } pa_points;
 
 typedef struct {
