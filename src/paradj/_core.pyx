@@ -28,6 +28,7 @@ include "_bridge/floats.pxi"
 include "_bridge/polynomials.pxi"
 include "_bridge/univariate.pxi"
 include "_bridge/pencil.pxi"
+include "_bridge/mpoly.pxi"
 
 cdef dict METHODS = {
     "auto": PA_AUTO,

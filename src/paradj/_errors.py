@@ -1,4 +1,4 @@
-"""Why a matrix has no inverse."""
+"""Why a question has no answer."""
 
 
 class SingularMatrixError(ZeroDivisionError, ValueError):
@@ -8,6 +8,10 @@ class SingularMatrixError(ZeroDivisionError, ValueError):
 
     def __init__(self, message: str = "the matrix is singular") -> None:
         super().__init__(message)
+
+
+class TooManyTermsError(Exception):
+    """Expanding was given up, because it passed the budget of terms that the caller set."""
 
 
 def no_fractions(ring: str) -> TypeError:

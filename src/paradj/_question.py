@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from paradj._bridge import memory_guard
-from paradj._pure.ring import Rows
+from paradj._pure.ring import Rows, SparseRow
 
 Convert = Callable[[Any], Any]
 
@@ -52,6 +52,11 @@ class Question(NamedTuple):
             for j, x in zip(columns, values, strict=True):
                 row[j] = x
         return Question(A, self.B, self.divided)
+
+    def nonzero_rows(self, is_nonzero: Callable[[Any], bool]) -> list[SparseRow]:
+        pattern = self.pattern or [list(range(len(self.A)))] * len(self.A)
+        lines = zip(pattern, self.A, strict=True)
+        return [{j: x for j, x in zip(*line, strict=True) if is_nonzero(x)} for line in lines]
 
     def in_lists(self) -> "Question":
         """For FLINT's matrices."""

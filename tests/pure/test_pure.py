@@ -164,19 +164,19 @@ def test_padding_borders_with_the_identity(n, size):
 
 def test_minors_are_counted_from_the_zero_pattern():
     tridiagonal = [[int(abs(i - j) < 2) for j in range(40)] for i in range(40)]
-    assert minors.count_is_within(2000, tridiagonal)
-    assert not minors.count_is_within(2000, [[1] * 40] * 40)
+    assert minors.counts(2000, tridiagonal)
+    assert not minors.counts(2000, [[1] * 40] * 40)
 
 
 def test_the_count_of_minors_follows_the_question_and_not_the_order_of_the_rows():
     band = [[int(abs(i - j) < 3) for j in range(40)] for i in range(40)]
     random.Random(0).shuffle(band)
-    assert minors.count_is_within(6 * 40, band, [])
-    assert not minors.count_is_within(6 * 40, band, [[1]] * 40)
+    assert minors.counts(6 * 40, band, [])
+    assert not minors.counts(6 * 40, band, [[1]] * 40)
     dense = [[1] * 8] * 8
     for B, count in ([], 2**8 - 1), ([[1]] * 8, 2**9 - 2), (None, 2**9 - 2):
-        assert minors.count_is_within(count, dense, B)
-        assert not minors.count_is_within(count - 1, dense, B)
+        assert minors.counts(count, dense, B)
+        assert not minors.counts(count - 1, dense, B)
 
 
 def test_elimination_of_a_band_is_linear_in_the_order():

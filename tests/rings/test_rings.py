@@ -24,7 +24,8 @@ from ring_samples import (
 )
 
 import paradj
-from paradj._routes import polynomials
+from paradj._routes import polynomial_choice
+from paradj._routes.polynomial_costs import Forecast
 
 
 def check_ring(draw, method, orders):
@@ -56,7 +57,8 @@ def test_a_method_that_does_not_fit_says_so(name):
 
 
 def test_sparse_polynomials_past_the_limit_on_minors(monkeypatch):
-    monkeypatch.setattr(polynomials, "MAX_MINORS", 0)
+    monkeypatch.setattr(Forecast, "minor_counts", None)
+    monkeypatch.setattr(polynomial_choice, "MAX_SMALL_ORDER", 0)
     check_ring(UNPACKED_RINGS["many variables"], "auto", range(1, 5))
 
 

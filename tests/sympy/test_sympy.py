@@ -105,7 +105,7 @@ def test_classes(kind, corner):
 def test_sums_are_built_in_the_order_of_sympy():
     rng = random.Random(0)
     variables = [z, Symbol("a10"), x, Symbol("a9"), Symbol("x", real=True)]
-    assert sums.can_build([I, *variables])
+    assert sums._matches_sympy()
     numbers = [S.One, S.One, S.NegativeOne, S.Half, S(-12), S(5), Rational(-2, 3), S(1.0), S(-0.3)]
     for _ in range(100):
         monomials = [

@@ -7,11 +7,24 @@ pure-Python routes.
 import os
 import sys
 import warnings
+from typing import Any
 
 import flint
 
 import paradj._core as _core
 from paradj._options import Options
+
+
+def _mpoly_samples() -> list[object]:
+    names, order = ("x", 3), flint.Ordering.deglex
+    contexts: list[Any] = [
+        flint.fmpz_mpoly_ctx.get(names, ordering=order),
+        flint.nmod_mpoly_ctx.get(names, modulus=7, ordering=order),
+        flint.fmpz_mod_mpoly_ctx.get(names, modulus=7, ordering=order),
+        flint.fmpq_mpoly_ctx.get(names, ordering=order),
+    ]
+    *samples, last = (5 * context.gen(1) + 3 for context in contexts)
+    return [*samples, last / 7]
 
 
 def _bind() -> bool:
@@ -31,6 +44,7 @@ def _bind() -> bool:
     context = flint.fmpz_mod_ctx(7)
     residues = flint.fmpz_mod_mat([[1, 2, 3], [4, 5, 6]], context)
     problem = problem or _core.bind_residues(residues, context)
+    problem = problem or _core.bind_mpolys(*_mpoly_samples())
     if problem:
         warnings.warn(
             f"paradj falls back to pure Python, which is much slower: {problem} "

@@ -2,22 +2,31 @@
 
 It neither divides nor forms anything larger than a minor, which outweighs its exponential count
 of products at small orders and on sparse matrices. A set of columns is a bit mask, in which the
-columns of B follow those of A.
+columns of B follow those of A. The rows of A are lists, or dicts of their non-zero entries.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from heapq import heapify, heappop, heappush
 from typing import Any, NamedTuple
 
 from paradj._options import Progress
-from paradj._pure.dense import column_count, times
+from paradj._pure.dense import column_count
 from paradj._pure.meter import Meter
-from paradj._pure.permutation import Permutation
+from paradj._pure.permutation import is_odd
 from paradj._pure.ring import Ring, Rows, SparseRow
 
 # A column of B costs about as many products as the determinant, and the adjugate three times that.
 MAX_COLUMNS = 2
+# Above this order only a sparse matrix has few minors, and its adjugate is too large a detour.
+MAX_ADJUGATE_ORDER = 256
+_LAYER = 1000  # units of progress
 
 Minors = dict[int, Any]
+Sum = list[tuple[int, Any, Any]]  # For each product, whether it is negated, and its two factors.
+# All the arithmetic: the values of sums that do not depend on each other, each a new object.
+Evaluate = Callable[[list[Sum], Progress | None], list[Any]]
 
 
 class _Step(NamedTuple):
@@ -33,113 +42,183 @@ class _Step(NamedTuple):
 
 
 def cramer(
-    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
+    A: Sequence[Any],
+    B: Rows | None,
+    ring: Ring[Any],
+    progress: Progress | None = None,
+    evaluate: Evaluate | None = None,
 ) -> tuple[Rows, Any]:
     """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
-    rows, permutation = _ordered(A, lambda x: not ring.is_zero(x))
-    if B is None:
-        return permutation.undo(*_by_cofactors(rows, None, ring, progress), ring.zero)
-    expand = _by_columns if column_count(B) <= MAX_COLUMNS else _by_cofactors
-    X, det = expand(rows, permutation.apply_to_right_side(B), ring, progress)
-    return permutation.undo_product(X, det, ring.zero)
-
-
-def count_is_within(limit: int, A: Rows, B: Rows | None = None) -> bool:
-    """Tell from which entries are true whether `cramer` forms at most `limit` minors."""
-    rows, permutation = _ordered(A, bool)
-    if B is not None and column_count(B) <= MAX_COLUMNS:
-        passes = [_steps(_augmented(rows, permutation.apply_to_right_side(B), bool), bool(B))]
+    rows, n = _sparse(A, lambda x: not ring.is_zero(x)), len(A)
+    by_cofactors = needs_cofactors(n, B)
+    layers = 4 * n + 1 + n * bool(B) if by_cofactors else n + bool(B)
+    meter = Meter(progress, layers * _LAYER)
+    expansion = _Expansion(rows, ring, evaluate or partial(by_operators, ring.zero), meter)
+    if by_cofactors:
+        X, det = expansion.by_cofactors()
+        X = X if B is None else expansion.product(X, B)
     else:
-        passes = [_steps(rows, True), _steps(rows[::-1], True)]
+        X, det = expansion.by_columns(B or [])
+    meter.finish()
+    return X, det
+
+
+def needs_cofactors(n: int, B: Rows | None) -> bool:
+    return B is None or (column_count(B) > MAX_COLUMNS and n <= MAX_ADJUGATE_ORDER)
+
+
+def counts(limit: int, A: Sequence[Any], B: Rows | None = None) -> list[int] | None:
+    """Tell from which entries are true how many minors of each order from 1 on `cramer` forms.
+
+    Return None if they are more than `limit` in all.
+    """
+    rows = _sparse(A, bool)
+    order = _order(rows)
+    if needs_cofactors(len(A), B):
+        passes = [_steps(rows, order, True), _steps(rows, order[::-1], True)]
+    else:
+        passes = [_steps(_augmented(rows, B or [], bool), order, bool(B))]
+    found = [0] * len(A)
     for steps in passes:
         masks = {0}
-        for step in steps:
+        for k, step in enumerate(steps):
             grown = {mask | 1 << j for mask in masks for j in step.entries if not mask >> j & 1}
             masks = set(filter(step.admits, grown))
+            found[k] += len(masks)
             limit -= len(masks)
             if limit < 0:
-                return False
-    return True
+                return None
+    return found
 
 
-def _by_columns(
-    rows: list[SparseRow], B: Rows, ring: Ring[Any], progress: Progress | None
-) -> tuple[Rows, Any]:
-    """Cramer's rule: each entry of adj(A)·B is a minor of [A | B] of the highest order."""
-    n, zero = len(rows), ring.zero
-    meter = Meter(progress, n)
-    minors = {0: ring.one}
-    for step in _steps(_augmented(rows, B, lambda x: not ring.is_zero(x)), bool(B)):
-        minors = _extend(minors, step, ring)
+def by_operators(zero: Any, sums: list[Sum], progress: Progress | None) -> list[Any]:
+    meter, values = Meter(progress, len(sums)), []
+    for products in sums:
+        total = zero if products else zero + zero
+        for negated, a, b in products:
+            total = total - a * b if negated else total + a * b
+        values.append(total)
         meter.advance()
-    meter.finish()
-    everything = (1 << n) - 1
-
-    def replacing(j: int, k: int) -> Any:
-        minor = minors.get(everything ^ (1 << j) | 1 << (n + k), zero)
-        return zero - minor if (n - 1 - j) % 2 else minor
-
-    X = [[replacing(j, k) for k in range(len(row))] for j, row in enumerate(B)]
-    return X, minors.get(everything, zero)
+    return values
 
 
-def _by_cofactors(
-    rows: list[SparseRow], B: Rows | None, ring: Ring[Any], progress: Progress | None
-) -> tuple[Rows, Any]:
-    """A cofactor of row i is a sum of products of a minor above that row and a minor below it."""
-    n = len(rows)
-    above, below = [{0: ring.one}], [{0: ring.one}]
-    for step in _steps(rows, True):
-        above.append(_extend(above[-1], step, ring))
-    for step in _steps(rows[::-1], True)[:-1]:
-        below.append(_extend(below[-1], step, ring))
+class _Expansion:
+    def __init__(
+        self, rows: list[SparseRow], ring: Ring[Any], evaluate: Evaluate, meter: Meter
+    ) -> None:
+        self._rows, self._ring, self._evaluate, self._meter = rows, ring, evaluate, meter
+        self._order = _order(rows)
+        # The empty minor carries the sign of the order of the rows.
+        self._empty = {0: ring.zero - ring.one if is_odd(self._order) else ring.one}
+        self._everything = (1 << len(rows)) - 1
 
-    everything = (1 << n) - 1
-    meter = Meter(progress, sum(map(len, above[:n])) + n * n * column_count(B))
-    adj = [[ring.zero] * n for _ in rows]
-    for i in range(n):
-        lower_minors = below[n - 1 - i]
-        # The lower rows were taken in reverse order.
-        reversal = (n - 1 - i) * (n - 2 - i) // 2
-        for upper_columns, upper in above[i].items():
-            free = [j for j in range(n) if not upper_columns >> j & 1]
+    def by_columns(self, B: Rows) -> tuple[Rows, Any]:
+        """Cramer's rule: each entry of adj(A)·B is a minor of [A | B] of the highest order."""
+        ring, n, everything = self._ring, len(self._rows), self._everything
+        rows, minors = _augmented(self._rows, B, lambda x: not ring.is_zero(x)), self._empty
+        for step in _steps(rows, self._order, bool(B)):
+            minors = self._extend(minors, step)
+
+        def replacing(j: int, k: int) -> Sum:
+            minor = minors.get(everything ^ (1 << j) | 1 << (n + k), ring.zero)
+            return [((n - 1 - j) % 2, ring.one, minor)]
+
+        sums = [[replacing(j, k) for k in range(len(row))] for j, row in enumerate(B)]
+        return B and self._matrix(sums, 1), minors.get(everything, ring.zero)
+
+    def by_cofactors(self) -> tuple[Rows, Any]:
+        """A cofactor of a row is a sum of products of a minor above that row and one below it."""
+        rows, order, n = self._rows, self._order, len(self._rows)
+        above, below = [self._empty], [{0: self._ring.one}]
+        for step in _steps(rows, order, True):
+            above.append(self._extend(above[-1], step))
+        for step in _steps(rows, order[::-1], True)[:-1]:
+            below.append(self._extend(below[-1], step))
+
+        is_symmetric = all(
+            i in rows[j] and rows[j][i] == x for i, row in enumerate(rows) for j, x in row.items()
+        )
+        sums: list[list[Sum]] = [[[] for _ in rows] for _ in rows]
+        for k, i in enumerate(order):
+            for j, product in self._cofactor_products(above[k], below[n - 1 - k], n - 1 - k):
+                if not is_symmetric or j <= i:
+                    sums[j][i].append(product)
+        adj, det = self._matrix(sums, 2 * n), above[n].get(self._everything, self._ring.zero)
+        if is_symmetric:
+            del sums, above, below
+            mirrored = [(j, i) for j in range(n) for i in range(j)]
+            copies = self._values([[(0, self._ring.one, adj[i][j])] for j, i in mirrored], 1)
+            for (j, i), x in zip(mirrored, copies, strict=True):
+                adj[j][i] = x
+        return adj, det
+
+    def product(self, X: Rows, B: Rows) -> Rows:
+        columns = _sparse(list(zip(*B, strict=True)), lambda x: not self._ring.is_zero(x))
+        sums = [[[(0, row[j], x) for j, x in column.items()] for column in columns] for row in X]
+        return self._matrix(sums, len(X))
+
+    def _cofactor_products(
+        self, above: Minors, below: Minors, height: int
+    ) -> Iterator[tuple[int, tuple[int, Any, Any]]]:
+        """Yield each with the column that it leaves out."""
+        reversal = height * (height - 1) // 2  # The lower rows were taken in reverse order.
+        for upper_columns, upper in above.items():
+            free = [j for j in range(len(self._rows)) if not upper_columns >> j & 1]
             crossings = reversal + sum((upper_columns >> j).bit_count() for j in free)
             for rank, j in enumerate(free):
-                lower = lower_minors.get(everything ^ upper_columns ^ (1 << j))
+                lower = below.get(self._everything ^ upper_columns ^ (1 << j))
                 if lower is not None:
-                    adj[j][i] = _add_signed(adj[j][i], upper * lower, crossings + rank)
-            meter.advance()
-    X = times(adj, B, meter)
-    meter.finish()
-    return X, above[n].get(everything, ring.zero)
+                    yield j, ((crossings + rank) % 2, upper, lower)
+
+    def _extend(self, minors: Minors, step: _Step) -> Minors:
+        """Return the non-zero minors of the same rows with one more put beneath them."""
+        sums: defaultdict[int, Sum] = defaultdict(list)
+        for j, x in step.entries.items():
+            for mask, minor in minors.items():
+                if not mask >> j & 1 and ((grown := mask | 1 << j) in sums or step.admits(grown)):
+                    sums[grown].append(((mask >> j).bit_count() % 2, x, minor))
+        values = zip(sums, self._values(list(sums.values()), 1), strict=True)
+        return {mask: minor for mask, minor in values if not self._ring.is_zero(minor)}
+
+    def _matrix(self, sums: list[list[Sum]], layers: int) -> Rows:
+        values = iter(self._values([x for row in sums for x in row], layers))
+        return [[next(values) for _ in row] for row in sums]
+
+    def _values(self, sums: list[Sum], layers: int) -> list[Any]:
+        end = self._meter.done + layers * _LAYER
+        values = self._evaluate(sums, self._meter.part(layers * _LAYER))
+        self._meter.move_to(end)
+        return values
 
 
-def _extend(minors: Minors, step: _Step, ring: Ring[Any]) -> Minors:
-    """Return the non-zero minors of the same rows with one more put beneath them."""
-    extended: Minors = {}
-    for j, x in step.entries.items():
-        for mask, minor in minors.items():
-            if not mask >> j & 1 and ((grown := mask | 1 << j) in extended or step.admits(grown)):
-                total = extended.get(grown, ring.zero)
-                extended[grown] = _add_signed(total, x * minor, (mask >> j).bit_count())
-    return {mask: minor for mask, minor in extended.items() if not ring.is_zero(minor)}
+def _sparse(A: Sequence[Any], is_nonzero: Callable[[Any], bool]) -> list[SparseRow]:
+    return [
+        row if type(row) is dict else {j: x for j, x in enumerate(row) if is_nonzero(x)}
+        for row in A
+    ]
 
 
-def _add_signed(total: Any, term: Any, swaps: int) -> Any:
-    return total - term if swaps % 2 else total + term
-
-
-def _ordered(A: Rows, is_nonzero: Callable[[Any], bool]) -> tuple[list[SparseRow], Permutation]:
+def _order(rows: list[SparseRow]) -> list[int]:
     """Take next the row that brings the fewest new columns: k rows on c have C(c, k) minors."""
-    rows = [{j: x for j, x in enumerate(row) if is_nonzero(x)} for row in A]
-    new_columns = {i: set(row) for i, row in enumerate(rows)}
+    rows_with: defaultdict[int, list[int]] = defaultdict(list)
+    for i, row in enumerate(rows):
+        for j in row:
+            rows_with[j].append(i)
+    new_columns = dict(enumerate(map(len, rows)))
+    heap = [(count, i) for i, count in new_columns.items()]
+    heapify(heap)
     order = []
     while new_columns:
-        order.append(min(new_columns, key=lambda i: len(new_columns[i])))
-        taken = new_columns.pop(order[-1])
-        for columns in new_columns.values():
-            columns -= taken
-    return [rows[i] for i in order], Permutation.of(order, list(range(len(A))))
+        _, i = heappop(heap)  # A row's older items have higher counts, and so come too late.
+        if new_columns.pop(i, None) is None:
+            continue
+        order.append(i)
+        touched = [k for j in rows[i] for k in rows_with.pop(j, ()) if k in new_columns]
+        for k in touched:
+            new_columns[k] -= 1
+        for k in set(touched):
+            heappush(heap, (new_columns[k], k))
+    return order
 
 
 def _augmented(
@@ -149,9 +228,9 @@ def _augmented(
     return [u | v for u, v in zip(rows, right, strict=True)] if B else rows
 
 
-def _steps(rows: list[SparseRow], spare: int) -> list[_Step]:
+def _steps(rows: list[SparseRow], order: list[int], spare: int) -> list[_Step]:
     closed, steps = (1 << len(rows)) - 1, []
-    for row in reversed(rows):
-        steps.append(_Step(row, len(rows), closed, spare))
-        closed &= ~sum(1 << j for j in row)
+    for i in reversed(order):
+        steps.append(_Step(rows[i], len(rows), closed, spare))
+        closed &= ~sum(1 << j for j in rows[i])
     return steps[::-1]

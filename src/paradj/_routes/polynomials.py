@@ -1,75 +1,74 @@
-"""FLINT's multivariate polynomials, and the choice of a route for them.
+"""FLINT's multivariate polynomials, over the integers, the rationals or a modulus.
 
-Every other finitely generated ring is a quotient of a ring of polynomials, and is lifted to it.
+Every other finitely generated ring is a quotient of such a ring, and is lifted to it.
 """
 
-from math import comb, lcm, prod
+from itertools import chain
+from math import lcm
 from typing import Any
 
-from flint import (
-    fmpq,
-    fmpq_mpoly,
-    fmpq_mpoly_ctx,
-    fmpz_mod_mpoly_ctx,
-    fmpz_mpoly_ctx,
-    nmod_mpoly_ctx,
-)
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
-from paradj._bridge import binding
+from paradj._bridge import binding, memory_guard
+from paradj._core import MpolyRing
+from paradj._errors import TooManyTermsError
 from paradj._options import Options
-from paradj._pure import minors
-from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
-from paradj._routes import clearing, exact_division
-from paradj._routes.kronecker import Packing
+from paradj._routes import clearing, polynomial_choice
+from paradj._routes.terms import Terms, context_of, from_terms, terms_of
 
-# From exponents to non-zero coefficients, each an int or an `fmpq`: the form of other libraries.
-Terms = dict[tuple[int, ...], Any]
+__all__ = ["Terms", "answer", "answer_of_terms", "context_of", "from_terms", "terms_of"]
 
-# Packing wins while it has at most this many slots for each term that the result can have:
-# the first figure if the rival keeps few minors (dense order 9), and else the second.
-MAX_SLOTS_PER_TERM = 3, 12
-FEW_MINORS = 2**10
-# Past this size of the packed result, not even a named method packs sparse entries.
-MAX_SPARSE_PACKED_BYTES = 2**28
-# Shared minors beat elimination while they are at most this many: dense order 13.
-MAX_MINORS = 2**14
+# On pairs of an fmpq and an fmpz_mpoly.
+_CONTENTS = clearing.Fractions(1, lambda x: int(x[0].q), lcm, lambda x, s: x[1] * (x[0] * s).p)
 
 
-_FRACTIONS = clearing.Fractions(
-    1,
-    lambda x: lcm(*(int(c.denominator) for c in x.values())),
-    lcm,
-    lambda x, scale: {monomial: int(c * scale) for monomial, c in x.items()},
-)
+def answer(question: Question, context: Any, options: Options, budget: int | None = None) -> Answer:
+    """Take and return polynomials of `context`, of any of the four kinds. Nothing is divided.
 
-
-def answer(question: Question, context: Any, options: Options) -> Answer:
-    """Take and return polynomials of `context`, of any of the four kinds. Nothing is divided."""
-    result = answer_of_terms(question.map(terms_of), context.nvars(), options)
-    return result.map(lambda x: from_terms(x, context))
-
-
-def context_of(variables: int, modulus: int = 0, *, has_fractions: bool = False) -> Any:
-    names = "x", variables
-    if not modulus:
-        return (fmpq_mpoly_ctx if has_fractions else fmpz_mpoly_ctx).get(names, "lex")
-    kind = nmod_mpoly_ctx if modulus < 2**64 else fmpz_mod_mpoly_ctx
-    return kind.get(names, modulus=modulus, ordering="lex")
-
-
-def answer_of_terms(question: Question, variables: int, options: Options) -> Answer:
-    """As `answer`, with int coefficients if the entries have no denominators."""
-    cleared, factors, total = clearing.clear(question, _FRACTIONS)
-    result = _answer_over_integers(cleared.dense({}), variables, options)
-
-    divisors = [divisor for _, divisor in factors]
-    if {total, *divisors} == {1}:
+    With a `budget`, raise TooManyTermsError as soon as the results, or those of one step, are seen
+    to have more terms in all, or the work to be out of proportion to so many.
+    """
+    if isinstance(context, fmpq_mpoly_ctx) and binding.AVAILABLE:
+        return _answer_over_rationals(question, context, options, budget)
+    result = polynomial_choice.answer(question, context, options, budget)
+    if budget is None:
         return result
-    rows, det = result
-    return Answer(
-        [list(map(_divide, row, divisors)) for row in rows], lambda: _divide(det(), total)
-    )
+    det = result.determinant()
+    if len(det) + sum(map(len, chain.from_iterable(result.matrix))) > budget:
+        raise TooManyTermsError
+    return Answer.of(result.matrix, det)
+
+
+def _answer_over_rationals(
+    question: Question, context: Any, options: Options, budget: int | None
+) -> Answer:
+    """FLINT keeps an fmpq_mpoly primitive, which would cost a gcd in every sum."""
+    integral = fmpz_mpoly_ctx.get(context.names(), context.ordering())
+    fractions, integers = MpolyRing(context), MpolyRing(integral)
+    pairs = question.map(lambda x: fractions.split_content(x, integers))
+    cleared, factors, total = clearing.clear(pairs, _CONTENTS)
+    rows, det = answer(cleared, integral, options, budget)
+
+    def divided(x: Any, divisor: int) -> Any:
+        if len(x) > 2**12:  # Two copies.
+            memory_guard.require(
+                len(x) * (160 + 4 * context.nvars() + x.coefficient(0).bit_length() // 4)
+            )
+        quotient = fmpq_mpoly(x, context)
+        return quotient if divisor == 1 else quotient / divisor
+
+    for row in rows:  # In place, so that the result is not held twice.
+        for j, (_, divisor) in enumerate(factors):
+            row[j] = divided(row[j], divisor)
+    return Answer(rows, lambda: divided(det(), total))
+
+
+def answer_of_terms(question: Question, variables: int, modulus: int, options: Options) -> Answer:
+    """As `answer`, with int coefficients if the entries have no others. The modulus may be 0."""
+    has_fractions = any(type(c) is not int for x in question.entries() for c in x.values())
+    context = context_of(variables, modulus, has_fractions=has_fractions)
+    return answer(question.map(lambda x: from_terms(x, context)), context, options).map(terms_of)
 
 
 def reduce_roots(polynomial: Any, roots: dict[int, tuple[int, Any]]) -> Any:
@@ -79,68 +78,3 @@ def reduce_roots(polynomial: Any, roots: dict[int, tuple[int, Any]]) -> Any:
         if degrees[k] >= degree:
             polynomial %= polynomial.context().gen(k) ** degree - value
     return polynomial
-
-
-def terms_of(polynomial: Any) -> Terms:
-    coefficients = polynomial.coeffs()
-    if not isinstance(polynomial, fmpq_mpoly):
-        coefficients = map(int, coefficients)
-    monomials = (tuple(map(int, monomial)) for monomial in polynomial.monoms())
-    return dict(zip(monomials, coefficients, strict=True))
-
-
-def from_terms(terms: Terms, context: Any) -> Any:
-    if hasattr(context, "modulus"):
-        # from_dict would keep a term whose coefficient is a multiple of the modulus.
-        modulus = int(context.modulus())
-        terms = {monomial: r for monomial, c in terms.items() if (r := c % modulus)}
-    return context.from_dict(terms)
-
-
-def _divide(terms: Terms, divisor: int) -> Terms:
-    return {monomial: fmpq(c, divisor) for monomial, c in terms.items()}
-
-
-def _answer_over_integers(question: Question, variables: int, options: Options) -> Answer:
-    method, rows, n = options.method, question.A, len(question.A)
-    needs_kernel = method in ("multimodular", "outer-product")
-    if needs_kernel or binding.serves(options):
-        packing = Packing(question, variables)
-        if _packing_wins(packing, question, variables):
-            return packing.answer(question, options)
-        if needs_kernel:
-            if n * n * packing.slots * packing.slot_bytes > MAX_SPARSE_PACKED_BYTES:
-                raise ValueError(
-                    f"method {method!r} packs polynomials into integers, "
-                    "and these are too sparse for that; use 'auto'"
-                )
-            return packing.answer(question, options)
-
-    context = fmpz_mpoly_ctx.get(("x", variables), "lex")
-    ring = exact_division.FloorDivisionRing(context.constant(0))
-    entries = question.map(context.from_dict)
-    if method == "auto" and minors.count_is_within(MAX_MINORS, rows, question.B):
-        return Answer.of(*minors.cramer(entries.A, entries.B, ring, options.progress)).map(terms_of)
-    return exact_division.answer(entries, ring, options).map(terms_of)
-
-
-def _packing_wins(packing: Packing, question: Question, variables: int) -> bool:
-    rows = question.A
-    right = {monomial for row in question.B or () for x in row for monomial in x}
-    terms = _most_terms(rows, variables) * max(len(right), 1)
-    always, at_most = (ratio * terms for ratio in MAX_SLOTS_PER_TERM)
-    if always < packing.slots <= at_most:
-        return not minors.count_is_within(FEW_MINORS + 4 * len(rows) ** 2, rows, question.B)
-    return packing.slots <= always
-
-
-def _most_terms(rows: Rows, variables: int) -> int:
-    """Bound the terms of a minor: each is a product of one monomial from every row."""
-    monomials = [set().union(*row) or {(0,) * variables} for row in rows]
-    degree = sum(max(map(sum, row)) for row in monomials)
-    distinct = len(set().union(*monomials))
-    return min(
-        prod(map(len, monomials)),
-        comb(distinct + len(rows), len(rows)),
-        comb(degree + variables, variables),
-    )

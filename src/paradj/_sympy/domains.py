@@ -92,7 +92,8 @@ def answer_in(domain: Any, question: Question, options: Options) -> Answer:
     lifted = question.read(lift.split)
     if any(lift.relations):
         return algebraic.answer(lifted, lift.relations, options).map(lift.join)
-    return polynomials.answer_of_terms(lifted, len(lift.relations), options).map(lift.join)
+    variables, modulus = len(lift.relations), sides.characteristic(domain)
+    return polynomials.answer_of_terms(lifted, variables, modulus, options).map(lift.join)
 
 
 def _answer_in_field(domain: Any, question: Question, options: Options) -> Answer:

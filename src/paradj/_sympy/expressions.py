@@ -5,18 +5,19 @@ from math import prod
 from numbers import Complex
 from typing import Any
 
-from sympy import Basic, Mul, S, Symbol, count_ops, sympify
+from sympy import Basic, Mul, S, Symbol, sympify
 from sympy.utilities.iterables import connected_components
 
 from paradj._errors import SingularMatrixError
 from paradj._options import Options
 from paradj._pure.meter import Meter, metered
-from paradj._pure.ring import Rows
+from paradj._pure.ring import Rows, SparseRow
 from paradj._question import Answer, Question
 from paradj._rings import rationals
 from paradj._routes import algebraic, complex_numbers
 from paradj._sympy import inner_floats, pencils, quotients, singularity
 from paradj._sympy.generators import Generators, to_fmpq, to_rational
+from paradj._sympy.operation_counts import OperationCounter
 
 # Up to this order SymPy expands and cancels each cofactor. Above, it leaves products as they are.
 MAX_SIMPLIFIED_ORDER = 4
@@ -41,11 +42,12 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     needs_no_blocks = question.divided or question.B
     if needs_no_blocks and (pencil := pencils.answer(question, generators, options)):
         return pencil
-    question = question.dense(S.Zero)
+    if len(question.A) <= MAX_SIMPLIFIED_ORDER:
+        question = question.dense(S.Zero)
     if question.divided:
         if rationalized := _answer_rationalized(question, generators, options):
             return rationalized
-        _require_regular(question.A, options)
+        _require_regular(Question(question.A, [], pattern=question.pattern), options)
     if not generators.hold_floats:
         return _answer_scanned(question, generators, options)
     wide = inner_floats.widened(question)
@@ -69,7 +71,7 @@ def _scanned(question: Question) -> Generators:
 
 
 def _answer_scanned(question: Question, generators: Generators, options: Options) -> Answer:
-    rows, n = question.A, len(question.A)
+    n = len(question.A)
     if question.divided:
         return _answer_divided(question, generators, options)
     if question.B:
@@ -77,11 +79,12 @@ def _answer_scanned(question: Question, generators: Generators, options: Options
     if n <= 2 and options.method == "auto":
         return _answer_by_rearranging(question, generators, options)
     if n > MAX_SIMPLIFIED_ORDER and (generators.hold_floats or not generators.precision):
-        edges = [(i, j) for i in range(n) for j in range(n) if rows[i][j] is not S.Zero]
+        rows = question.nonzero_rows(lambda x: x is not S.Zero)
+        edges = [(i, j) for i, row in enumerate(rows) for j in row]
         blocks = connected_components((range(n), edges))
         is_multivariate = len(generators.index) - len(generators.roots) > 1
         if len(blocks) == n or (len(blocks) > 1 and is_multivariate):
-            return _answer_by_blocks(question, blocks, options)
+            return _answer_by_blocks(question, rows, blocks, options)
     return _answer_simplified(question, generators, options)
 
 
@@ -108,14 +111,13 @@ def _answer_rationalized(
         raise
 
 
-def _require_regular(rows: Rows, options: Options) -> None:
-    question = Question(rows, [])
+def _require_regular(question: Question, options: Options) -> None:
     generators = _scanned(question)
     if all(x is S.ImaginaryUnit or (type(x) is Symbol and not x.is_zero) for x in generators.index):
         return  # No relation is hidden among these, so the division finds a zero.
     silent = options._replace(progress=None)
     singularity.require_regular(
-        rows,
+        question.dense(S.Zero).A,
         max(generators.precision, inner_floats.precision_of(generators.index)),
         lambda: _answer_scanned(question, generators, silent).determinant(),
     )
@@ -163,14 +165,20 @@ def _rearranged(rows: Rows) -> Rows:
     return [[d, S.NegativeOne * b], [S.NegativeOne * c, a]]
 
 
-def _answer_by_blocks(question: Question, blocks: list[list[int]], options: Options) -> Answer:
+def _block_of(question: Question, rows: list[SparseRow], block: list[int]) -> Question:
+    places = {j: k for k, j in enumerate(block)}
+    lines = [sorted((places[j], x) for j, x in rows[i].items()) for i in block]
+    pattern = [[j for j, _ in line] for line in lines]
+    part = question._replace(A=[[x for _, x in line] for line in lines], pattern=pattern)
+    return part if question.pattern and len(block) > MAX_SIMPLIFIED_ORDER else part.dense(S.Zero)
+
+
+def _answer_by_blocks(
+    question: Question, rows: list[SparseRow], blocks: list[list[int]], options: Options
+) -> Answer:
     """Keep the blocks' determinants as factors: multiplied out they have exponential size."""
     silent = options._replace(progress=None)
-    rows = question.A
-    parts = (
-        question._replace(A=[[rows[i][j] for j in block] for i in block])
-        for block in metered(blocks, options.progress)
-    )
+    parts = (_block_of(question, rows, block) for block in metered(blocks, options.progress))
     results = [_answer_scanned(part, _scanned(part), silent) for part in parts]
     determinants = [result.determinant() for result in results]
     if question.is_for_det:
@@ -200,9 +208,11 @@ def _answer_simplified(question: Question, generators: Generators, options: Opti
     sums = _answer_expanded(question, generators, options)
     cancelled = cache(lambda: quotients.answer(question, options._replace(progress=None)))
 
+    count = OperationCounter()
+
     def shorter(expr: Any, select: Any) -> Any:
         fractions = cancelled() if expr.is_Add else None
-        return expr if fractions is None else min(select(fractions), expr, key=count_ops)
+        return expr if fractions is None else min(select(fractions), expr, key=count)
 
     adj = [
         [shorter(x, lambda other, i=i, j=j: other.matrix[i][j]) for j, x in enumerate(row)]

@@ -3,13 +3,12 @@
 Putting the values back is a ring homomorphism, so hidden relations among them do no harm.
 """
 
-from functools import cache, cached_property, reduce
-from itertools import product
+from functools import cached_property, reduce
 from operator import add, mul
 from typing import Any
 
 from flint import fmpq
-from sympy import AccumBounds, Add, Expr, Float, Integer, Mul, Order, Pow, Rational, S
+from sympy import AccumBounds, Expr, Float, Integer, Order, Pow, Rational, S
 
 from paradj._rings import floats, fraction_types
 from paradj._routes import polynomials
@@ -17,9 +16,6 @@ from paradj._routes.algebraic import Relation
 from paradj._routes.polynomials import Terms
 from paradj._sympy import inner_floats, radicals, sums
 from paradj._sympy.wide_sums import WideSumBuilder
-
-# A higher power of a sum is left as it stands.
-MAX_EXPANDED_POWER = 32
 
 _FRACTION = fraction_types.builder(Rational)
 _NOT_FINITE = (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
@@ -48,7 +44,7 @@ class Generators:
         elif expr.is_Add or expr.is_Mul:
             for argument in expr.args:
                 self.scan(argument)
-        elif _is_expandable_power(expr):
+        elif sums.is_expandable_power(expr):
             self.scan(expr.base)
         elif expr in _NOT_FINITE:
             raise ValueError(f"{expr} is not finite")
@@ -145,18 +141,7 @@ class Generators:
         if self.hold_floats or (self._of_fractions and self.precision):
             precision = self.precision or inner_floats.precision_of(values)
             return WideSumBuilder(values, precision, nest_symbols=self._of_fractions)
-        if sums.can_build(values):
-            return sums.SumBuilder(values)
-        others = [x for k, x in enumerate(values) if k not in self.roots]
-        if not self.precision and radicals.can_build(others):
-            return radicals.SumBuilder(values)
-
-        @cache
-        def expanded(monomial: tuple[int, ...]) -> list[Any]:
-            factors = (_summands(x**e) for x, e in zip(values, monomial, strict=True) if e)
-            return [Mul(*choice) for choice in product(*factors)]
-
-        return lambda terms: Add(*(c * x for m, c in terms.items() for x in expanded(m)))
+        return sums.SumBuilder(values)
 
 
 def to_rational(c: Any) -> Any:
@@ -180,23 +165,9 @@ def to_fmpq(number: Any) -> fmpq:
     return reduce(add if number.is_Add else mul, map(to_fmpq, number.args))
 
 
-def _is_expandable_power(expr: Any) -> bool:
-    if not (expr.is_Pow and expr.exp.is_Integer and expr.exp.p > 0):
-        return False
-    return bool(expr.exp.p <= MAX_EXPANDED_POWER or not expr.base.is_Add)
-
-
 def _as_power(expr: Any) -> tuple[Any, int]:
     """Write b^(p/q) as (b^(±1/q))^|p|, which holds on the principal branch."""
     if expr.is_Pow and expr.exp.is_Rational:
         p, q = expr.exp.p, expr.exp.q
         return Pow(expr.base, Rational(1 if p > 0 else -1, q)), abs(p)
     return expr, 1
-
-
-def _summands(power: Any) -> tuple[Any, ...]:
-    """A power of a variable can be a sum again, as sqrt(x + 1)² is."""
-    if _is_expandable_power(power) and power.base.is_Add:
-        power = power.expand(deep=False)
-    summands: tuple[Any, ...] = Add.make_args(power)
-    return summands

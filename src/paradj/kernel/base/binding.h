@@ -61,6 +61,15 @@ typedef struct {
 } nmod_poly;
 
 /* clang-format off */
+#define PA_MPOLY_FUNCTIONS(F, kind)                                                                \
+    F(void, kind##_init, void *, const void *)                                                     \
+    F(void, kind##_clear, void *, const void *)                                                    \
+    F(void, kind##_sort_terms, void *, const void *)                                               \
+    F(void, kind##_neg, void *, const void *, const void *)                                        \
+    F(void, kind##_add, void *, const void *, const void *, const void *)                          \
+    F(void, kind##_mul, void *, const void *, const void *, const void *)                          \
+    F(int, kind##_divides, void *, const void *, const void *, const void *)
+
 #define PA_FLINT_FUNCTIONS(F)                                                                      \
     F(void *, flint_realloc, void *, size_t)                                                       \
     F(void, flint_cleanup, void)                                                                   \
@@ -124,6 +133,15 @@ typedef struct {
     F(ulong, __gmpn_add_n, ulong *, const ulong *, const ulong *, slong)                           \
     F(ulong, __gmpn_sub_n, ulong *, const ulong *, const ulong *, slong)                           \
     F(ulong, flint_mpn_mul, ulong *, const ulong *, slong, const ulong *, slong)                   \
+    PA_MPOLY_FUNCTIONS(F, fmpz_mpoly)                                                              \
+    PA_MPOLY_FUNCTIONS(F, nmod_mpoly)                                                              \
+    PA_MPOLY_FUNCTIONS(F, fmpz_mod_mpoly)                                                          \
+    F(void, fmpz_mpoly_set, void *, const void *, const void *)                                    \
+    F(void, fmpz_mpoly_push_term_fmpz_ui, void *, const fmpz *, const ulong *, const void *)       \
+    F(void, nmod_mpoly_push_term_ui_ui, void *, ulong, const ulong *, const void *)                \
+    F(void, fmpz_mod_mpoly_push_term_fmpz_ui, void *, const fmpz *, const ulong *, const void *)   \
+    F(void, mpoly_get_monomial_ui, ulong *, const ulong *, ulong, const void *)                    \
+    F(void, mpoly_degrees_si, slong *, const ulong *, slong, ulong, const void *)                  \
     F(ulong, __gmpn_gcd_1, const ulong *, slong, ulong)                                            \
     F(void, __gmpn_tdiv_qr, ulong *, ulong *, slong, const ulong *, slong, const ulong *, slong)   \
     F(void, __gmpz_clear, mpz_struct *)                                                            \
