@@ -13,9 +13,10 @@ from operator import itemgetter
 from sys import maxsize
 from typing import Any
 
-from sympy import Add, Basic, Dummy, Float, I, Integer, Mul, Rational, S, Symbol, sin
+from sympy import Add, Basic, Dummy, Float, I, Integer, Mul, Rational, S, Symbol, sin, sqrt
 
 from paradj._routes.polynomials import Terms
+from paradj._sympy import radicals
 
 # A higher power of a sum is left as it stands.
 MAX_EXPANDED_POWER = 32
@@ -107,12 +108,7 @@ class SumBuilder:
 
     def _part(self, family: Any, indices: list[int], monomial: tuple[int, ...]) -> _Product:
         powers = [self._variables[k] ** monomial[k] for k in indices if monomial[k]]
-        scale, rest = Mul(*powers).as_coeff_Mul()
-        factors = () if rest is S.One else Mul.make_args(rest)
-        if not scale.is_Rational or not scale or any(len(_summands(x)) > 1 for x in powers):
-            raise _Entangled
-        if any(_family(x) != family for x in factors) or not _is_inert(factors):
-            raise _Entangled
+        scale, factors = radicals.product_of_square_roots(powers) or _product(family, powers)
         return scale, tuple(self._places.setdefault(x, len(self._places)) for x in factors)
 
     def _rank(self) -> None:
@@ -131,6 +127,16 @@ class SumBuilder:
 def _family(factor: Any) -> Any:
     base = factor.as_base_exp()[0]
     return S.One if base.is_Number or base is I else base
+
+
+def _product(family: Any, powers: list[Any]) -> tuple[Any, tuple[Any, ...]]:
+    scale, rest = Mul(*powers).as_coeff_Mul()
+    factors = () if rest is S.One else Mul.make_args(rest)
+    if not scale.is_Rational or not scale or any(len(_summands(x)) > 1 for x in powers):
+        raise _Entangled
+    if any(_family(x) != family for x in factors) or not _is_inert(factors):
+        raise _Entangled
+    return scale, factors
 
 
 def _is_inert(factors: tuple[Any, ...]) -> bool:
@@ -160,7 +166,7 @@ def is_expandable_power(expr: Any) -> bool:
 def _matches_sympy() -> bool:
     """Check the order against the installed SymPy, which does not promise to keep it."""
     x = Symbol("x")
-    builder = SumBuilder([Symbol("y"), I, x, sin(x)])
+    builder = SumBuilder([sqrt(2), I, x, sin(x)])
     numbers = S.One, S.Half, S.One, S.NegativeOne, S(3), Rational(-1, 5), Float(0.25)
     terms: Terms = dict(zip(product(range(2), range(2), range(3), range(2)), cycle(numbers)))
     terms[0, 0, 0, 1] = S.One
