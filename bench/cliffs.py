@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from math import factorial
 from typing import NamedTuple
 
 from bench.contestants import ours
@@ -63,6 +64,10 @@ STEPS = [
     Steps(orders("poly-mod-prime", range(3, 13), 61), lambda p: p.order**4),
     Steps(lengths("poly-degree-8", 12, [48, 54, 60, 66])),
     Steps(lengths("poly-mod-prime", 16, [7, 8, 23, 25, 31, 61])),
+    # Sparse polynomials: minors at once, minors after a forecast, and Kronecker's substitution.
+    Steps(orders("mpoly-symbols", range(3, 8)), lambda p: factorial(p.order + 1)),
+    Steps(orders("mpoly-linear-2", range(3, 11)), lambda p: p.order**5),
+    Steps(orders("mpoly-linear-4", range(4, 11)), lambda p: p.order**8),
     # Finite fields: threads, shared elements, the look for sparsity, and prime fields as residues.
     Steps(orders("fq-2^8", [*range(6, 20, 2), 24, 32, 48, 64, 65]), lambda p: p.order**3),
     Steps(orders("fq-65521^2", [64, 65], call="det"), lambda p: p.order**3),

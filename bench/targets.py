@@ -60,6 +60,8 @@ RINGS = {
     Point("poly-mod-65521", 32): Target(50),
     Point("poly-mod-prime", 32, 61): Target(5),
     Point("poly-degree-1000", 4): Target(1),
+    Point("mpoly-symbols", 8): Target(1),
+    Point("mpoly-linear-3", 10): Target(3),
     **{Point(f"{kind}-2^8", 200): Target(3) for kind in ("fq", "galois")},
     **{Point(f"{kind}-65521^2", 100): Target(3) for kind in ("fq", "galois")},
     **{Point(f"fq-{name}", 100): Target(1) for name in ("3^5", "2^16")},

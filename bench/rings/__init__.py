@@ -18,6 +18,7 @@ from bench.rings import (
     polynomials,
     rationals,
     residues,
+    sparse_polynomials,
     stacks,
     sympy_matrices,
 )
@@ -30,6 +31,7 @@ RINGS = (
     fields,
     polynomials,
     dense_polynomials,
+    sparse_polynomials,
     sympy_matrices,
     algebraic,
     floats,
