@@ -136,7 +136,7 @@ def test_against_flint(family, instruction_set):
 
 
 @pytest.mark.parametrize("dtype", [np.float16, np.float32, np.float64])
-def test_values_next_to_a_tie(dtype, instruction_set):
+def test_values_next_to_a_tie(dtype):
     """x[0] = 1 + half a unit in the last place + a nudge, through rows that are well mixed."""
     half = np.finfo(dtype).eps / 2
     mixing = np.eye(5) + np.eye(5, k=-3)
@@ -163,6 +163,18 @@ def test_the_determinant_keeps_its_exponent_apart():
         assert (paradj.adjugate(A * 2.0**24) == adjugate * 2.0 ** (24 * 39)).all()
         with pytest.raises(FloatingPointError):
             paradj.adjugate(A * 2.0**30)
+
+
+def test_a_large_sparse_array():
+    n = 516
+    A = 2 * np.eye(n) - np.eye(n, k=1) - np.eye(n, k=-1)
+    assert paradj.det(A) == n + 1
+    b = np.eye(n)[0]
+    assert paradj.solve(A, b).tolist() == [(n - i) / (n + 1) for i in range(n)]
+    A[7] = 0
+    assert paradj.det(A) == 0
+    with pytest.raises(np.linalg.LinAlgError):
+        paradj.solve(A, b)
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex128])

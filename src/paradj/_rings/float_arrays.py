@@ -20,6 +20,8 @@ from paradj._routes import complex_numbers
 # as the whole adjugate.
 _COLUMNS_WORTH_A_DETERMINANT = 2
 _SHARE_WORTH_THE_ADJUGATE = 0.25
+# The kernel takes n³ steps whatever the zeros, so beyond this order a sparse array is left sparse.
+_LARGEST_FILLED_ORDER = 512
 
 
 def dtype_in_kernel(A: Any, B: Any, options: Options) -> Any:
@@ -35,6 +37,8 @@ def dtype_in_kernel(A: Any, B: Any, options: Options) -> Any:
 
 def answer(A: Any, B: Any, options: Options, divided: bool, dtype: Any) -> Answer:
     """For two-dimensional arrays, in an array. B may also be None or [], as in a `Question`."""
+    if B is not None and _is_large_and_sparse(A):
+        return _sparse_answer(A, B, options, divided, dtype)
     meter = Meter(options.progress, PROGRESS_STEPS)
 
     def step() -> Options:
@@ -72,6 +76,20 @@ def answer(A: Any, B: Any, options: Options, divided: bool, dtype: Any) -> Answe
         return det
 
     return Answer(X, determinant)
+
+
+def _is_large_and_sparse(A: Any) -> bool:
+    if len(A) <= _LARGEST_FILLED_ORDER:
+        return False
+    return 0 < floats.MOST_SPARSE * np.count_nonzero(A) < A.size and bool(np.isfinite(A).all())
+
+
+def _sparse_answer(A: Any, B: Any, options: Options, divided: bool, dtype: Any) -> Answer:
+    pattern = [np.flatnonzero(row).tolist() for row in A]
+    entries = [row[columns].tolist() for row, columns in zip(A, pattern, strict=True)]
+    question = Question(entries, _rows_of(B), divided, pattern)
+    rows, det = floats.exact_answer(question, dtype, options).map(floats.rounding_to(dtype))
+    return Answer(np.array(rows, dtype).reshape(len(A), -1 if rows else 0), det)
 
 
 def _undecided(X: Any, A: Any, B: Any) -> Iterator[tuple[Any, Any, Any, Any]]:

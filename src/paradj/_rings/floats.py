@@ -12,7 +12,7 @@ from paradj._rings.subclasses import library_of
 from paradj._routes import complex_numbers, polynomials
 
 # A sparse matrix with less than one entry in this many places keeps to the exact, sparse route.
-_MOST_SPARSE = 32
+MOST_SPARSE = 32
 
 
 def accepts(types: set[type]) -> bool:
@@ -79,7 +79,7 @@ def _answer_in_the_kernel(
 
     if not float_calls.serves(dtype, options) or not all(map(_is_machine_number, types)):
         return None
-    if question.pattern and len(question.A) ** 2 > _MOST_SPARSE * sum(map(len, question.A)):
+    if question.pattern and len(question.A) ** 2 > MOST_SPARSE * sum(map(len, question.A)):
         return None
     if question.B and not question.B[0]:
         return None
