@@ -82,6 +82,8 @@ STEPS = [
     Steps(orders("mod-2^127-1", [4, 5, 6, *range(8, 40, 4), 322, 323]), residue_work),
     Steps(orders("mod-prime", [4, 5, 6, 8, 12, 16, 20, 24], 2000), residue_work),
     Steps(lengths("mod-prime", 128, [25, 31, 33, 43, 45, 62, 64, 65]), residue_work),
+    # Stacks of floats: minors in lanes, then from a table, then one matrix at a time.
+    Steps(orders("stack-float64", range(2, 11)), lambda p: p.order**4),
 ]
 
 

@@ -1,4 +1,4 @@
-"""Stacks of float matrices of orders 1 to 4, bit for bit against cofactors in fractions."""
+"""Stacks of float matrices of orders 1 to 8, bit for bit against cofactors in fractions."""
 
 import warnings
 from fractions import Fraction
@@ -10,6 +10,7 @@ import pytest
 from flint import fmpq, fmpq_poly
 
 import paradj
+from paradj._containers import float_stacks
 
 ORDERS = (1, 2, 3, 4)
 DTYPES = (np.float64, np.float32, np.float16)
@@ -63,7 +64,7 @@ def hard_entries(random, shape, dtype):
     yield choice(0, 1, 1 + eps, 1 - eps / 2, eps / 2, eps**2, 3)  # ties, and their neighbours
     yield 1 + eps * choice(0, 1, 2, 3)
     yield normal()[:, :, :1] * normal()[:, :1]  # of rank one, but for rounding
-    yield normal()[:, [0, 0, 2, 3][: shape[1]]]
+    yield normal()[:, [0, 0, *range(2, 8)][: shape[1]]]
     yield normal()[:, :, :1] * powers(0, 2)
     yield normal() * powers(info.minexp // 6, info.maxexp // 6)
     yield choice(1, 1 + eps) * powers(info.minexp - info.nmant, info.maxexp - 1)
@@ -125,17 +126,47 @@ def complex_problem(n, dtype, height=3):
     return A, B, np.array(regular), [np.array(answer, dtype) for answer in answers]
 
 
-@pytest.mark.parametrize("dtype", [*DTYPES, np.complex128, np.complex64])
-@pytest.mark.parametrize("n", ORDERS)
+@pytest.mark.parametrize(
+    ("n", "dtype"),
+    [
+        *((n, dtype) for n in ORDERS for dtype in (*DTYPES, np.complex128, np.complex64)),
+        *((5, dtype) for dtype in (np.float64, np.float16, np.complex64)),
+        *((6, np.float64), (7, np.float32), (8, np.float32)),
+    ],
+)
 def test_every_entry_is_correctly_rounded(n, dtype, instruction_set):
     pose = problem if dtype in DTYPES else complex_problem
-    A, B, regular, (adj, product, det, inverse, solution) = pose(n, dtype)
+    A, B, regular, (adj, product, det, inverse, solution) = (
+        pose(n, dtype, 1) if n > 4 else pose(n, dtype)
+    )
     with np.errstate(over="ignore"):
         assert_same(paradj.adjugate(A), adj)
         assert_same(paradj.adjugate(A, times=B), product)
         assert_same(paradj.det(A), det)
         assert_same(paradj.inv(A[regular]), inverse)
         assert_same(paradj.solve(A[regular], B[regular]), solution)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.complex128, np.float32])
+@pytest.mark.parametrize("n", [5, 6, 7, 8])
+def test_the_lanes_decide_dense_sparse_and_scaled_matrices(n, dtype, instruction_set, monkeypatch):
+    """A single matrix of these orders takes another route, so it serves as the oracle."""
+    random = np.random.default_rng(n)
+    entries = random.standard_normal((9, n, n + 1, 2)).view(complex)[..., 0]
+    entries = (entries if dtype is np.complex128 else entries.real).astype(dtype)
+    entries[0] = np.triu(entries[0].real)
+    entries[1] = np.eye(n, n + 1) + np.eye(n, n + 1, 2)
+    far = 2.0 ** (np.finfo(dtype).maxexp // 4 + 20)
+    entries[2, 0] *= far
+    entries[2, 1] /= far
+    entries[3, :, n] /= far
+    A, B = entries[..., :n], entries[..., n:]
+    calls = paradj.adjugate, paradj.det, paradj.inv
+    expected = [*(list(map(call, A)) for call in calls), list(map(paradj.solve, A, B))]
+    monkeypatch.delattr(float_stacks, "complete")
+    found = [*(call(A) for call in calls), paradj.solve(A, B)]
+    for stack, singles in zip(found, expected, strict=True):
+        assert_same(stack, np.array(singles))
 
 
 def test_threads_share_a_tall_stack():
@@ -161,6 +192,7 @@ def test_float32_is_not_rounded_twice(instruction_set):
         ((9, 2, 2), (9, 2, 19)),
         ((3, 1, 4, 4), (5, 4, 1)),
         ((2, 2), (2, 1, 3, 2, 2)),
+        ((5, 5), (4, 5, 9)),
     ],
 )
 @pytest.mark.parametrize("kind", ["f8", "f4", ">f8", "c8", "i2", "?"])
@@ -191,7 +223,7 @@ def test_unaligned_entries():
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
-@pytest.mark.parametrize("n", ORDERS)
+@pytest.mark.parametrize("n", [*ORDERS, 5])
 @pytest.mark.parametrize("bad", [np.nan, -np.inf])
 def test_the_first_entry_that_is_not_finite_is_named(bad, n, dtype):
     A, B = np.tile(np.eye(n, dtype=dtype), (2, 3, 900, 1, 1))
@@ -213,13 +245,14 @@ def test_an_imaginary_part_that_is_not_finite_is_named(n):
             function(B)
 
 
-def test_the_first_singular_matrix_is_named():
-    A = np.random.default_rng(0).standard_normal((3000, 4, 4))
+@pytest.mark.parametrize("n", [4, 6])
+def test_the_first_singular_matrix_is_named(n):
+    A = np.random.default_rng(0).standard_normal((3000, n, n))
     A[[1234, 2900], 3] = A[[1234, 2900], 0]
     with pytest.raises(np.linalg.LinAlgError, match=r"matrix \(1234,\) of the stack: .* singular"):
         paradj.inv(A)
     with pytest.raises(np.linalg.LinAlgError, match=r"matrix \(1,\) of the stack: .* singular"):
-        paradj.solve(A[1233:1235], np.zeros((4, 30)))
+        paradj.solve(A[1233:1235], np.zeros((n, 30)))
     with pytest.raises(paradj.SingularMatrixError, match=r"^the matrix is singular"):
         paradj.inv(A[1234])
 

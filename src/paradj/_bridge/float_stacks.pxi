@@ -25,7 +25,7 @@ cdef extern from "floats/stack.h" nogil:
         slong shape[PA_STACK_AXES]
         slong count, columns
         pa_small_goal goal
-        bint divided
+        bint divided, is_open
         slong first_refused, first_overflow
 
     double pa_float_stack_cycles(const pa_float_stack *stack)
@@ -102,3 +102,8 @@ cdef class FloatStackTask(Task):
     def result(self):
         """The positions of the first matrix refused and the first to overflow; else the count."""
         return <slong>self.stack.first_refused, <slong>self.stack.first_overflow
+
+    @property
+    def is_open(self):
+        """Whether X has a NaN, for an entry that is left to the caller."""
+        return <bint>self.stack.is_open

@@ -48,5 +48,23 @@ def answer(stack: Stack, divided: bool, options: Options) -> Answer | None:
     return Answer(X.reshape(stack.shape), determinants)
 
 
+def complete(X: Any, A: Any, B: Any, divided: bool, options: Options) -> None:
+    """Answer each matrix of X that has a NaN. Determinants count as matrices of order 1."""
+    stack, is_det = Stack(A, B, X.shape[:-2], X.shape), isinstance(B, list)
+    undecided = np.isnan(X).any((-2, -1))
+
+    def chosen(array: Any) -> Any:
+        return np.broadcast_to(array, stack.leading + array.shape[-2:])[undecided]
+
+    right = chosen(B) if isinstance(B, np.ndarray) else B
+    found, dets, _ = float_calls.rounded(chosen(A), right, divided, X.dtype, options)
+    X[undecided] = found = dets[:, None, None] if is_det else found
+    float_calls.report_overflow(found)
+    compute = partial(float_arrays.answer, divided=divided, dtype=X.dtype)
+    for index in _places(np.isnan(X).any((-2, -1))):
+        matrix, det = stack.answer_at(index, compute, options)
+        X[index] = det() if is_det else matrix
+
+
 def _places(marks: Any) -> list[tuple[int, ...]]:
     return list(map(tuple, np.argwhere(marks).tolist()))

@@ -1,4 +1,4 @@
-"""Stacks of real or complex floats of order at most 4, which the kernel reads where they lie."""
+"""Stacks of real or complex floats of order at most 8, which the kernel reads where they lie."""
 
 from collections.abc import Callable
 from math import prod
@@ -8,18 +8,22 @@ import numpy as np
 
 import paradj._core as _core
 from paradj._bridge import binding, memory_guard, supervise
+from paradj._containers import float_stacks
 from paradj._containers.stacks import Compute, Stack
 from paradj._options import Options
 from paradj._question import Answer
 
-_LARGEST_ORDER = 4
+_LARGEST_ORDER = 8
+_LARGEST_ORDER_IN_IDLE_LANES = 4
 _LARGEST_EXACT_INTEGER = 2**53
 _LANES = 8
 
 
 def answer(stack: Stack, divided: bool, options: Options, exactly: Compute) -> Answer | None:
     """None for any other stack. A matrix that is refused goes to `exactly`, which says why."""
-    is_small = stack.A.size and stack.A.shape[-1] <= _LARGEST_ORDER
+    fills_lanes = prod(stack.leading) >= _LANES // 2
+    largest = _LARGEST_ORDER if fills_lanes else _LARGEST_ORDER_IN_IDLE_LANES
+    is_small = stack.A.size and stack.A.shape[-1] <= largest
     if not is_small or options.method != "auto" or not binding.AVAILABLE:
         return None
     has_right = isinstance(stack.B, np.ndarray)
@@ -43,7 +47,7 @@ def answer(stack: Stack, divided: bool, options: Options, exactly: Compute) -> A
         return Answer.of(np.empty(stack.shape, dtype), determinants(options))
     n, columns = (B if has_right else A).shape[-2:]
     X = _empty((*stack.leading, n, columns), dtype)
-    if has_right and prod(stack.leading) < _LANES // 2 < columns:
+    if has_right and not fills_lanes and columns > _LANES // 2:
         # There are too few matrices to fill the lanes, so each column counts as one.
         operands = _by_columns(X), A[..., None, :, :], _by_columns(B)
         _fill(*operands, divided, options, lambda position: refuse(position // columns))
@@ -103,3 +107,5 @@ def _fill(
         np.ldexp(1.0, 1024)  # NumPy reports this overflow as `np.errstate` asks.
     if first_refused < prod(X.shape[:-2]):
         refuse(first_refused)
+    if task.is_open:
+        float_stacks.complete(X, A, B, divided, options._replace(progress=None))

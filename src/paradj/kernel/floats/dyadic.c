@@ -12,7 +12,7 @@ enum { MOST_TERMS = 24 /* 4! */ };
 
 /* A term of Leibniz's formula, ±limbs·2^exponent, and the columns of its factors as a bit mask. */
 typedef struct {
-    ulong limbs[PA_SMALL_ORDER];
+    ulong limbs[PA_DYADIC_ORDER];
     int exponent;
     bool negative;
     uint8_t columns;
@@ -46,7 +46,7 @@ static inline int extend_terms(term *longer, const term *terms, int count, const
             if (t->columns >> j & 1)
                 continue;
             ulong carry = 0;
-            for (int k = 0; k < PA_SMALL_ORDER; k++) {
+            for (int k = 0; k < PA_DYADIC_ORDER; k++) {
                 double_limb sum = (double_limb)(k <= row ? t->limbs[k] : 0) * x.mantissa + carry;
                 product->limbs[k] = (ulong)sum;
                 carry = sum >> 64;
@@ -119,7 +119,7 @@ void pa_dyadic_det(pa_dyadic *det, const pa_small_matrix *A)
     lists[0][0] = (term){.limbs = {1}};
     int count = !repeats_a_line(A);
 #pragma GCC unroll 4
-    for (int row = 0; row < PA_SMALL_ORDER; row++)
+    for (int row = 0; row < PA_DYADIC_ORDER; row++)
         if (count && row < A->order)
             count = extend_terms(lists[1 - row % 2], lists[row % 2], count, A, row);
     det->size = det->exponent = det->negative = 0;
@@ -134,11 +134,11 @@ void pa_dyadic_det(pa_dyadic *det, const pa_small_matrix *A)
     }
 
     ulong sums[2][PA_DYADIC_LIMBS]; /* of the positive terms, and of the negative ones */
-    int size = (greatest - least) / 64 + PA_SMALL_ORDER + 1;
+    int size = (greatest - least) / 64 + PA_DYADIC_ORDER + 1;
     memset(sums[0], 0, size * sizeof(ulong));
     memset(sums[1], 0, size * sizeof(ulong));
     for (const term *t = terms; t < end; t++)
-        add_shifted(sums[t->negative], t->limbs, PA_SMALL_ORDER, t->exponent - least);
+        add_shifted(sums[t->negative], t->limbs, PA_DYADIC_ORDER, t->exponent - least);
     set_difference(det, sums[0], sums[1], size);
     det->exponent = least;
 }

@@ -4,9 +4,12 @@
 
 #include "vector/small_floats.h"
 
+/* Leibniz's formula has too many terms beyond this order. */
+enum { PA_DYADIC_ORDER = 4 };
+
 /* The bits of a double lie in 2098 places, and a complex quotient multiplies two determinants.
  * The rest is for carries, for aligning a sum and for the shift before a division. */
-enum { PA_DYADIC_LIMBS = 2 * PA_SMALL_ORDER * 2098 / 64 + 10 };
+enum { PA_DYADIC_LIMBS = 2 * PA_DYADIC_ORDER * 2098 / 64 + 10 };
 
 /* ±limbs·2^exponent, with no leading zero limb. */
 typedef struct {
@@ -17,7 +20,7 @@ typedef struct {
 
 typedef struct {
     int order;
-    double entries[PA_SMALL_ORDER][PA_SMALL_ORDER];
+    double entries[PA_DYADIC_ORDER][PA_DYADIC_ORDER];
 } pa_small_matrix;
 
 /* The entries must be finite. */

@@ -85,8 +85,20 @@ static bool read_lane(pa_small_matrix *A, const pa_small_batch *batch, int lane)
     return true;
 }
 
+static pa_lane_outcome leave_open(pa_small_batch *batch, int lane)
+{
+    for (int part = 0; part < batch->parts; part++)
+        for (int i = 0; i < pa_small_rows(batch); i++)
+            for (int j = 0; j < batch->columns; j++)
+                if (fabs(batch->X[part][i][j][lane]) > batch->format.largest)
+                    batch->X[part][i][j][lane] = NAN;
+    return PA_LANE_OPEN;
+}
+
 pa_lane_outcome pa_finish_lane(pa_small_batch *batch, int lane)
 {
+    if (batch->order > PA_DYADIC_ORDER)
+        return leave_open(batch, lane);
     pa_small_matrix A[2] = {0};
     pa_dyadic det[2], numerator[2];
     if (!read_lane(A, batch, lane))

@@ -5,9 +5,15 @@
 #include "vector/small_floats.h"
 
 /* A matrix is refused if an entry is not finite, or if it is singular and the answer divided. */
-typedef enum { PA_LANE_FINISHED, PA_LANE_OVERFLOWED, PA_LANE_REFUSED } pa_lane_outcome;
+typedef enum {
+    PA_LANE_FINISHED,
+    PA_LANE_OVERFLOWED,
+    PA_LANE_REFUSED,
+    PA_LANE_OPEN
+} pa_lane_outcome;
 
-/* Replaces each NaN in a lane of X by the exact entry, rounded, and what is too large by ±∞. */
+/* Replaces each NaN in a lane of X by the exact entry, rounded, and what is too large by ±∞.
+ * Beyond PA_DYADIC_ORDER it leaves the lane open instead, with NaN for entries of both kinds. */
 pa_lane_outcome pa_finish_lane(pa_small_batch *batch, int lane);
 
 #endif

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "floats/finish.h"
+#include "floats/rescale.h"
 
 /* A thread takes about this much work at a time. */
 enum { CHUNK_CYCLES = 50 * 1000 };
@@ -27,12 +28,14 @@ static double from_half(uint16_t bits)
     return biased == 31 ? NAN : bits >> 15 ? -size : size;
 }
 
-/* For an x that the format holds, or an infinite one. */
+/* For an x that the format holds, or one that is not finite. */
 static uint16_t to_half(double x)
 {
     ulong bits;
     memcpy(&bits, &x, sizeof bits);
     int sign = bits >> 63 << 15;
+    if (isnan(x))
+        return 63 << 9;
     if (fabs(x) < 0x1p-14)
         return sign | (int)(fabs(x) * 0x1p24);
     return sign | (isinf(x) ? 31 << 10 : ((bits & INT64_MAX) >> 42) - ((1023 - 15) << 10));
@@ -159,6 +162,12 @@ static void lower_to(_Atomic slong *first, slong position)
 /* The batch begins at this position in the stack. */
 static void finish_batch(pa_float_stack *stack, pa_small_batch *batch, slong position)
 {
+    slong unfinished = 0;
+    for (int lane = 0; lane < batch->lanes; lane++)
+        unfinished |= batch->unfinished[lane];
+    if (!unfinished)
+        return;
+    pa_retry_rescaled(batch);
     for (int lane = 0; lane < batch->lanes; lane++) {
         pa_lane_outcome outcome =
             batch->unfinished[lane] ? pa_finish_lane(batch, lane) : PA_LANE_FINISHED;
@@ -166,12 +175,19 @@ static void finish_batch(pa_float_stack *stack, pa_small_batch *batch, slong pos
             lower_to(&stack->first_overflow, position + lane);
         if (outcome == PA_LANE_REFUSED)
             lower_to(&stack->first_refused, position + lane);
+        if (outcome == PA_LANE_OPEN && !stack->is_open)
+            stack->is_open = true;
     }
 }
 
 static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong end)
 {
+    scoped void *table = NULL;
+    if (stack->order > PA_UNTABLED_ORDER &&
+        !(table = pa_alloc(job, 1 << stack->order, PA_TABLED_MINOR_SIZE)))
+        return;
     pa_small_batch batch;
+    batch.table = table;
     batch.order = stack->order;
     batch.parts = stack->X.parts;
     batch.goal = stack->goal;
@@ -205,7 +221,8 @@ static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong 
 static double cycles_per_matrix(const pa_float_stack *stack)
 {
     int reals = stack->order * stack->X.parts;
-    return 10.0 * reals * reals * (1 + stack->columns);
+    double minors = stack->order > PA_UNTABLED_ORDER ? 1 << (stack->order - 3) : 1;
+    return 10.0 * reals * reals * (minors + stack->columns);
 }
 
 double pa_float_stack_cycles(const pa_float_stack *stack)
@@ -218,6 +235,7 @@ void pa_float_stack_answer(pa_job *job, pa_float_stack *stack)
     double each = cycles_per_matrix(stack), cycles = pa_float_stack_cycles(stack);
     slong count = stack->count, chunk = pa_round_up(1 + CHUNK_CYCLES / each, PA_LANES);
     stack->first_refused = stack->first_overflow = count;
+    stack->is_open = false;
     pa_job_expect(job, cycles);
     if (count <= chunk) {
         answer_range(job, stack, 0, count);

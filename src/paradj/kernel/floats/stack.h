@@ -25,6 +25,7 @@ typedef struct {
      * the first with a result that overflowed; `count` for none. After a refusal X is incomplete.
      */
     _Atomic slong first_refused, first_overflow;
+    _Atomic bool is_open; /* whether X has a NaN, for an entry that is left to the caller */
 } pa_float_stack;
 
 double pa_float_stack_cycles(const pa_float_stack *stack);

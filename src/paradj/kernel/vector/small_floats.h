@@ -4,7 +4,10 @@
 
 #include "vector/vector.h"
 
-enum { PA_SMALL_ORDER = 4, PA_SMALL_COLUMNS = 8 };
+enum { PA_SMALL_ORDER = 8, PA_SMALL_COLUMNS = 8 };
+
+/* Beyond this order the loop needs a table, of so many bytes for each set of columns. */
+enum { PA_UNTABLED_ORDER = 4, PA_TABLED_MINOR_SIZE = 8 * PA_LANES * sizeof(double) };
 
 typedef enum { PA_SMALL_DET, PA_SMALL_ADJUGATE, PA_SMALL_PRODUCT } pa_small_goal;
 
@@ -26,6 +29,7 @@ typedef struct pa_small_batch {
     pa_small_goal goal;
     bool divided;
     pa_float_format format;
+    void *table; /* scratch, aligned to a cache line */
 } pa_small_batch;
 
 /* The rows of X. */

@@ -42,8 +42,10 @@ INLINE vec binade(vec x)
 /* x, or NaN unless a product of n such is below 2^760 and a multiple of 2^-808. */
 INLINE vec factor_in_range(vec x, int n)
 {
-    static const double least[] = {0x1p-756, 0x1p-352, 0x1p-217, 0x1p-150};
-    static const double greatest[] = {0x1p756, 0x1p352, 0x1p217, 0x1p150};
+    static const double least[] = {0x1p-756, 0x1p-352, 0x1p-217, 0x1p-150,
+                                   0x1p-109, 0x1p-82,  0x1p-63,  0x1p-49};
+    static const double greatest[] = {0x1p756, 0x1p352, 0x1p217, 0x1p150,
+                                      0x1p109, 0x1p82,  0x1p63,  0x1p49};
     vec size = magnitude(x);
     return nan_unless((size <= greatest[n - 1]) & ((size >= least[n - 1]) | (size == 0)), x);
 }
@@ -156,7 +158,7 @@ INLINE void expand(int parts, small_minor *result, const small_entry *a,
 /* Laplace's expansion along row j ^ 1, on the minors of the two rows in the other half. */
 INLINE void adjugate_of_four(int parts, small_minors adj, small_entries a, int columns)
 {
-    small_minors minors;
+    small_minor minors[4][4];
     for (int j = 0; j < columns; j++) {
         const small_entry *row = a[j ^ 1], *upper = a[~j & 2], *lower = a[(~j & 2) + 1];
         for (int p = 0; p < 3 && j % 2 == 0; p++)
@@ -173,9 +175,75 @@ INLINE void adjugate_of_four(int parts, small_minors adj, small_entries a, int c
     }
 }
 
-/* The first `columns` columns of the adjugate. */
-INLINE void small_adjugate(int parts, small_minors adj, small_entries a, int n, int columns)
+/* Sets of rows and of columns are bit masks. The table has a minor for each set of columns. */
+typedef struct {
+    small_minor *table, (*adj)[PA_SMALL_ORDER];
+    small_entry (*a)[PA_SMALL_ORDER];
+    int parts, order, columns;
+} expansion;
+
+_Static_assert(sizeof(small_minor) <= PA_TABLED_MINOR_SIZE, "the table is too small");
+
+/* The next greater mask with as many bits. */
+INLINE unsigned next_subset(unsigned set)
 {
+    unsigned carried = set + (set & -set);
+    return carried | (set ^ carried) >> 2 >> __builtin_ctz(set);
+}
+
+/* From the minors of `rows` to those with one more row, by Laplace's expansion along it. Those of
+ * order n - 1 get the signs of cofactors, and go to the adjugate. */
+INLINE void add_row(int parts, const expansion *e, unsigned rows, int row)
+{
+    int size = __builtin_popcount(rows) + 1, place = __builtin_popcount(rows & ((1u << row) - 1));
+    int j = __builtin_ctz(~(rows | 1u << row));
+    for (unsigned set = (1u << size) - 1; set < 1u << e->order; set = next_subset(set)) {
+        int i = __builtin_ctz(~set), sign = place;
+        small_minor *minor = e->table + set;
+        if (size == e->order - 1)
+            minor = &e->adj[i][j], sign += i + j;
+        small_minor sum = {0};
+        for (unsigned left = set; left; left &= left - 1, sign++) {
+            int column = __builtin_ctz(left);
+            small_entry x = negated_if(sign % 2, e->a[row][column]);
+            small_minor term = minor_times(parts, e->table + (set ^ 1u << column), x);
+            if (left == set) {
+                sum = term;
+            } else {
+                add_tracked(&sum.re, term.re);
+                add_tracked(&sum.im, term.im);
+            }
+        }
+        set_minor(parts, minor, sum.re, sum.im);
+    }
+}
+
+/* Columns `begin` to `end` of the adjugate. The table has the minors of the rows outside that
+ * range, and keeps them: each half of the range shares the minors that the other half adds. */
+VECTOR void tabled_columns(const expansion *e, int begin, int end)
+{
+    int ends[] = {begin, (begin + end) / 2, end};
+    for (int half = 0; half < 2 && ends[half] < e->columns; half++) {
+        unsigned rows = (1u << e->order) - 1 - ((1u << end) - (1u << begin));
+        for (int row = ends[!half]; row < ends[!half + 1]; rows |= 1u << row++)
+            if (e->parts == 1)
+                add_row(1, e, rows, row);
+            else
+                add_row(2, e, rows, row);
+        if (ends[half + 1] - ends[half] > 1)
+            tabled_columns(e, ends[half], ends[half + 1]);
+    }
+}
+
+/* The first `columns` columns of the adjugate. */
+INLINE void small_adjugate(int parts, small_minors adj, small_entries a, int n, int columns,
+                           small_minor *table)
+{
+    if (n > PA_UNTABLED_ORDER) {
+        table[0] = (small_minor){.re.high = (vec){0} + 1};
+        tabled_columns(&(expansion){table, adj, a, parts, n, columns}, 0, n);
+        return;
+    }
     static const int next[] = {1, 2, 0, 1};
     if (n == 4) {
         adjugate_of_four(parts, adj, a, columns);
@@ -331,12 +399,14 @@ INLINE void round_small_lanes(int parts, pa_small_batch *batch, int lane)
             usable &= (x.re == x.re) & (x.im == x.im);
         }
     small_minors adj;
-    small_adjugate(parts, adj, a, n, is_det ? 1 : n);
+    small_adjugate(parts, adj, a, n, is_det ? 1 : n, batch->table);
 
     small_minor sum;
     small_divisor divisor;
     if (is_det || batch->divided) {
-        const small_minor *column[] = {&adj[0][0], &adj[1][0], &adj[2][0], &adj[3][0]};
+        const small_minor *column[PA_SMALL_ORDER];
+        for (int i = 0; i < PA_SMALL_ORDER; i++)
+            column[i] = &adj[i][0];
         expand(parts, &sum, a[0], column, n);
     }
     if (batch->divided)
@@ -347,10 +417,13 @@ INLINE void round_small_lanes(int parts, pa_small_batch *batch, int lane)
         for (int i = 0; i < n && is_product; i++)
             line[i] = load_entry(parts, batch->B, lane, i, j, n);
         for (int i = 0; i < pa_small_rows(batch); i++) {
-            const small_minor *row[] = {&adj[i][0], &adj[i][1], &adj[i][2], &adj[i][3]};
-            if (is_product)
+            if (is_product) {
+                const small_minor *row[PA_SMALL_ORDER];
+                for (int k = 0; k < PA_SMALL_ORDER; k++)
+                    row[k] = &adj[i][k];
                 expand(parts, &sum, line, row, n);
-            store_entry(parts, batch, lane, i, j, is_det || is_product ? &sum : row[j],
+            }
+            store_entry(parts, batch, lane, i, j, is_det || is_product ? &sum : &adj[i][j],
                         batch->divided ? &divisor : NULL, usable);
         }
     }
