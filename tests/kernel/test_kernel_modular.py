@@ -49,7 +49,7 @@ def planted(rng, n, m, tail):
     return reduced(with_diagonal(U, D, V), m), adjugate, s * t * prod(D)
 
 
-def check(rng, rows, adjugate, det, m, widths=(1, 9), threads=2):
+def check(rng, rows, adjugate, det, m, widths=(1, 9), threads=1):
     def answer(B):
         return modular_calls.answer(Question(rows, B), m, Options(threads=threads))
 
@@ -98,7 +98,7 @@ def test_schur_blocks_without_units(n, m, tail, rng):
 
 def test_a_large_schur_block(rng):
     m = 6**50
-    check(rng, *planted(rng, 90, m, [2] * 45), m, [70])
+    check(rng, *planted(rng, 90, m, [2] * 45), m, [70], threads=2)
 
 
 @pytest.mark.parametrize("m", [3 * 2**60, 2**89 - 1])

@@ -10,9 +10,13 @@
 enum {
     /* The planes' tables grow as the square of this, and so does a rounding error; see planes.c. */
     PA_MOST_PLANES = 2048,
-    /* Up to this order, minors over the integers cost less than the inverses of long pivots. */
-    PA_LIFTED_ORDER = 4,
 };
+
+/* Beyond a word and up to this order, minors over the integers cost less than inverting pivots. */
+static inline slong pa_lifted_order(const pa_zmod *ring)
+{
+    return ring->size < 8 ? 2 : 4;
+}
 
 static inline double pa_addmul_cycles(const pa_zmod *ring)
 {

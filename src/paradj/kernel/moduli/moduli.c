@@ -75,7 +75,7 @@ static void set_answer(question q, const fmpz_mat *X, const fmpz *det)
 static bool lifting_pays(question q)
 {
     slong n = q.A->r, bits = 0, modulus_bits = fmpz_bits(q.ring->modulus);
-    if (q.ring->size == 1 || n <= PA_LIFTED_ORDER)
+    if (q.ring->size == 1 || n <= pa_lifted_order(q.ring))
         return q.ring->size > 1;
     scoped_fmpz x = {0};
     for (slong i = 0; i < n; i++)
