@@ -117,8 +117,10 @@ class _PariCall(pari.PariCall):
         p, n = FIELDS[case.name][0], len(case.rows)
         modulus = [int(c) for c in case.field.modulus().coeffs()]
         labels = ";".join(",".join(str(_label(x, p)) for x in row) for row in case.rows)
+        # Over a prime field PARI is quicker with residues.
+        generator = f"ffgen(Mod(Polrev({modulus}), {p}))" if len(modulus) > 2 else f"Mod(1, {p})"
         self._ask(
-            f"g = ffgen(Mod(Polrev({modulus}), {p}));"
+            f"g = {generator};"
             f"element(k) = g^0 * subst(Pol(digits(k, {p})), 'x, g);\n"
             f"A = apply(element, Mat([{labels}])); print(0)"
         )

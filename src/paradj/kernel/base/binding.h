@@ -125,6 +125,7 @@ typedef struct {
     F(void, fq_default_get_coeff_fmpz, fmpz *, const void *, slong, const void *)                  \
     F(void, fq_default_get_nmod_poly, void *, const void *, const void *)                          \
     F(void, fq_default_set_nmod_poly, void *, const void *, const void *)                          \
+    F(void, fq_default_set_fmpz, void *, const fmpz *, const void *)                               \
     F(void, fq_default_set_fmpz_poly, void *, const void *, const void *)                          \
     F(ulong, __gmpn_add, ulong *, const ulong *, slong, const ulong *, slong)                      \
     F(ulong, n_gcdinv, ulong *, ulong, ulong)                                                      \

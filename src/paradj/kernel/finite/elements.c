@@ -96,6 +96,8 @@ void pa_field_to_flint(pa_converter *converter, pa_fq *element, const ulong *x)
     }
     if (converter->in_words)
         fq_default_set_nmod_poly(element, poly, F->context);
+    else if (F->degree == 1)
+        fq_default_set_fmpz(element, poly->coefficients, F->context);
     else
         fq_default_set_fmpz_poly(element, poly, F->context);
 }
@@ -143,6 +145,10 @@ void pa_field_to_words(const pa_field *F, ulong *labels, const ulong *x, slong c
 
 void pa_field_from_label(const pa_field *F, ulong *x, fmpz *label, const fmpz *p)
 {
+    if (fmpz_is_small(label) && F->prime_limbs == 1) {
+        pa_field_from_words(F, x, (ulong *)label, 1);
+        return;
+    }
     scoped_fmpz coefficient = {0};
     clear(F, x);
     for (slong k = 0; k < F->degree; k++) {
@@ -155,8 +161,8 @@ void pa_field_from_label(const pa_field *F, ulong *x, fmpz *label, const fmpz *p
 void pa_field_to_label(const pa_field *F, fmpz *label, const ulong *x, const fmpz *p)
 {
     scoped_fmpz next = {0};
-    fmpz_zero(label);
-    for (slong k = F->degree - 1; k >= 0; k--) {
+    get_integer(F, label, x, F->degree - 1);
+    for (slong k = F->degree - 2; k >= 0; k--) {
         get_integer(F, next, x, k);
         fmpz_addmul(next, label, p);
         fmpz_swap(next, label);
