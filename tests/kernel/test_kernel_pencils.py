@@ -16,6 +16,11 @@ FIRST_SHIFT = 1234567
 x = fmpz_poly([0, 1])
 
 
+@pytest.fixture(autouse=True)
+def at_every_order(monkeypatch):
+    monkeypatch.setattr(pencils, "MIN_ORDERS", dict.fromkeys(pencils.MIN_ORDERS, (1, 1)))
+
+
 def matrix(rng, rows, columns, bits=4, share=1):
     def entry():
         return rng.randint(-(2**bits), 2**bits) if rng.random() < share else 0
@@ -29,7 +34,10 @@ def diagonal(values):
 
 
 def pencil(A, E):
-    return [[a + x * e for a, e in zip(*rows, strict=True)] for rows in zip(A.tolist(), E.tolist(), strict=True)]
+    return [
+        [a + x * e for a, e in zip(*rows, strict=True)]
+        for rows in zip(A.tolist(), E.tolist(), strict=True)
+    ]
 
 
 def low_rank(rng, n, rank):
@@ -75,10 +83,11 @@ KINDS = {
 }
 
 
-def check(rng, rows, zero, may_decline=False):
+def check(rng, rows, zero, prime=0):
     n = len(rows)
     rows = [[zero + f for f in row] for row in rows]
     adjugate, det = oracle.adj_det(rows, zero, zero + 1)
+    may_decline = 0 < prime <= n or (prime > 2**24 and not det)
     right = [[zero + f for f in row] for row in pencil(*(matrix(rng, n, 5, 40) for _ in "AE"))]
     for B, expected in (None, adjugate), ([], []), (right, oracle.times(adjugate, right, zero)):
         result = pencils.answer(Question(rows, B), zero, Options())
@@ -93,12 +102,12 @@ def test_integers(rng, kind, instruction_set):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("prime", [2, 3, 11, 65521])
+@pytest.mark.parametrize("prime", [2, 3, 11, 65521, 2**64 - 59])
 def test_residues(rng, kind, prime):
     for n in 4, 7:
         rows = pencil(*KINDS[kind](rng, n))
         rows[0][0] += x * all(f[1] % prime == 0 for row in rows for f in row)
-        check(rng, rows, nmod_poly([], prime), may_decline=prime <= n)
+        check(rng, rows, nmod_poly([], prime), prime)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -107,7 +116,10 @@ def test_gaussian_integers(rng, kind):
     i, n = 2**4000, 5
     real, other = (pencil(*KINDS[kind](rng, n)) for _ in range(2))
     for imaginary in other, real:
-        rows = [[a + i * b for a, b in zip(*pair, strict=True)] for pair in zip(real, imaginary, strict=True)]
+        rows = [
+            [a + i * b for a, b in zip(*pair, strict=True)]
+            for pair in zip(real, imaginary, strict=True)
+        ]
         adjugate, det = oracle.adj_det(rows, fmpz_poly(), fmpz_poly([1]))
         a, b = pencils.answer_gaussian(Question(real), Question(imaginary), Options())
         parts = ([part.determinant(), *chain(*part.matrix)] for part in (a, b))

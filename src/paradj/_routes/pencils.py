@@ -7,7 +7,7 @@ function returns None for a question that it leaves to the routes for any degree
 from itertools import chain
 from typing import Any
 
-from flint import fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
+from flint import fmpz, fmpz_mat, fmpz_poly, nmod, nmod_mat, nmod_poly
 
 from paradj._bridge import binding, memory_guard, pencil_calls
 from paradj._bridge.ordering import order
@@ -22,9 +22,9 @@ from paradj._routes import ordering
 MIN_SPARSE_ORDER = 128
 # A sparse elimination at one point costs, in dense products, this much for a row and for a product.
 SPARSE_ROW_COST, SPARSE_PRODUCT_COST = 100, 4
-# Modulo a long word prime, FLINT's matrices serve from this order on, for so few columns.
-MIN_WORD_ORDER = 12
-MAX_WORD_COLUMNS = 1 / 8
+# Evaluation wins below these orders: the first for few columns or Horner's rule on digits, the
+# second for more columns than half the order.
+MIN_ORDERS = {"integers": (7, 32), "short prime": (12, 96), "word prime": (10, 10)}
 
 
 def answer(question: Question, zero: Any, options: Options) -> Answer | None:
@@ -32,9 +32,7 @@ def answer(question: Question, zero: Any, options: Options) -> Answer | None:
     if type(zero) not in (fmpz_poly, nmod_poly) or not _suits([question], options):
         return None
     prime = int(zero.modulus()) if type(zero) is nmod_poly else 0
-    if type(zero) is nmod_poly and not fmpz(prime).is_prime():
-        return None
-    if _is_narrow(question):
+    if not _pays(question, prime) or (prime and not fmpz(prime).is_prime()):
         return None
     if prime >= pencil_calls.PRIME_LIMIT:
         return _answer_modulo_word(question, zero, options)
@@ -64,6 +62,18 @@ def _right_shape(parts: list[Question]) -> tuple[int, int]:
     if not B:
         return 1, len(parts[0].A) if B is None else 0
     return max([1, *(len(x) for part in parts for row in part.B for x in row)]), len(B[0])
+
+
+def _pays(question: Question, prime: int) -> bool:
+    n, (length, columns) = len(question.A), _right_shape([question])
+    kind = "word prime" if prime >= pencil_calls.PRIME_LIMIT else "short prime"
+    for_few, for_many = MIN_ORDERS[kind if prime else "integers"]
+    if n < for_few:
+        return False
+    if n < for_many and 2 * length * columns > n:
+        first_row = [f[1] for f in question.A[0] if len(f) > 1]
+        return not prime and question.B is None and first_row in ([1], [-1])
+    return not _is_narrow(question)
 
 
 def _is_narrow(question: Question) -> bool:
@@ -111,22 +121,28 @@ def _arranged(question: Question, entries: list[Any], det: Any, length: int) -> 
 
 
 def _answer_modulo_word(question: Question, zero: Any, options: Options) -> Answer | None:
-    """The same expansion about a point s as the kernel's, if the pencil is regular there."""
+    """The same expansion as the kernel's, on FLINT's matrices. None if both points are singular."""
     n, prime, (length, columns) = len(question.A), zero.modulus(), _right_shape([question])
-    if n < MIN_WORD_ORDER or length * columns > MAX_WORD_COLUMNS * n:
-        return None
     memory_guard.require(64 * n * n * (2 + length * columns))
-    entries, s = list(chain.from_iterable(question.dense(zero).A)), prime // 3
+    entries = list(chain.from_iterable(question.dense(zero).A))
     A, E = (nmod_mat(n, n, [x[k] for x in entries], prime) for k in (0, 1))
-    adjugate, det = modular.answer_of_matrices(Question(A + E * s), options._replace(progress=None))
-    if not (scale := A[0, 0] * 0 + det()):
+    silent = options._replace(progress=None)
+    for s in 0, prime // 3:
+        adjugate, det = modular.answer_of_matrices(Question(A + E * s), silent)
+        if scale := nmod(det(), prime):
+            break
+    else:
         return None
+
     N = adjugate * E * (-1 / scale)
     c, y = N.charpoly().coeffs()[::-1], nmod_poly([-s, 1], prime)
-    right = [x[k] for row in question.B for x in row for k in range(length)]
-    layers = [adjugate * nmod_mat(n, length * columns, right, prime)]
+    layers = [adjugate]
+    if question.B is not None:
+        right = [x[k] for row in question.B for x in row for k in range(length)]
+        layers = [adjugate * nmod_mat(n, length * columns, right, prime)]
     for k in metered(range(1, n), options.progress):
         layers.append(N * layers[-1] + layers[0] * c[k])
     series = zip(*(layer.entries() for layer in layers), strict=True)
-    shifted = [nmod_poly(list(x), prime)(y) for x in series]
+    found = (nmod_poly(list(coefficients), prime) for coefficients in series)
+    shifted = [f(y) if s else f for f in found]
     return _arranged(question, shifted, nmod_poly(c, prime)(y) * scale, length)

@@ -3,7 +3,8 @@
  *     X[k-1] = ε·(c[k]·I - A·X[k]),   X[n] = 0.
  *
  * A is short, so it multiplies each digit of X exactly, and nothing needs to be reconstructed.
- * A panel of columns runs through all the powers on its own.
+ * A panel of columns runs through all the powers on its own. Its integers are made afterwards,
+ * polynomial by polynomial, so that they lie in memory as they will be read and freed.
  */
 #include "pencil/horner.h"
 
@@ -54,20 +55,36 @@ double pa_horner_cycles(const pa_pencil *P, const slong *bits)
     return cycles * (double)(P->n * P->n);
 }
 
+double pa_horner_entry_bytes(const pa_pencil *P, const slong *bits)
+{
+    double bytes = 0;
+    for (slong k = 0; k < P->n; k++)
+        bytes += pa_integer_bytes(1, (double)bits[k]);
+    return bytes;
+}
+
 typedef struct {
     pa_job *job;
     slong n, sign, room; /* no number has more than `room` digits, those of a product included */
-    const double *A;
+    const double *A;     /* times -ε */
     const slong *bits;
+    const slong *starts; /* of each power, among the records of a row; one more for the end */
     const fmpz *det;
+    double entry_bytes;
     pa_output out;
 } plan;
+
+/* A record is a row that holds its number of further rows and the signs, and then the words. */
+static slong record_rows(slong bits)
+{
+    return 1 + pa_ceil_div(bits, 32);
+}
 
 /* What one thread works in. X has a panel of n rows for each of its `length` digits. */
 typedef struct {
     double *X, *next, *sums, *c;
     slong length;
-    uint32_t *words;
+    uint32_t *words, *records;
     pa_heap heap;
 } workspace;
 
@@ -79,6 +96,7 @@ static workspace workspace_new(const plan *p)
         .sums = pa_alloc(p->job, p->room * BAND, ROW_BYTES),
         .c = pa_alloc(p->job, p->room, sizeof(double)),
         .words = pa_alloc(p->job, (p->room + 1) * PA_LANES, sizeof(uint32_t)),
+        .records = pa_alloc(p->job, p->n * p->starts[p->n] * PA_LANES, sizeof(uint32_t)),
     };
 }
 
@@ -89,19 +107,36 @@ static void workspace_clear(workspace *w)
     pa_free(w->sums);
     pa_free(w->c);
     pa_free(w->words);
+    pa_free(w->records);
 }
 
-static void store_row(const plan *p, workspace *w, const double *sums, slong count, slong i,
-                      slong first, slong power)
+static uint32_t *record_of(const plan *p, const workspace *w, slong i, slong power)
+{
+    return w->records + (i * p->starts[p->n] + p->starts[power]) * PA_LANES;
+}
+
+static void record_row(const plan *p, workspace *w, const double *sums, slong count, slong i,
+                       slong power)
 {
     unsigned negative = pa_vector->carry(w->words, sums, count, 32);
-    for (slong lane = 0; lane < pa_min(PA_LANES, p->n - first); lane++) {
-        const uint32_t *words = w->words + lane;
-        slong used = pa_ceil_div(count * PA_DIGIT_BITS, 32);
-        while (used > 0 && words[(used - 1) * PA_LANES] == 0)
-            used--;
-        pa_output_store(&p->out, i * p->n + first + lane, power, words, used, negative >> lane & 1);
-    }
+    slong rows = pa_min(pa_ceil_div(count * PA_DIGIT_BITS, 32), record_rows(p->bits[power]) - 1);
+    uint32_t *record = record_of(p, w, i, power);
+    record[0] = (uint32_t)rows, record[1] = negative;
+    memcpy(record + PA_LANES, w->words, (size_t)rows * PA_LANES * sizeof *record);
+}
+
+static void store_row(const plan *p, workspace *w, slong i, slong first)
+{
+    pa_heap_expect(&w->heap, PA_LANES * p->entry_bytes);
+    for (slong lane = 0; lane < pa_min(PA_LANES, p->n - first); lane++)
+        for (slong power = p->n - 1; power >= 0; power--) {
+            const uint32_t *record = record_of(p, w, i, power), *words = record + PA_LANES + lane;
+            slong used = record[0];
+            while (used > 0 && words[(used - 1) * PA_LANES] == 0)
+                used--;
+            pa_output_store(&p->out, i * p->n + first + lane, power, words, used,
+                            record[1] >> lane & 1);
+        }
 }
 
 static bool all_zero(const double *x, slong count)
@@ -119,7 +154,6 @@ static void step(const plan *p, workspace *w, slong first, slong power)
     slong n = p->n, panel = n * PA_LANES, c_length = pa_digit_count(fmpz_bits(c));
     slong count = pa_max(w->length, c_length) + GROWTH, row_size = count * PA_LANES;
     pa_digits(w->c, 1, c_length, c);
-    pa_heap_expect(&w->heap, pa_integer_bytes((double)panel, (double)p->bits[power]));
 
     for (slong top = 0; top < n; top += BAND) {
         slong rows = pa_min(BAND, n - top);
@@ -137,7 +171,7 @@ static void step(const plan *p, workspace *w, slong first, slong power)
             for (slong d = 0; first <= i && i < first + PA_LANES && d < c_length; d++)
                 sums[d * PA_LANES + i - first] += (double)p->sign * w->c[d];
             pa_vector->balance(w->next + i * PA_LANES, panel, sums, count);
-            store_row(p, w, sums, count, i, first, power);
+            record_row(p, w, sums, count, i, power);
         }
     }
 
@@ -151,36 +185,43 @@ static void step(const plan *p, workspace *w, slong first, slong power)
 
 void pa_horner(pa_job *job, fmpz_mat *C, const pa_pencil *P, const slong *bits)
 {
-    slong n = P->n, sign = *P->E.part->entries, longest = 0;
-    double bytes = 0;
-    for (slong k = 0; k <= n; k++) {
-        longest = pa_max(longest, bits[k]);
-        bytes += pa_integer_bytes((double)(n * n), (double)bits[k]);
-    }
-    scoped double *A = pa_alloc(job, pa_size_of(P->A.reducer->digits), 1);
-    if (!pa_job_book(job, bytes))
+    slong n = P->n, size = n * pa_round_up(n, PA_LANES);
+    scoped double *A = pa_alloc(job, size, sizeof *A);
+    scoped slong *starts = pa_alloc_zeros(job, n + 2, sizeof *starts);
+    if (!pa_running(job))
         return;
-    for (size_t e = 0; e < pa_size_of(A) / sizeof *A; e++)
-        A[e] = (double)-sign * P->A.reducer->digits[e];
+    plan p = {.job = job,
+              .n = n,
+              .sign = *P->E.part->entries,
+              .A = A,
+              .bits = bits,
+              .starts = starts,
+              .det = fmpz_mat_entry(C, n * n, 0),
+              .entry_bytes = pa_horner_entry_bytes(P, bits),
+              .out = pa_output_to(C)};
+    for (slong e = 0; e < size; e++)
+        A[e] = (double)-p.sign * P->A.reducer->digits[e];
+    for (slong k = 0; k <= n; k++) {
+        starts[k + 1] = starts[k] + record_rows(bits[k]);
+        p.room = pa_max(p.room, pa_digit_count(bits[k]) + GROWTH);
+    }
 
-    plan p = {job,
-              n,
-              sign,
-              pa_digit_count(longest) + GROWTH,
-              A,
-              bits,
-              fmpz_mat_entry(C, n * n, 0),
-              pa_output_to(C)};
+    slong panels = pa_ceil_div(n, PA_LANES);
     int team = pa_team(job, pa_horner_cycles(P, bits));
     PA_PARALLEL(team)
     {
-        scoped_with(workspace_clear) workspace w = workspace_new(&p);
-        w.heap.expected = bytes / team;
+        scoped_with(workspace_clear) workspace w = {0};
         PA_SHARED_FOR
-        for (slong first = 0; first < n; first += PA_LANES) {
+        for (slong panel = 0; panel < panels; panel++) {
+            if (!w.X) {
+                w = workspace_new(&p);
+                w.heap.expected = (double)(n * n) * p.entry_bytes / (double)pa_min(team, panels);
+            }
             w.length = 0;
             for (slong power = n - 1; power >= 0 && pa_running(job); power--)
-                step(&p, &w, first, power);
+                step(&p, &w, panel * PA_LANES, power);
+            for (slong i = 0; i < n && pa_running(job); i++)
+                store_row(&p, &w, i, panel * PA_LANES);
         }
     }
 }

@@ -9,7 +9,11 @@ bool pa_horner_suits(const pa_pencil *P);
 
 double pa_horner_cycles(const pa_pencil *P, const slong *bits);
 
-/* C is as in pa_pencil_cramer, and holds the determinant. `bits` is from pa_pencil_bounds. */
+/* What one entry of the result takes. */
+double pa_horner_entry_bytes(const pa_pencil *P, const slong *bits);
+
+/* C is as in pa_pencil_cramer, holds the determinant, and is booked. `bits` is from
+ * pa_pencil_bounds. */
 void pa_horner(pa_job *job, fmpz_mat *C, const pa_pencil *P, const slong *bits);
 
 #endif

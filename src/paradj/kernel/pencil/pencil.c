@@ -178,6 +178,8 @@ void pa_pencil_cramer(pa_job *job, fmpz_mat *C, const pa_pencil *P)
         pa_job_fail(job, PA_TOO_LONG);
 
     bool by_horner = pa_horner_suits(P);
+    if (by_horner)
+        pa_job_book(job, (double)(P->n * P->n) * pa_horner_entry_bytes(P, bits));
     slong most_primes = (longest + growth) / (PA_DIGIT_BITS - 2) + 2;
     scoped_with(images_clear) images I =
         images_new(job, P, by_horner ? 0 : P->columns, most_primes);
