@@ -2,12 +2,13 @@
 
 import pytest
 from flint import fmpz_poly
-from sympy import QQ_I, I, Matrix, Poly, Rational, Symbol, diag, eye, fraction
+from sympy import QQ_I, I, Matrix, Poly, Rational, S, Symbol, diag, eye, fraction
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 import paradj
 from paradj._routes import gaussian_fractions
 from paradj._routes.gaussian_fractions import Denominator, Gaussian
+from paradj._sympy import integer_sums
 
 x = Symbol("x")
 LEADING = [1, I, Rational(2, 3), 2 + 3 * I]
@@ -39,10 +40,21 @@ def test_solutions_are_in_lowest_terms(rng, leading, constant):
 
 @pytest.mark.parametrize("leading", LEADING)
 def test_adjugate_and_inverse(rng, leading):
-    M = rates(rng, 4, leading)
+    M = rates(rng, 5, leading)
     adjugate, det = paradj.adj_det(M)
-    assert (adjugate, det) == (M.adjugate().expand(), M.det(method="berkowitz").expand())
-    assert (paradj.inv(M).subs(x, 13) * M.subs(x, 13)).expand(complex=True) == eye(4)
+    expected, characteristic = M.to_DM(domain=QQ_I[x]).adj_det()
+    assert adjugate == expected.to_Matrix().expand()
+    assert det == QQ_I[x].to_sympy(characteristic).expand()
+    assert (paradj.inv(M).subs(x, 13) * M.subs(x, 13)).expand(complex=True) == eye(5)
+
+
+def test_sums_are_those_of_sympy(rng):
+    powers = [x**k for k in range(12)]
+    for length in range(13):
+        coefficients = [rng.choice([0, 2, -2, 3, -(2**80)]) for _ in range(length)]
+        built = integer_sums.build(coefficients, powers)
+        expected = sum((c * power for c, power in zip(coefficients, powers, strict=False)), S.Zero)
+        assert (built, hash(built), built.diff(x)) == (expected, hash(expected), expected.diff(x))
 
 
 def test_a_gaussian_factor_leaves_no_constant_behind():

@@ -13,7 +13,11 @@ from paradj._options import Options
 from paradj._question import Answer, Question
 from paradj._routes import clearing, pencils, univariate
 from paradj._routes.gaussian_fractions import Denominator, Gaussian
+from paradj._sympy import integer_sums
 from paradj._sympy.generators import Generators
+
+# Below this order the general route has less overhead, unless there are fractions to cancel.
+MIN_UNDIVIDED_ORDER = 5
 
 _FRACTIONS = clearing.Fractions(
     1,
@@ -25,6 +29,8 @@ _FRACTIONS = clearing.Fractions(
 
 def answer(question: Question, generators: Generators, options: Options) -> Answer | None:
     """Return expanded sums, or if divided cancelled fractions. None for any other entries."""
+    if not question.divided and len(question.A) < MIN_UNDIVIDED_ORDER:
+        return None
     symbols = [x for x in generators.index if x is not I]
     if len(symbols) != 1 or type(symbols[0]) is not Symbol or symbols[0].is_zero:
         return None
@@ -70,6 +76,7 @@ class _Form:
             return [tuple(part if x is I else k for x in generators.index) for k in range(length)]
 
         self._monomials = monomials
+        self._powers = cache(lambda length: [symbol**k for k in range(length)])
 
     def degree(self, rows: Any) -> int:
         return max((m[self._place] for row in rows for terms in row for m in terms), default=0)
@@ -82,6 +89,10 @@ class _Form:
         return x
 
     def write(self, x: Gaussian) -> Any:
+        if not x.imaginary and type(x.real) is fmpz_poly:
+            built = integer_sums.build(list(map(int, x.real.coeffs())), self._powers(len(x.real)))
+            if built is not None:
+                return built
         terms = {}
         for part, f in enumerate(x):
             coefficients = map(int, f.coeffs()) if type(f) is fmpz_poly else f.coeffs()

@@ -1,0 +1,48 @@
+"""Builds SymPy's polynomials in one symbol with integer coefficients, slot by slot.
+
+An adjugate has n³ such terms, and SymPy's constructors and their cache cost far more than the
+arithmetic. `Add` orders the products c·x^k by c, and then by k.
+"""
+
+from functools import cache
+from typing import Any
+
+from sympy import Add, Integer, Mul, Symbol
+
+
+def build(coefficients: list[int], powers: list[Any]) -> Any:
+    """Return None if a coefficient is ±1, which SymPy treats apart, or if its layout is new."""
+    if 1 in coefficients or -1 in coefficients or not _matches_sympy():
+        return None
+    return _build(coefficients, powers)
+
+
+def _build(coefficients: list[int], powers: list[Any]) -> Any:
+    new: Any = object.__new__
+    of_integers, of_products = Integer.default_assumptions, Mul.default_assumptions
+    terms = [Integer(c) for c in coefficients[:1] if c]
+    for k in sorted(range(1, len(coefficients)), key=coefficients.__getitem__):
+        if c := coefficients[k]:
+            number, term = new(Integer), new(Mul)
+            number._assumptions, number._args, number.p = of_integers, (), c
+            term._assumptions, term._args = of_products, (number, powers[k])
+            number._mhash = term._mhash = None
+            term.is_commutative = True
+            terms.append(term)
+    return Add._from_args(terms, True)
+
+
+@cache
+def _matches_sympy() -> bool:
+    """SymPy promises to keep neither its slots nor its order."""
+    slots = {name for kind in (*Integer.__mro__, *Mul.__mro__) for name in _slots_of(kind)}
+    if slots != {"_assumptions", "_mhash", "_args", "p", "q", "is_commutative"}:
+        return False
+    coefficients = [7, 3, 0, -5, 3, 2**70, -(2**70), 2, 0, 0, 3]
+    powers = [Symbol("x") ** k for k in range(len(coefficients))]
+    expected = Add(*map(Mul, coefficients, powers))
+    return bool(_build(coefficients, powers) == expected)
+
+
+def _slots_of(kind: type) -> tuple[str, ...]:
+    return tuple(vars(kind).get("__slots__", ()))
