@@ -24,6 +24,10 @@ def residue_work(point: Point) -> float:
     return point.order**3 * (point.bits // 12 + 1)
 
 
+def pencil_work(point: Point) -> float:
+    return point.order * integer_work(point)
+
+
 class Steps(NamedTuple):
     """Neighbouring inputs, in rising order. `work` grows as the cost of one algorithm would.
 
@@ -84,6 +88,11 @@ STEPS = [
     Steps(lengths("mod-prime", 128, [25, 31, 33, 43, 45, 62, 64, 65]), residue_work),
     # Stacks of floats: minors in lanes, then from a table, then one matrix at a time.
     Steps(orders("stack-float64", range(2, 11)), lambda p: p.order**4),
+    # Pencils: evaluation gives way to the characteristic polynomial, and digits to primes.
+    Steps(orders("poly-characteristic", range(5, 9)), pencil_work),
+    Steps(orders("poly-pencil", range(5, 9), call="det")),
+    Steps(orders("poly-pencil", [31, 32]), pencil_work),
+    Steps(lengths("poly-characteristic", 32, [26, 28]), pencil_work),
 ]
 
 
