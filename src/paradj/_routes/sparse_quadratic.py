@@ -18,7 +18,7 @@ from paradj._rings import modular
 
 PRIME_BITS = 62
 # What an entry of A costs for each of the kernel's primes, which are 2.6 times as many.
-ENTRY_CYCLES = 6000
+ENTRY_CYCLES = 13_000
 
 
 def wins(question: Question, dense_image_cycles: float) -> bool:
