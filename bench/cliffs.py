@@ -72,6 +72,9 @@ STEPS = [
     Steps(orders("mpoly-symbols", range(3, 8)), lambda p: factorial(p.order + 1)),
     Steps(orders("mpoly-linear-2", range(3, 11)), lambda p: p.order**5),
     Steps(orders("mpoly-linear-4", range(4, 11)), lambda p: p.order**8),
+    # Algebraic numbers: polynomials against primes, and plain points against split primes.
+    Steps(orders("square-roots", range(5, 11), 2), lambda p: p.order**2 * min(2**p.order, 256)),
+    Steps(orders("quintic-field", [2, 3, 4, 5, *range(16, 41, 4)]), lambda p: p.order**4),
     # Finite fields: threads, shared elements, the look for sparsity, and prime fields as residues.
     Steps(orders("fq-2^8", [*range(6, 20, 2), 24, 32, 48, 64, 65]), lambda p: p.order**3),
     Steps(orders("fq-65521^2", [64, 65], call="det"), lambda p: p.order**3),

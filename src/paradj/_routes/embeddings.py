@@ -73,10 +73,10 @@ class Plan:
         )
         terms, limbs = min(*bounds, 2**100), self.bits / 64
         sizes = [len(x) for row in self._question.A for x in row if x]
-        short_product = 20 + (limbs * limbs / n) ** 0.8
-        minors = 2.0 ** min(n, 500) * (2000 * n + terms * sum(sizes) / n * short_product / 4)
-        elimination = len(sizes) * n * (4000 + terms**1.5 * (20 + limbs**1.6) / 4)
-        output = (n * self._columns + 1) * terms * 500
+        short_product = 1 + (limbs * limbs / n) ** 0.8
+        minors = 2.0 ** min(n, 500) * (2000 * n + terms * sum(sizes) / n * short_product)
+        elimination = len(sizes) * n * (4000 + terms**1.5 * (1 + limbs**1.6))
+        output = (n * self._columns + 1) * terms * 80
         return float(200_000 + min(minors, elimination) + output)
 
     def answer(self, options: Options) -> Answer | None:
