@@ -159,3 +159,12 @@ def test_a_long_call_reports_progress_and_can_be_stopped(rng):
     question = Question(random_rows(rng, 60, 60, relations, 500), [])
     with pytest.raises(KeyboardInterrupt):
         algebraic.answer(question, relations, Options(progress=stop))
+
+
+def test_shared_minors_among_many_symbols(rng, monkeypatch):
+    monkeypatch.delattr(algebraic_calls, "planes")
+    relations = [(-2, 0), (-3, 0, 0), *[()] * 12]
+    A = random_rows(rng, 5, 5, relations)
+    for B in None, [], random_rows(rng, 5, 1, relations):
+        X, det = algebraic.answer(Question(A, B), relations, Options())
+        assert (X, det()) == expected(A, B, relations)

@@ -5,7 +5,7 @@ irreducible or independent: putting the numbers back is a ring homomorphism all 
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import product
 from math import lcm, prod
 from typing import Any
@@ -104,7 +104,8 @@ def _by_primes(
 def _by_polynomials(
     question: Question, context: Any, relations: Sequence[Relation], options: Options
 ) -> Answer:
-    return polynomials.answer(question, context, options).map(_reduction(context, relations))
+    reduction = partial(_reduction, relations=relations)
+    return polynomials.answer(question, context, options, None, reduction).map(reduction(context))
 
 
 def _reduction(context: Any, relations: Sequence[Relation]) -> Convert:

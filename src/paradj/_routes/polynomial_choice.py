@@ -12,7 +12,7 @@ from paradj._pure.meter import Meter
 from paradj._question import Answer, Question
 from paradj._routes import polynomial_costs, substitution
 from paradj._routes.polynomial_costs import Forecast
-from paradj._routes.sparse_polynomials import by_elimination, by_minors
+from paradj._routes.sparse_polynomials import Reduction, by_elimination, by_minors
 
 Route = Callable[[Question, Arithmetic, Options], Answer]
 
@@ -24,16 +24,26 @@ MAX_SPARSE_PACKED_BYTES, MAX_SLOTS_PER_TERM = 2**28, 12
 _STEPS = 1000
 
 
-def answer(question: Question, context: Any, options: Options, budget: int | None) -> Answer:
+def answer(
+    question: Question,
+    context: Any,
+    options: Options,
+    budget: int | None,
+    reduction: Reduction | None,
+) -> Answer:
     """The context has fractions only where there is no kernel."""
     if options.method == "auto" and binding.AVAILABLE and _is_small(question):
-        return by_minors(question, Arithmetic(context, 1, options.threads, budget), options)
+        return by_minors(
+            question, Arithmetic(context, 1, options.threads, budget), options, reduction
+        )
     extent = polynomial_costs.extent_of(question, context)
     arithmetic = Arithmetic(context, extent.term_bytes, options.threads, budget)
     routes = _routes(Forecast(question, extent, arithmetic), options)
     meter, route = Meter(options.progress, _STEPS), next(routes)
     options = options._replace(progress=meter.part(_STEPS))
     while True:
+        if route is by_minors:
+            route = partial(by_minors, reduction=reduction)
         try:
             result = route(question, arithmetic, options)
         except MemoryError as error:

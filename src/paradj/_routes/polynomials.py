@@ -15,6 +15,7 @@ from paradj._errors import TooManyTermsError
 from paradj._options import Options
 from paradj._question import Answer, Question
 from paradj._routes import clearing, polynomial_choice
+from paradj._routes.sparse_polynomials import Reduction
 from paradj._routes.terms import Terms, context_of, from_terms, terms_of
 
 __all__ = ["Terms", "answer", "answer_of_terms", "context_of", "from_terms", "terms_of"]
@@ -23,15 +24,22 @@ __all__ = ["Terms", "answer", "answer_of_terms", "context_of", "from_terms", "te
 _CONTENTS = clearing.Fractions(1, lambda x: int(x[0].q), lcm, lambda x, s: x[1] * (x[0] * s).p)
 
 
-def answer(question: Question, context: Any, options: Options, budget: int | None = None) -> Answer:
+def answer(
+    question: Question,
+    context: Any,
+    options: Options,
+    budget: int | None = None,
+    reduction: Reduction | None = None,
+) -> Answer:
     """Take and return polynomials of `context`, of any of the four kinds. Nothing is divided.
 
     With a `budget`, raise TooManyTermsError as soon as the results, or those of one step, are seen
-    to have more terms in all, or the work to be out of proportion to so many.
+    to have more terms in all, or the work to be out of proportion to so many. With a `reduction`,
+    the results need only be right modulo its relations.
     """
     if isinstance(context, fmpq_mpoly_ctx) and binding.AVAILABLE:
-        return _answer_over_rationals(question, context, options, budget)
-    result = polynomial_choice.answer(question, context, options, budget)
+        return _answer_over_rationals(question, context, options, budget, reduction)
+    result = polynomial_choice.answer(question, context, options, budget, reduction)
     if budget is None:
         return result
     det = result.determinant()
@@ -41,14 +49,18 @@ def answer(question: Question, context: Any, options: Options, budget: int | Non
 
 
 def _answer_over_rationals(
-    question: Question, context: Any, options: Options, budget: int | None
+    question: Question,
+    context: Any,
+    options: Options,
+    budget: int | None,
+    reduction: Reduction | None,
 ) -> Answer:
     """FLINT keeps an fmpq_mpoly primitive, which would cost a gcd in every sum."""
     integral = fmpz_mpoly_ctx.get(context.names(), context.ordering())
     fractions, integers = MpolyRing(context), MpolyRing(integral)
     pairs = question.map(lambda x: fractions.split_content(x, integers))
     cleared, factors, total = clearing.clear(pairs, _CONTENTS)
-    rows, det = answer(cleared, integral, options, budget)
+    rows, det = answer(cleared, integral, options, budget, reduction)
 
     def divided(x: Any, divisor: int) -> Any:
         if len(x) > 2**12:  # Two copies.

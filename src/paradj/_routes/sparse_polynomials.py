@@ -1,19 +1,35 @@
 """Polynomials of which few monomials occur: the algorithms in Python, on guarded arithmetic."""
 
+from collections.abc import Callable
 from typing import Any
 
 from paradj._bridge.mpoly_calls import Arithmetic
-from paradj._options import Options
+from paradj._options import Options, Progress
 from paradj._pure import minors
-from paradj._question import Answer, Question
+from paradj._question import Answer, Convert, Question
 from paradj._routes import exact_division
 from paradj._routes.terms import context_of, from_terms, terms_of
 
+# For a context, the map that applies some relations among its variables.
+Reduction = Callable[[Any], Convert]
 
-def by_minors(question: Question, arithmetic: Arithmetic, options: Options) -> Answer:
+
+def by_minors(
+    question: Question,
+    arithmetic: Arithmetic,
+    options: Options,
+    reduction: Reduction | None = None,
+) -> Answer:
+    """Nothing is divided here, so each minor can be reduced as soon as it is made."""
     ring = exact_division.FloorDivisionRing(arithmetic.zero)
+    reduced = reduction(arithmetic.zero.context()) if reduction else None
+
+    def evaluate(sums: list[minors.Sum], progress: Progress | None) -> list[Any]:
+        values = arithmetic.sums(sums, progress)
+        return list(map(reduced, values)) if reduced else values
+
     rows = question.nonzero_rows(bool)
-    return Answer.of(*minors.cramer(rows, question.B, ring, options.progress, arithmetic.sums))
+    return Answer.of(*minors.cramer(rows, question.B, ring, options.progress, evaluate))
 
 
 def by_elimination(question: Question, arithmetic: Arithmetic, options: Options) -> Answer:
