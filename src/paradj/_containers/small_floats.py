@@ -13,7 +13,9 @@ from paradj._containers.stacks import Compute, Stack
 from paradj._options import Options
 from paradj._question import Answer
 
-_LARGEST_ORDER = 8
+# The minors double with each order, so narrower vectors meet the general route sooner.
+_LARGEST_REAL_AND_COMPLEX_ORDERS = {"avx512": (8, 8), "avx2": (8, 7)}
+_LARGEST_PORTABLE_ORDERS = (7, 6)
 _LARGEST_ORDER_IN_IDLE_LANES = 4
 _LARGEST_EXACT_INTEGER = 2**53
 _LANES = 8
@@ -22,14 +24,12 @@ _LANES = 8
 def answer(stack: Stack, divided: bool, options: Options, exactly: Compute) -> Answer | None:
     """None for any other stack. A matrix that is refused goes to `exactly`, which says why."""
     fills_lanes = prod(stack.leading) >= _LANES // 2
-    largest = _LARGEST_ORDER if fills_lanes else _LARGEST_ORDER_IN_IDLE_LANES
-    is_small = stack.A.size and stack.A.shape[-1] <= largest
-    if not is_small or options.method != "auto" or not binding.AVAILABLE:
+    if not stack.A.size or options.method != "auto" or not binding.AVAILABLE:
         return None
     has_right = isinstance(stack.B, np.ndarray)
     given = (stack.A, stack.B) if has_right else (stack.A,)
     dtype = _result_type(*given)
-    if dtype is None:
+    if dtype is None or stack.A.shape[-1] > _largest_order(dtype, fills_lanes):
         return None
     A, B = _as_floats(stack.A), _as_floats(stack.B) if has_right else stack.B
     if A is None or (has_right and B is None):
@@ -54,6 +54,14 @@ def answer(stack: Stack, divided: bool, options: Options, exactly: Compute) -> A
     else:
         _fill(X, A, B, divided, options, refuse)
     return Answer(X.reshape(stack.shape), lambda: determinants(options._replace(progress=None)))
+
+
+def _largest_order(dtype: Any, fills_lanes: bool) -> int:
+    if not fills_lanes:
+        return _LARGEST_ORDER_IN_IDLE_LANES
+    orders = _LARGEST_REAL_AND_COMPLEX_ORDERS.get(_core.instruction_set(), _LARGEST_PORTABLE_ORDERS)
+    real, complex_ = orders
+    return complex_ if dtype.kind == "c" else real
 
 
 def _result_type(A: Any, B: Any = None) -> Any:

@@ -2,7 +2,6 @@
 
 #include <float.h>
 
-#include "base/job.h"
 #include "floats/ball.h"
 
 /* Rows are scaled up to 2^(DET_EXPONENT / order). That leaves room below for their small entries,
@@ -92,7 +91,7 @@ static void scale_back(pa_small_batch *to, const scaling *by, const pa_small_bat
     to->unfinished[lane] = !finished;
 }
 
-void pa_retry_rescaled(pa_small_batch *batch)
+void pa_retry_rescaled(pa_job *job, pa_small_batch *batch)
 {
     bool wanted = false;
     for (int lane = 0; lane < batch->lanes && !wanted; lane++)
@@ -102,14 +101,18 @@ void pa_retry_rescaled(pa_small_batch *batch)
     if (!wanted)
         return;
 
-    pa_small_batch scaled = *batch;
-    scaled.format.normal = DBL_MIN;
+    /* A second batch on the stack would take the vector loop beyond 128 KiB. */
+    scoped pa_small_batch *scaled = pa_alloc(job, 1, sizeof *scaled);
+    if (!scaled)
+        return;
+    *scaled = *batch;
+    scaled->format.normal = DBL_MIN;
     scaling by[PA_LANES];
     for (int lane = 0; lane < batch->lanes; lane++)
         if (batch->unfinished[lane])
-            scale_lane(&scaled, by + lane, batch, lane);
-    pa_vector->round_small(&scaled);
+            scale_lane(scaled, by + lane, batch, lane);
+    pa_vector->round_small(scaled);
     for (int lane = 0; lane < batch->lanes; lane++)
         if (batch->unfinished[lane])
-            scale_back(batch, by + lane, &scaled, lane);
+            scale_back(batch, by + lane, scaled, lane);
 }

@@ -160,14 +160,14 @@ static void lower_to(_Atomic slong *first, slong position)
 }
 
 /* The batch begins at this position in the stack. */
-static void finish_batch(pa_float_stack *stack, pa_small_batch *batch, slong position)
+static void finish_batch(pa_job *job, pa_float_stack *stack, pa_small_batch *batch, slong position)
 {
     slong unfinished = 0;
     for (int lane = 0; lane < batch->lanes; lane++)
         unfinished |= batch->unfinished[lane];
     if (!unfinished)
         return;
-    pa_retry_rescaled(batch);
+    pa_retry_rescaled(job, batch);
     for (int lane = 0; lane < batch->lanes; lane++) {
         pa_lane_outcome outcome =
             batch->unfinished[lane] ? pa_finish_lane(batch, lane) : PA_LANE_FINISHED;
@@ -212,7 +212,7 @@ static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong 
             if (batch.goal == PA_SMALL_PRODUCT)
                 gather(batch.B, &B, &batch, first, batch.columns);
             pa_vector->round_small(&batch);
-            finish_batch(stack, &batch, position);
+            finish_batch(job, stack, &batch, position);
             scatter(&X, &batch, first);
         }
     }
