@@ -67,6 +67,13 @@ def test_every_rank_and_place_of_a_dependent_column(field, n, rng):
         check(field, A, B, *oracle.adj_det(A, field(0), field(1)))
 
 
+@pytest.mark.parametrize("form", ["FQ_ZECH", "FQ_NMOD", "FQ"])
+def test_a_modulus_that_is_not_monic(form, rng):
+    field = fq_default_ctx(modulus=fmpz_mod_poly_ctx(5)([2, 2, 0, 2]), fq_type=form)
+    A, B = random_matrix(field, rng, 4, 4), random_matrix(field, rng, 4, 2)
+    check(field, A, B, *oracle.adj_det(A, field(0), field(1)))
+
+
 def test_slots_filled_to_their_bound(field):
     """The last row of L times a column of the solution is a long sum of the largest elements."""
     n, largest = 64 if field.degree() > 1 else 40, field([-1] * field.degree())

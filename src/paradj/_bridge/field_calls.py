@@ -45,7 +45,7 @@ def field_of(context: Any) -> Field:
 
 def _lay_out(context: Any) -> Field:
     """Choose the fewest limbs, and then the widest slots that fit in them."""
-    p, degree, f = int(context.prime()), context.degree(), context.modulus()
+    p, degree, f = int(context.prime()), context.degree(), context.modulus().monic()
     product = degree * (p - 1) ** 2
     least = (p - 1 + product * (1 + (_LEAST_BINARY_DEPTH if p == 2 else _LEAST_DEPTH))).bit_length()
     limbs = -(-((degree - 1) * least + p.bit_length()) // 64)
