@@ -113,6 +113,7 @@ def test_too_few_primes_are_reported():
 def test_sparse_elimination(rng, a):
     relations = [(-a, 0)]
     A = random_rows(rng, 6, 6, relations, 30)
+    A[0][0] = {(2,): 3, (3,): 1}  # Clearing denominators leaves such powers.
     for B in [], random_rows(rng, 6, 2, relations):
         bits = embeddings.Plan(Question(A, B), relations).bits
         X, det = sparse_quadratic.answer(Question(A, B), a, bits, Options())

@@ -29,14 +29,14 @@ def wins(question: Question, dense_image_cycles: float) -> bool:
 
 
 def answer(question: Question, a: int, bits: int, options: Options) -> Answer:
-    """The coefficients of the answer are below 2^bits in magnitude."""
+    """The entries need not be reduced. The answer's coefficients are below 2^bits in magnitude."""
     n, width = len(question.A), column_count(question.B)
     size = n * width + 1
     memory_guard.require(6 * size * bits // 8)  # Two sums and one summand.
     question, silent = _with_pattern(question), options._replace(progress=None)
 
     def image(root: int, p: int) -> fmpz_mat:
-        reduced = question.map(lambda x: (x.get((0,), 0) + x.get((1,), 0) * root) % p)
+        reduced = question.map(lambda x: sum(c * pow(root, k, p) for (k,), c in x.items()) % p)
         rows, det = modular.answer(reduced, p, silent)
         return fmpz_mat([[*(x for row in rows for x in row), det()]])
 
