@@ -15,6 +15,8 @@ from setuptools.errors import CompileError, LinkError
 
 # Hidden symbols keep the kernel's pointers to FLINT's functions apart from the functions.
 FLAGS = ["-std=gnu11", "-O3", "-fvisibility=hidden", "-fno-fast-math", "-ffp-contract=fast"]
+# Cython's output only converts and calls, and would take most of the time of the build.
+BRIDGE_FLAGS = ["-O1", "-g0"]
 
 # (compile, link) for GCC and Clang, then for Apple's Clang.
 OPENMP_FLAGS = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
@@ -24,9 +26,13 @@ OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_proc_bind(); }
 def in_parallel(compile_all: Callable[..., list[str]]) -> Callable[..., list[str]]:
     """setuptools compiles the files of one extension in turn."""
 
-    def compile_each(files: list[str], **options: object) -> list[str]:
+    def compile_each(files: list[str], extra_postargs: list[str], **options: object) -> list[str]:
+        def compile_one(file: str) -> str:
+            flags = extra_postargs + BRIDGE_FLAGS * file.endswith("_core.c")
+            return compile_all([file], extra_postargs=flags, **options)[0]
+
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-            return list(pool.map(lambda file: compile_all([file], **options)[0], files))
+            return list(pool.map(compile_one, files))
 
     return compile_each
 

@@ -114,7 +114,7 @@ cdef class PackedField:
     def __init__(self, context, slong slot_bits, slong depth, slong limbs, bytes constants):
         if flint_fq_context is None or not isinstance(context, flint_fq_context):
             raise TypeError(f"the kernel cannot take a {type(context).__name__} here")
-        if len(constants) != 7 * limbs * sizeof(ulong):
+        if len(constants) != 7 * limbs * <slong>sizeof(ulong):
             raise ValueError("the constants do not fit the layout")
         self.context, self.constants = context, bytearray(constants)
         self.prime, self.order = context.prime(), context.order()
