@@ -14,7 +14,9 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, LinkError
 
 # Hidden symbols keep the kernel's pointers to FLINT's functions apart from the functions.
-FLAGS = ["-std=gnu11", "-O3", "-fvisibility=hidden", "-fno-fast-math", "-ffp-contract=fast"]
+FLAGS = ["-std=gnu11", "-fvisibility=hidden", "-fno-fast-math", "-ffp-contract=fast"]
+# With a sanitizer, the unrolled vector loops would take many minutes to compile.
+FLAGS.append("-O1" if "-fsanitize" in os.environ.get("CFLAGS", "") else "-O3")
 # Cython's output only converts and calls, and would take most of the time of the build.
 BRIDGE_FLAGS = ["-O1", "-g0"]
 
