@@ -418,12 +418,13 @@ def test_an_unknown_python_flint_layout_falls_back_with_one_warning():
         import random, warnings, flint, pytest
         from integer_matrices import dense, expected
         real = flint.nmod_mat
-        sample = [[1, 2, 3], [4, 5, 6]]
-        flint.nmod_mat = lambda rows, modulus: real(rows, 11 if rows == sample else modulus)
+        def unlike(rows, modulus):
+            flint.nmod_mat = real
+            return real(rows, 11)
+        flint.nmod_mat = unlike
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             import paradj
-            flint.nmod_mat = real
             rows = dense(random.Random(1), 9)
             for method in ("auto", "paradj", "division-free"):
                 assert paradj.adj_det(rows, method) == expected(rows)
