@@ -75,6 +75,7 @@ RINGS = {
     Point("mod-2^255-19", 230): Target(3),
     Point("mod-2^64", 128): Target(3),
     Point("mod-10^40", 128): Target(3),
+    Point("mod-10^40-no-inverse", 128): None,
     Point("rational", 64): Target(1),
     Point("rational-hilbert", 64): Target(1),
     **{Point("float64", order): Target(8) for order in (64, 200)},

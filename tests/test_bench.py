@@ -15,7 +15,7 @@ from flint import fmpq, fmpz_mat
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import paradj
-from bench import targets
+from bench import cliffs, targets
 from bench.check import ModularCase
 from bench.contestants import ours, peers
 from bench.families import Point
@@ -205,7 +205,8 @@ def test_the_suites_of_the_other_calls_run(tmp_path):
 
 
 def test_every_target_names_a_family():
-    assert {point.family for point in targets.OVER_PEERS} == set(FAMILIES)
+    stepped = [point for steps in cliffs.STEPS for point in steps.points]
+    assert {point.family for point in [*targets.OVER_PEERS, *stepped]} == set(FAMILIES)
 
 
 def test_missing_peer_is_reported_and_the_tables_are_written(tmp_path):

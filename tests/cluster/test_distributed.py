@@ -18,7 +18,7 @@ from integer_matrices import FAMILIES, dense, expected
 
 import paradj.distributed
 from paradj import _core
-from paradj._cluster import tasks
+from paradj._cluster import graph, tasks
 
 pytestmark = pytest.mark.filterwarnings("ignore:Sending large graph")
 
@@ -156,7 +156,7 @@ def test_dask_sees_the_size_of_each_stage(rng):
 
 
 def test_a_scheduler_without_paradj_is_named(client, monkeypatch):
-    monkeypatch.setattr(paradj.distributed, "find_spec", lambda name: None)
+    monkeypatch.setattr(graph, "find_spec", lambda name: None)
     with pytest.raises(RuntimeError, match="installed on the Dask scheduler"):
         paradj.distributed.adj_det([[1, 2], [3, 4]], client)
 
