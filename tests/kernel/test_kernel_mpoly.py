@@ -115,7 +115,7 @@ def test_terms_are_counted_and_not_slots(monkeypatch, rng):
 
 @pytest.mark.parametrize("refused", ["substitution", "minors"])
 def test_a_refused_route_gives_way(refused, monkeypatch, rng):
-    def refuse(question, *arguments):
+    def refuse(question, *arguments, **keywords):
         calls.append(refused)
         arguments[-1].progress(9, 10)
         raise MemoryError
