@@ -1,7 +1,6 @@
 """Builds the compiled core. Everything else about the package is in pyproject.toml."""
 
 import os
-import shlex
 import sys
 import tempfile
 from collections.abc import Callable
@@ -47,8 +46,7 @@ class BuildWithOpenMP(build_ext):
             source.write_text(OPENMP_PROBE)
             try:
                 objects = self.compiler.compile([str(source)], folder, extra_postargs=compile_flags)
-                flags = [*link_flags, *shlex.split(os.environ.get("LDFLAGS", ""))]
-                self.compiler.link_executable(objects, "probe", folder, extra_postargs=flags)
+                self.compiler.link_executable(objects, "probe", folder, extra_postargs=link_flags)
             except (CompileError, LinkError):
                 return False
         return True
