@@ -17,6 +17,7 @@ def adjugate(
     threads: int | None = None,
     progress: bool | Progress | None = None,
     times: Any = None,
+    form: str = "expanded",
 ) -> Any:
     """Return the exact adjugate of the square matrix `A`, singular or not.
 
@@ -34,12 +35,14 @@ def adjugate(
         progress: True for a bar, or a function that is called with (done, total).
         times: A matrix B with n rows, or a vector. The result is then adj(A)·B, in the shape of
             B, and the adjugate itself is not built. Nothing is divided, so A may be singular.
+        form: For symbolic expressions: "expanded"; "nested", which keeps sums of products of the
+            entries as given; or "auto", which expands while the result stays short.
 
     Raises:
         ValueError: The matrix is not square, an entry is not finite, or the method does not fit.
         TypeError: An entry is unusable, or the entries are not in one commutative ring.
     """
-    return call(A, times, method, modulus, ring, threads, progress, "adjugate")[0]
+    return call(A, times, method, modulus, ring, threads, progress, form, "adjugate")[0]
 
 
 def adj_det(
@@ -51,6 +54,7 @@ def adj_det(
     threads: int | None = None,
     progress: bool | Progress | None = None,
     times: Any = None,
+    form: str = "expanded",
 ) -> tuple[Any, Any]:
     """Return the adjugate and the determinant of `A`. The arguments are those of `adjugate`.
 
@@ -59,7 +63,7 @@ def adj_det(
     >>> adj_det([[1, 2], [3, 4]], times=[1, 1])
     ([2, -2], -2)
     """
-    return call(A, times, method, modulus, ring, threads, progress, "adj_det")
+    return call(A, times, method, modulus, ring, threads, progress, form, "adj_det")
 
 
 def cofactor_matrix(
@@ -70,13 +74,14 @@ def cofactor_matrix(
     ring: Ring[Any] | None = None,
     threads: int | None = None,
     progress: bool | Progress | None = None,
+    form: str = "expanded",
 ) -> Any:
     """Return the transpose of the adjugate of `A`. The arguments are those of `adjugate`.
 
     >>> cofactor_matrix([[1, 2], [3, 4]])
     [[4, -3], [-2, 1]]
     """
-    adj = call(A, None, method, modulus, ring, threads, progress, "adjugate")[0]
+    adj = call(A, None, method, modulus, ring, threads, progress, form, "adjugate")[0]
     return container_of(A).transpose(adj)
 
 
@@ -88,13 +93,14 @@ def det(
     ring: Ring[Any] | None = None,
     threads: int | None = None,
     progress: bool | Progress | None = None,
+    form: str = "auto",
 ) -> Any:
     """Return the exact determinant of `A`. The arguments are those of `adjugate`.
 
     >>> det([[1, 2], [3, 4]])
     -2
     """
-    return call(A, NO_COLUMNS, method, modulus, ring, threads, progress, "det")[1]
+    return call(A, NO_COLUMNS, method, modulus, ring, threads, progress, form, "det")[1]
 
 
 def inv(
@@ -105,6 +111,7 @@ def inv(
     ring: Ring[Any] | None = None,
     threads: int | None = None,
     progress: bool | Progress | None = None,
+    form: str = "auto",
 ) -> Any:
     """Return the inverse of `A`: in lowest terms, or for floats correctly rounded.
 
@@ -118,7 +125,7 @@ def inv(
             SymPy raises SymPy's own exception.
         TypeError: The entries' ring has no type for fractions; `adj_det` serves it.
     """
-    return call(A, None, method, modulus, ring, threads, progress, "inv")[0]
+    return call(A, None, method, modulus, ring, threads, progress, form, "inv")[0]
 
 
 def solve(
@@ -130,6 +137,7 @@ def solve(
     ring: Ring[Any] | None = None,
     threads: int | None = None,
     progress: bool | Progress | None = None,
+    form: str = "auto",
 ) -> Any:
     """Return the X with A·X = B, for a square `A`. The arguments and errors are those of `inv`.
 
@@ -141,4 +149,4 @@ def solve(
     """
     if B is None:
         raise TypeError("the right side is None; expected a matrix or a vector")
-    return call(A, B, method, modulus, ring, threads, progress, "solve")[0]
+    return call(A, B, method, modulus, ring, threads, progress, form, "solve")[0]

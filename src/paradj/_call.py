@@ -12,7 +12,7 @@ from paradj._bridge import binding, integer_calls
 from paradj._containers import container_of
 from paradj._containers.right_side import NO_COLUMNS, RightSide
 from paradj._core import CallersState, StandardState, det_in_words
-from paradj._options import Method, Options, Progress
+from paradj._options import Form, Method, Options, Progress
 from paradj._question import Question
 from paradj._rings import Request, modular
 
@@ -26,10 +26,18 @@ _METHODS |= dict.fromkeys(_SYMPY_METHODS, "auto")
 
 
 def call(
-    A: Any, B: Any, method: Any, modulus: Any, ring: Any, threads: Any, progress: Any, name: Name
+    A: Any,
+    B: Any,
+    method: Any,
+    modulus: Any,
+    ring: Any,
+    threads: Any,
+    progress: Any,
+    form: Any,
+    name: Name,
 ) -> tuple[Any, Any]:
     """Return the matrix that the function of this name gives and, if it needs that, det A."""
-    options = _options(method, threads)
+    options = _options(method, threads, form)
     divided = name in ("inv", "solve")
 
     # A small fmpz_mat takes the kernel a microsecond, less than finding its container would.
@@ -61,7 +69,7 @@ def call(
     container = container_of(A)
     if progress is True:
         with _progress_bar(name) as report:
-            return call(A, B, method, modulus, ring, threads, report, name)
+            return call(A, B, method, modulus, ring, threads, report, form, name)
     if callable(progress):
         options = options._replace(progress=partial(_report_to, progress))
     elif progress is not None and progress is not False:
@@ -78,7 +86,7 @@ def _report_to(progress: Progress, done: int, total: int) -> None:
 
 
 @lru_cache(maxsize=64, typed=True)
-def _options(method: Any, threads: Any) -> Options:
+def _options(method: Any, threads: Any, form: Any) -> Options:
     if not isinstance(method, str):
         raise TypeError(f"method must be a string, got {type(method).__name__}")
     if method.lower() not in _METHODS:
@@ -86,7 +94,9 @@ def _options(method: Any, threads: Any) -> Options:
         raise ValueError(f"unknown method {method!r}; expected {names} or one of SymPy's")
     if threads is not None:
         threads = _integer("threads", threads, 1)
-    return Options(_METHODS[method.lower()], threads)
+    if form not in get_args(Form):
+        raise ValueError(f"unknown form {form!r}; expected 'auto', 'expanded' or 'nested'")
+    return Options(_METHODS[method.lower()], threads, form=form)
 
 
 def _integer(name: str, value: Any, least: int) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 Method = Literal["auto", "paradj", "multimodular", "outer-product", "division-free"]
+Form = Literal["auto", "expanded", "nested"]
 Progress = Callable[[int, int], object]
 
 
@@ -13,3 +14,5 @@ class Options(NamedTuple):
     method: Method = "auto"
     threads: int | None = None
     progress: Progress | None = None
+    form: Form = "expanded"
+    budget: int | None = None  # The most terms that polynomials may be expanded to.

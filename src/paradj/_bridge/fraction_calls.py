@@ -25,7 +25,7 @@ def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> f
 
     `factors` is a column that scales the rows of the result, or a row that scales its columns.
     """
-    method, threads, progress = options
+    method, threads, progress = options[:3]
     is_plain = method == "auto" and progress is None and factors is None
     if is_plain and type(matrix) is not list:
         result = _core.inverse_in_words(matrix)

@@ -27,7 +27,7 @@ def answer(question: Question, options: Options) -> tuple[Any, Any] | None:
     if question.B is not None and (sparse := sparse_calls.answer(question, options)):
         return sparse
     A, B, divided, _ = question.dense(0)
-    method, threads, progress = options
+    method, threads, progress = options[:3]
     if divided and B is None:
         inverse = fraction_calls.inverse(A, options)
         return None if inverse is None else (inverse, None)
@@ -46,7 +46,7 @@ def answer(question: Question, options: Options) -> tuple[Any, Any] | None:
 
 def _run(task: _core.IntegerTask, forecast_for: Any, options: Options) -> None:
     """Only an adjugate is forecast. Other results are smaller, and booked as they are made."""
-    method, _, progress = options
+    method, _, progress = options[:3]
     try:
         if progress is None and task.cycles < supervise.TRIVIAL_CYCLES:
             task.run()

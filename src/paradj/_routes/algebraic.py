@@ -58,7 +58,7 @@ def answer_of_polynomials(
 ) -> Answer:
     """As `answer`, for FLINT's polynomials and integer relations. Nothing is divided."""
     if not any(relations):
-        return polynomials.answer(question, context, options)
+        return polynomials.answer(question, context, options, options.budget)
     cleared = clearing.clear(question.map(polynomials.terms_of), _FRACTIONS)
     if result := _by_primes(cleared.question, relations, options):
         return _restored(result, cleared).map(context.from_dict)
@@ -105,7 +105,9 @@ def _by_polynomials(
     question: Question, context: Any, relations: Sequence[Relation], options: Options
 ) -> Answer:
     reduction = partial(_reduction, relations=relations)
-    return polynomials.answer(question, context, options, None, reduction).map(reduction(context))
+    return polynomials.answer(question, context, options, options.budget, reduction).map(
+        reduction(context)
+    )
 
 
 def _reduction(context: Any, relations: Sequence[Relation]) -> Convert:

@@ -4,18 +4,19 @@ from functools import cache
 from math import prod
 from numbers import Complex
 from typing import Any
+from warnings import warn
 
 from sympy import Basic, Mul, S, Symbol, sympify
 from sympy.utilities.iterables import connected_components
 
-from paradj._errors import SingularMatrixError
+from paradj._errors import SingularMatrixError, TooManyTermsError
 from paradj._options import Options
 from paradj._pure.meter import Meter, metered
 from paradj._pure.ring import Rows, SparseRow
 from paradj._question import Answer, Question
 from paradj._rings import rationals
 from paradj._routes import algebraic, complex_numbers
-from paradj._sympy import inner_floats, pencils, quotients, singularity
+from paradj._sympy import inner_floats, nested, pencils, quotients, singularity
 from paradj._sympy.generators import Generators, to_fmpq, to_rational
 from paradj._sympy.operation_counts import OperationCounter
 
@@ -26,6 +27,10 @@ MAX_SIMPLIFIED_ORDER = 4
 MAX_WIDE_SUM_ORDER = 6
 # A rational denominator makes the numbers longer by the degree of the field.
 MAX_RATIONALIZED_DEGREE = 32
+# The terms past which "auto" nests and "expanded" warns. SymPy builds 10⁵ of them in a few seconds,
+# and FLINT finds out far sooner.
+MAX_TERMS = {"auto": 10**4, "expanded": 10**5}
+_STEPS = 1000
 
 
 def accepts(types: set[type]) -> bool:
@@ -36,6 +41,64 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     if not all(issubclass(kind, Basic) for kind in types):
         question = question.map(_from_number)
     generators = _scanned(question)
+    if all(generators.relations) or (options.method != "auto" and options.form != "nested"):
+        return _answer_multiplied_out(question, generators, options)
+    if options.form == "nested":
+        return _answer_nested(question, options)
+
+    meter = Meter(options.progress, _STEPS)  # A second attempt must not take the progress back.
+    options = options._replace(progress=meter.part(_STEPS))
+    try:
+        result = _answer_within_budget(question, generators, options)
+    except TooManyTermsError:
+        if options.form == "auto":
+            result = _answer_nested(question, options)
+        else:
+            warn(
+                "expanding this result will take very many terms; form='nested' avoids that",
+                RuntimeWarning,
+                stacklevel=singularity.depth_in_package(),
+            )
+            result = _answer_multiplied_out(question, generators, options)
+    meter.finish()
+    return result
+
+
+def _answer_within_budget(question: Question, generators: Generators, options: Options) -> Answer:
+    if options.form == "expanded" and len(question.A) <= 2 and not question.divided:
+        return _answer_multiplied_out(question, generators, options)  # Nothing need be expanded.
+    budget = MAX_TERMS[options.form]
+    for x in question.entries():
+        if x.args:
+            generators.require_short(x, budget)
+    result = _answer_multiplied_out(question, generators, options._replace(budget=budget))
+    if question.divided:
+        return result
+    if options.form == "auto":
+        return Answer.of(result.matrix, result.determinant())
+
+    def determinant() -> Any:
+        try:
+            return result.determinant()
+        except TooManyTermsError:
+            silent = options._replace(progress=None)
+            return _answer_multiplied_out(question, generators, silent).determinant()
+
+    return Answer(result.matrix, determinant)
+
+
+def _answer_nested(question: Question, options: Options) -> Answer:
+    result = nested.answer(question.undivided(), options)
+    if not question.divided:
+        return result
+    if (det := result.determinant()) is S.Zero:
+        raise SingularMatrixError
+    _require_regular(question, options)
+    reciprocal = S.One / det
+    return result.map(lambda x: x * reciprocal)
+
+
+def _answer_multiplied_out(question: Question, generators: Generators, options: Options) -> Answer:
     is_numeric = generators.index.keys() <= {S.ImaginaryUnit}
     if is_numeric and (question.divided or question.pattern):
         return _answer_of_numbers(question, generators, options)
@@ -47,7 +110,9 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
     if question.divided:
         if rationalized := _answer_rationalized(question, generators, options):
             return rationalized
-        _require_regular(Question(question.A, [], pattern=question.pattern), options)
+        # No relation is hidden among plain symbols, so there the division finds a zero.
+        if not all(map(_is_independent, generators.index)):
+            _require_regular(question, options)
     if not generators.hold_floats:
         return _answer_scanned(question, generators, options)
     wide = inner_floats.widened(question)
@@ -111,10 +176,13 @@ def _answer_rationalized(
         raise
 
 
+def _is_independent(x: Any) -> bool:
+    return x is S.ImaginaryUnit or (type(x) is Symbol and not x.is_zero)
+
+
 def _require_regular(question: Question, options: Options) -> None:
+    question = Question(question.A, [], pattern=question.pattern)
     generators = _scanned(question)
-    if all(x is S.ImaginaryUnit or (type(x) is Symbol and not x.is_zero) for x in generators.index):
-        return  # No relation is hidden among these, so the division finds a zero.
     silent = options._replace(progress=None)
     singularity.require_regular(
         question.dense(S.Zero).A,

@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq
 from sympy import AccumBounds, Expr, Float, Integer, Order, Pow, Rational, S
 
+from paradj._errors import TooManyTermsError
 from paradj._rings import floats, fraction_types
 from paradj._routes import polynomials
 from paradj._routes.algebraic import Relation
@@ -104,6 +105,21 @@ class Generators:
             k, exponent = self._powers[expr]
             return (self._dependent.get(k) or self.context.gen(k)) ** exponent
         return self.to_polynomial(expr.base) ** expr.exp.p
+
+    def require_short(self, expr: Any, budget: int) -> Any:
+        """As `to_polynomial`, but give up before a product that could pass the budget of terms."""
+        is_power = sums.is_expandable_power(expr) and expr.base.is_Add
+        if not (expr.is_Add or expr.is_Mul or is_power):
+            return self.to_polynomial(expr)
+        parts = [self.require_short(x, budget) for x in ([expr.base] if is_power else expr.args)]
+        if expr.is_Add:
+            return reduce(add, parts)
+        total, *factors = parts * expr.exp.p if is_power else parts
+        for factor in factors:
+            if len(total) * len(factor) > budget:
+                raise TooManyTermsError
+            total *= factor
+        return total
 
     def to_reduced(self, expr: Any) -> Any:
         return self.reduced(self.to_polynomial(expr))

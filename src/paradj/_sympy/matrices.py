@@ -92,7 +92,8 @@ def _held(matrix: Any) -> Any:
 
 
 def _is_plain(request: _rings.Request) -> bool:
-    (method, _, progress), modulus, ring = request
+    options, modulus, ring = request
+    method, _, progress = options[:3]
     return method == "auto" and progress is None and modulus is None and ring is None
 
 

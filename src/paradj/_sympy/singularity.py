@@ -56,7 +56,7 @@ def require_regular(rows: Rows, float_bits: int, determinant: Callable[[], Any])
             f"the determinant is not proved to be non-zero, because {cause} cannot be evaluated; "
             "the result holds only where its denominators are not zero",
             RuntimeWarning,
-            stacklevel=_depth_in_package(),
+            stacklevel=depth_in_package(),
         )
 
 
@@ -73,7 +73,7 @@ def _is_proved_zero(expr: Any) -> bool:
     return not remainder
 
 
-def _depth_in_package() -> int:
+def depth_in_package() -> int:
     """Point a warning at the user's call: Python shows it only once for each place."""
     modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe(1)))
     return 1 + len(list(takewhile(lambda name: name.startswith("paradj."), modules)))
