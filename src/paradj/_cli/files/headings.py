@@ -38,6 +38,11 @@ def check_no_total(row: Row, index: int = 0) -> None:
         raise FileError(f"{where}: {quote(heading)} may head totals; delete or rename it")
 
 
+def are_names(labels: list[str]) -> bool:
+    """Whether these cells name rows. Among names, an "i" is not the imaginary unit."""
+    return any(map(is_word, labels)) and all(is_label(label) or label == "i" for label in labels)
+
+
 def first_cells(rows: list[Row]) -> list[str]:
     return [row.cells[0] for row in rows]
 

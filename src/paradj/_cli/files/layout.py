@@ -9,6 +9,7 @@ from paradj._cli.files.cells import Row
 from paradj._cli.files.errors import FileError, place, quote, warn
 from paradj._cli.files.headings import (
     COMMA_HINT,
+    are_names,
     check_no_total,
     check_widths,
     counts,
@@ -99,11 +100,7 @@ def _has_labels(header: list[str], body: list[Row], width: int) -> bool:
             return True
         if len(header) == width - 1 > 1 and counts(labels):  # R's write.table has no corner
             return True
-    return (
-        min(len(body), width) > 1
-        and any(map(is_word, labels))
-        and all(is_label(label) or label == "i" for label in labels)
-    )
+    return min(len(body), width) > 1 and are_names(labels)
 
 
 def _check_no_words(matrix: list[Row]) -> None:

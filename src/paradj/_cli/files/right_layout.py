@@ -7,6 +7,7 @@ mistake. Where the cells allow both readings, the table is refused.
 from paradj._cli.files.cells import Row
 from paradj._cli.files.errors import FileError, place, quote, warn
 from paradj._cli.files.headings import (
+    are_names,
     check_no_total,
     check_widths,
     counts,
@@ -14,7 +15,6 @@ from paradj._cli.files.headings import (
     has_digits,
     is_label,
     is_text,
-    is_word,
     usual_width,
 )
 from paradj._cli.files.notation import is_numeral
@@ -33,7 +33,7 @@ def find_right_side(rows: list[Row], separator: str, lines: list[str], wanted: W
     check_widths(body, width, separator)
 
     header = above[-1] if above and len(above[-1].cells) == width > 1 else None
-    labelled = bool(header and not header.cells[0]) or _has_labels(body, width)
+    labelled = bool(header and not header.cells[0]) or (width > 1 and are_names(first_cells(body)))
     matrix = [row.without_first_cell() for row in body] if labelled else body
     hint = f", from {place(body[0].line, matrix[0].first_column)}" if above or labelled else ""
     wanted.check_shape(len(matrix), width - labelled, hint)
@@ -62,12 +62,6 @@ def _has_numeric_header(body: list[Row]) -> bool:
         return False
     is_from_zero = names[0] == "0" and counts(names)
     return is_from_zero and (counts(labels) or all(map(is_label, labels)))
-
-
-def _has_labels(body: list[Row], width: int) -> bool:
-    labels = first_cells(body)
-    are_names = all(is_label(label) or label == "i" for label in labels)
-    return width > 1 and are_names and any(map(is_word, labels))
 
 
 def _check_no_cut_numbers(body: list[Row], lines: list[str]) -> None:
