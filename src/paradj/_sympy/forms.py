@@ -1,0 +1,77 @@
+"""The choice between the expanded and the nested form of a result."""
+
+from typing import Any
+from warnings import warn
+
+from sympy import S
+
+from paradj._errors import SingularMatrixError, TooManyTermsError
+from paradj._options import Options
+from paradj._pure.meter import Meter
+from paradj._question import Answer, Question
+from paradj._sympy import expanded, nested, singularity
+from paradj._sympy.generators import Generators
+
+# The terms past which "auto" nests and "expanded" warns. SymPy builds 10⁵ of them in a few seconds,
+# and FLINT finds out far sooner.
+MAX_TERMS = {"auto": 10**4, "expanded": 10**5}
+_STEPS = 1000
+
+
+def answer(question: Question, options: Options) -> Answer:
+    generators = expanded.scanned(question)
+    if all(generators.relations) or (options.method != "auto" and options.form != "nested"):
+        return expanded.answer(question, generators, options)
+    if options.form == "nested":
+        return _answer_nested(question, options)
+
+    meter = Meter(options.progress, _STEPS)  # A second attempt must not take the progress back.
+    options = options._replace(progress=meter.part(_STEPS))
+    try:
+        result = _answer_within_budget(question, generators, options)
+    except TooManyTermsError:
+        if options.form == "auto":
+            result = _answer_nested(question, options)
+        else:
+            warn(
+                "expanding this result will take very many terms; form='nested' avoids that",
+                RuntimeWarning,
+                stacklevel=singularity.depth_in_package(),
+            )
+            result = expanded.answer(question, generators, options)
+    meter.finish()
+    return result
+
+
+def _answer_within_budget(question: Question, generators: Generators, options: Options) -> Answer:
+    if options.form == "expanded" and len(question.A) <= 2 and not question.divided:
+        return expanded.answer(question, generators, options)  # Nothing need be expanded.
+    budget = MAX_TERMS[options.form]
+    for x in question.entries():
+        if x.args:
+            generators.require_short(x, budget)
+    result = expanded.answer(question, generators, options._replace(budget=budget))
+    if question.divided:
+        return result
+    if options.form == "auto":
+        return Answer.of(result.matrix, result.determinant())
+
+    def determinant() -> Any:
+        try:
+            return result.determinant()
+        except TooManyTermsError:
+            silent = options._replace(progress=None)
+            return expanded.answer(question, generators, silent).determinant()
+
+    return Answer(result.matrix, determinant)
+
+
+def _answer_nested(question: Question, options: Options) -> Answer:
+    result = nested.answer(question.undivided(), options)
+    if not question.divided:
+        return result
+    if (det := result.determinant()) is S.Zero:
+        raise SingularMatrixError
+    expanded.require_regular(question, options)
+    reciprocal = S.One / det
+    return result.map(lambda x: x * reciprocal)
