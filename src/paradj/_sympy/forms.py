@@ -1,9 +1,15 @@
-"""The choice between the expanded and the nested form of a result."""
+"""The choice between the expanded and the nested form of a result.
 
+A caller with another way to the result passes `EXPANDED_IF_SHORT`, as in
+`matrices.answer(A, right, divided, Request(EXPANDED_IF_SHORT, None, None))`. That gives the
+expanded result, or soon raises TooManyTermsError, with no warning. So may its determinant.
+"""
+
+from collections.abc import Iterable
 from typing import Any
 from warnings import warn
 
-from sympy import S
+from sympy import S, Symbol
 
 from paradj._errors import SingularMatrixError, TooManyTermsError
 from paradj._options import Options
@@ -15,6 +21,7 @@ from paradj._sympy.generators import Generators
 # The terms past which "auto" nests and "expanded" warns. SymPy builds 10⁵ of them in a few seconds,
 # and FLINT finds out far sooner.
 MAX_TERMS = {"auto": 10**4, "expanded": 10**5}
+EXPANDED_IF_SHORT = Options(form="expanded", budget=MAX_TERMS["expanded"])
 _STEPS = 1000
 
 
@@ -24,6 +31,8 @@ def answer(question: Question, options: Options) -> Answer:
         return expanded.answer(question, generators, options)
     if options.form == "nested":
         return _answer_nested(question, options)
+    if options.budget is not None:
+        return _answer_within_budget(question, generators, options)
 
     meter = Meter(options.progress, _STEPS)  # A second attempt must not take the progress back.
     options = options._replace(progress=meter.part(_STEPS))
@@ -46,12 +55,12 @@ def answer(question: Question, options: Options) -> Answer:
 def _answer_within_budget(question: Question, generators: Generators, options: Options) -> Answer:
     if options.form == "expanded" and len(question.A) <= 2 and not question.divided:
         return expanded.answer(question, generators, options)  # Nothing need be expanded.
-    budget = MAX_TERMS[options.form]
+    budget = options.budget or MAX_TERMS[options.form]
     for x in question.entries():
         if x.args:
             generators.require_short(x, budget)
     result = expanded.answer(question, generators, options._replace(budget=budget))
-    if question.divided:
+    if question.divided or options.budget is not None:
         return result
     if options.form == "auto":
         return Answer.of(result.matrix, result.determinant())
@@ -75,3 +84,16 @@ def _answer_nested(question: Question, options: Options) -> Answer:
     expanded.require_regular(question, options)
     reciprocal = S.One / det
     return result.map(lambda x: x * reciprocal)
+
+
+def has_only_symbols(entries: Iterable[Any]) -> bool:
+    """Whether all are rational functions of symbols over the rationals. Nothing is expanded."""
+    seen, waiting = set(), list(entries)
+    while waiting:
+        if (x := waiting.pop()).is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer):
+            if x not in seen:
+                seen.add(x)
+                waiting += x.args
+        elif not (x.is_Rational or (type(x) is Symbol and x.is_commutative)):
+            return False
+    return True
