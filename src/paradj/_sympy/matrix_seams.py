@@ -1,29 +1,247 @@
-"""The methods of SymPy's matrix classes that `patch_sympy` serves."""
+"""The methods of SymPy's matrix classes that `patch_sympy` serves.
 
+`cofactor` and `minor` reach `det`, and negative powers reach `inv`, through SymPy's own code.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import prod
 from typing import Any
 
-from sympy import MatrixBase
+from sympy import Expr, Float, Integer, MatrixBase
+from sympy.core.parameters import global_parameters
+from sympy.matrices import inverse
+from sympy.matrices.exceptions import NonInvertibleMatrixError
+from sympy.matrices.matrixbase import classof
+from sympy.matrices.repmatrix import RepMatrix
+from sympy.matrices.sparse import SparseRepMatrix
+from sympy.matrices.utilities import (
+    _get_intermediate_simp_bool,
+    _is_zero_after_expand_mul,
+    _iszero,
+)
+from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
 from paradj import _api
-from paradj._options import Form
+from paradj._errors import SingularMatrixError, TooManyTermsError
+from paradj._options import Form, Options
+from paradj._rings import Request
+from paradj._sympy import matrices, own_forms
+from paradj._sympy.own_forms import entries_of, is_gaussian, is_rational
 from paradj._sympy.patch import Seam
+
+_DET_METHODS = ("bareiss", "berkowitz", "bird", "domain-ge", "laplace", "lu")
+# SymPy itself passes "GE" for `Inverse`, and "LDL" for a sparse matrix.
+_INV_METHODS = (None, "DM", "GE", "ADJ", "LDL")
+_SINGULAR = "Matrix det == 0; not invertible."
+# What SymPy's own code calls on its way. A subclass that redefines one must still have it called.
+_STEPS = (
+    *("_eval_det_", "inverse_", "gauss_jordan_solve", "rref", "LDL", "minor", "cofactor"),
+    *("strongly_connected_components", "to_DM", "__getitem__"),
+)
+
+
+def det(form: Form | None, matrix: Any, method: Any = "bareiss", iszerofunc: Any = None) -> Any:
+    if not _is_det_method(method) or iszerofunc is not None or not _is_ordinary(matrix):
+        return NotImplemented
+    if is_rational(matrix):
+        return _det_of_rationals(matrix)
+    if form in ("nested", "expanded") and method == "bareiss":
+        return _unless_refused(_api.det, matrix, form=form)
+    # Above order 3 SymPy splits the matrix, and each block comes to `det_of_block`.
+    return det_of_block(form, matrix) if matrix.rows <= 3 else NotImplemented
+
+
+def det_of_block(
+    form: Form | None, matrix: Any, iszerofunc: Any = _is_zero_after_expand_mul
+) -> Any:
+    if matrix.rows < 2 or iszerofunc is not _is_zero_after_expand_mul or not _is_ordinary(matrix):
+        return NotImplemented
+    if _is_tiny(matrix):
+        return NotImplemented
+    if form is not None:
+        return _unless_refused(_api.det, matrix, form=form)
+    return own_forms.det(matrix) if _simplifies(matrix) else NotImplemented
+
+
+def minor(form: Form | None, matrix: Any, i: Any, j: Any, method: Any = "berkowitz") -> Any:
+    """Give a form to what SymPy's default method would leave as it comes."""
+    if form is None or method != "berkowitz" or not _is_ordinary(matrix):
+        return NotImplemented
+    return matrix.minor_submatrix(i, j).det()
+
+
+def inv(
+    form: Form | None,
+    matrix: Any,
+    method: Any = None,
+    iszerofunc: Any = _iszero,
+    try_block_diag: Any = False,
+) -> Any:
+    if try_block_diag or iszerofunc is not _iszero or not _is_ordinary(matrix):
+        return NotImplemented  # SymPy sends each diagonal block back here.
+    if method in (*_INV_METHODS, "LU") and is_rational(matrix):
+        return _divided(_api.inv, matrix)
+    if method in _INV_METHODS and form is not None:
+        return _divided(_api.inv, matrix, form=form)
+    if method == "GE" and _simplifies(matrix) and is_gaussian(matrix):
+        return _divided(_api.inv, matrix)
+    return NotImplemented
+
+
+def inv_in_domain(form: Form | None, held: Any, cancel: bool = True) -> Any:
+    """Serve `inv` once SymPy has found a domain for the entries, which decides their signs."""
+    if not cancel or not held.is_square:
+        return NotImplemented
+    try:
+        return own_forms.inverse(held)
+    except DMNonInvertibleMatrixError:
+        raise NonInvertibleMatrixError(_SINGULAR) from None
+
+
+def power(form: Form | None, matrix: Any, exp: Any, method: Any = None) -> Any:
+    """Invert last: SymPy would expand each product of the inverse's entries."""
+    is_negative = isinstance(exp, (int, Integer)) and exp < -1
+    if not is_negative or method is not None or not _is_ordinary(matrix) or matrix.is_diagonal():
+        return NotImplemented
+    if not is_rational(matrix) and (form is None or not _commutes(matrix)):
+        return NotImplemented
+    if matrix.has(Float):  # A rounded power would lose what the inverse needs.
+        return matrix.inv()._eval_pow_by_recursion(-exp)
+    return matrix._eval_pow_by_recursion(-exp).inv()
+
+
+def solve(form: Form | None, matrix: Any, rhs: Any, method: Any = "GJ") -> Any:
+    if method not in ("GJ", "GE") or not _is_system(matrix, rhs):
+        return NotImplemented
+    if form is None and not (is_rational(matrix) and is_rational(rhs)):
+        if not (_simplifies(matrix) and _simplifies(rhs)):
+            return NotImplemented
+        if not (is_gaussian(matrix) and is_gaussian(rhs)):
+            return NotImplemented
+    return _divided(_api.solve, matrix, rhs, form=form or "auto")
+
+
+def solve_sparse(form: Form | None, matrix: Any, rhs: Any, method: Any = "LDL") -> Any:
+    """SymPy multiplies by the inverse, so the classes of both sides decide that of the result."""
+    if method not in _INV_METHODS or not _is_system(matrix, rhs):
+        return NotImplemented
+    if form is None and not (is_rational(matrix) and is_rational(rhs)):
+        return NotImplemented
+    result = _divided(_api.solve, matrix, rhs, form=form or "auto")
+    return result if result is NotImplemented else classof(matrix, rhs)._fromrep(result._rep)
 
 
 def adjugate(form: Form | None, matrix: Any, /, *args: Any, **kwargs: Any) -> Any:
-    try:
-        return _api.adjugate(matrix, *args, **kwargs)
-    except (TypeError, ValueError):
-        return NotImplemented  # SymPy gives its own answer, or its own error.
+    if _has_own_arguments(*args, **kwargs):
+        return _unless_refused(_api.adjugate, matrix, *args, **_with_form(form, kwargs))
+    if _is_ordinary(matrix) and is_rational(matrix):
+        return _api.adjugate(matrix)
+    return NotImplemented  # SymPy transposes the cofactor matrix.
 
 
 def cofactor_matrix(form: Form | None, matrix: Any, /, *args: Any, **kwargs: Any) -> Any:
+    if _has_own_arguments(*args, **kwargs):
+        return _unless_refused(_api.cofactor_matrix, matrix, *args, **_with_form(form, kwargs))
+    if form is not None:
+        return _unless_refused(_api.cofactor_matrix, matrix, form=form)
+    request = Request(Options(budget=_affordable_terms(matrix)), None, None)
     try:
-        return _api.cofactor_matrix(matrix, *args, **kwargs)
+        return matrices.answer(matrix, None, False, request).matrix.transpose()
+    except (TooManyTermsError, TypeError, ValueError):
+        return NotImplemented
+
+
+def _affordable_terms(matrix: Any) -> int:
+    return 10**5
+
+
+def _has_own_arguments(method: Any = "berkowitz", *args: Any, **kwargs: Any) -> bool:
+    """Whether a call has more than SymPy's arguments, as `M.adjugate(threads=2)` has."""
+    return bool(args or kwargs) or not _is_det_method(method)
+
+
+def _is_det_method(method: Any) -> bool:
+    return isinstance(method, str) and method.lower() in _DET_METHODS
+
+
+def _with_form(form: Form | None, kwargs: dict[str, Any]) -> dict[str, Any]:
+    return {"form": form or "expanded"} | kwargs
+
+
+def _det_of_rationals(matrix: Any) -> Any:
+    """SymPy needs only the diagonal of a triangular matrix."""
+    held, n = matrix._rep, matrix.rows
+    if n > 3 and held.nnz() <= n * (n + 1) // 2 and len(held.scc()) == n:
+        return held.domain.to_sympy(prod(held.diagonal()))
+    return _api.det(matrix)
+
+
+def _divided(function: Callable[..., Any], matrix: Any, *right: Any, form: Form = "auto") -> Any:
+    """Call `inv` or `solve`. A matrix that is proved singular raises what SymPy would."""
+    try:
+        result = function(matrix, *right, form=form)
+    except NonInvertibleMatrixError as error:
+        if error.args != SingularMatrixError().args or matrix.has(Float):
+            return NotImplemented
+        raise NonInvertibleMatrixError(_SINGULAR) from None
+    except (TypeError, ValueError):
+        return NotImplemented
+    return result if _is_sympys(type(matrix)) else matrix._new(result)
+
+
+def _unless_refused(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+    try:
+        return function(*args, **kwargs)
     except (TypeError, ValueError):
         return NotImplemented  # SymPy gives its own answer, or its own error.
 
 
-SEAMS: dict[tuple[type, str], Seam] = {
+def _is_ordinary(matrix: Any) -> bool:
+    """Whether it is square and not empty, and SymPy would treat it in the usual way."""
+    return bool(
+        _keeps_steps(type(matrix)) and matrix.rows == matrix.cols > 0 and global_parameters.evaluate
+    )
+
+
+def _is_system(matrix: Any, rhs: Any) -> bool:
+    fits = isinstance(rhs, RepMatrix) and rhs.rows == matrix.rows and rhs.cols > 0
+    return fits and _is_ordinary(matrix)
+
+
+def _is_tiny(matrix: Any) -> bool:
+    return False
+
+
+def _simplifies(matrix: Any) -> bool:
+    """Whether SymPy would simplify its intermediate results, as it does by default."""
+    return _get_intermediate_simp_bool(True) and all(isinstance(x, Expr) for x in entries_of(matrix))
+
+
+def _commutes(matrix: Any) -> bool:
+    return all(isinstance(x, Expr) and x.is_commutative for x in entries_of(matrix))
+
+
+def _is_sympys(kind: type) -> bool:
+    return kind.__module__.startswith("sympy.")
+
+
+@lru_cache(maxsize=64)
+def _keeps_steps(kind: type) -> bool:
+    names = (name for base in kind.__mro__ if not _is_sympys(base) for name in vars(base))
+    return issubclass(kind, RepMatrix) and not any(name.startswith(_STEPS) for name in names)
+
+
+SEAMS: dict[tuple[Any, str], Seam] = {
     (MatrixBase, "adjugate"): adjugate,
     (MatrixBase, "cofactor_matrix"): cofactor_matrix,
+    (MatrixBase, "det"): det,
+    (MatrixBase, "_eval_determinant"): det,
+    (MatrixBase, "_eval_det_bareiss"): det_of_block,
+    (MatrixBase, "minor"): minor,
+    (MatrixBase, "inv"): inv,
+    (inverse, "_inv_DM"): inv_in_domain,
+    (MatrixBase, "pow"): power,
+    (MatrixBase, "solve"): solve,
+    (SparseRepMatrix, "solve"): solve_sparse,
 }

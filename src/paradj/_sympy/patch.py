@@ -14,7 +14,7 @@ from paradj._options import Form
 Seam = Callable[..., Any]
 
 _lock = Lock()
-_originals: dict[tuple[type, str], Any] = {}
+_originals: dict[tuple[Any, str], Any] = {}
 _form: Form | None = None
 
 
