@@ -81,12 +81,3 @@ def answer_of_terms(question: Question, variables: int, modulus: int, options: O
     has_fractions = any(type(c) is not int for x in question.entries() for c in x.values())
     context = context_of(variables, modulus, has_fractions=has_fractions)
     return answer(question.map(lambda x: from_terms(x, context)), context, options).map(terms_of)
-
-
-def reduce_roots(polynomial: Any, roots: dict[int, tuple[int, Any]]) -> Any:
-    """Apply the relations xₖ^degree = value, given as {k: (degree, value)}, to an `fmpq_mpoly`."""
-    degrees = polynomial.degrees() if roots else ()
-    for k, (degree, value) in roots.items():
-        if degrees[k] >= degree:
-            polynomial %= polynomial.context().gen(k) ** degree - value
-    return polynomial

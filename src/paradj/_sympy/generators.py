@@ -62,7 +62,7 @@ class Generators:
 
     @cached_property
     def roots(self) -> dict[int, tuple[int, Any]]:
-        """The variables that are roots of rationals, as `polynomials.reduce_roots` wants them."""
+        """The variables with a relation xₖ^degree = value, as {k: (degree, value)}."""
         roots: dict[int, tuple[int, Any]] = {}
         for x, k in self.index.items():
             if x is S.ImaginaryUnit:
@@ -128,7 +128,12 @@ class Generators:
         return polynomials.terms_of(self.to_reduced(expr))
 
     def reduced(self, polynomial: Any) -> Any:
-        return polynomials.reduce_roots(polynomial, self.roots)
+        """Apply the relations of the roots to an `fmpq_mpoly`."""
+        degrees = polynomial.degrees() if self.roots else ()
+        for k, (degree, value) in self.roots.items():
+            if degrees[k] >= degree:
+                polynomial %= polynomial.context().gen(k) ** degree - value
+        return polynomial
 
     def to_expression(self, polynomial: Any) -> Any:
         """Return the expanded expression. If there were floats, round each coefficient once."""
