@@ -39,6 +39,24 @@ def test_sums_in_plain_variables_need_no_help(numbers, rng):
             assert builder.by_ranks(terms) == expected
 
 
+def test_sums_in_many_families(rng):
+    variables = PLAIN + list(sympy.symbols("a:20"))
+    rng.shuffle(variables)
+    builder = sums.SumBuilder(variables)
+    for _ in range(5):
+        terms = random_terms(rng, variables, NUMBERS)
+        assert builder.by_ranks(terms) == builder.by_sympy(terms)
+
+
+def test_equal_cofactors_are_built_once_and_similar_ones_are_kept_apart():
+    common = sympy.expand((x + y + t) ** 7)
+    a, b = common + 1, common + 2  # Alike in length, degrees and leading coefficient.
+    A = sympy.Matrix([[1, 0, a], [0, 1, b], [a, b, 1]])
+    adj = paradj.adjugate(A)
+    assert list(adj[:2, 2]) == [-a, -b]
+    assert adj[0, 2] is adj[2, 0] and adj[1, 2] is adj[2, 1]
+
+
 def test_sums_whose_factors_change_each_other(rng):
     for _ in range(60):
         variables = rng.sample(TRICKY, 3) + rng.sample(PLAIN, 2)

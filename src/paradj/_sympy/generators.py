@@ -19,6 +19,8 @@ from paradj._sympy import inner_floats, radicals, sums
 from paradj._sympy.wide_sums import WideSumBuilder
 
 _FRACTION = fraction_types.builder(Rational)
+# A shorter polynomial is built again, as looking for an equal one would add too much.
+_MIN_SHARED_TERMS = 32
 _NOT_FINITE = (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 
 
@@ -30,6 +32,7 @@ class Generators:
         self.index: dict[Any, int] = {}
         self.precision = 0  # That of the widest Float, in bits.
         self._powers: dict[Any, tuple[int, int]] = {}
+        self._written: dict[Any, list[tuple[Any, Any]]] = {}
 
     def scan(self, expr: Any) -> None:
         """Collect the variables of `expr`, or say why it is not in a commutative ring."""
@@ -137,7 +140,17 @@ class Generators:
 
     def to_expression(self, polynomial: Any) -> Any:
         """Return the expanded expression. If there were floats, round each coefficient once."""
-        return self.from_terms(polynomials.terms_of(self.reduced(polynomial)))
+        polynomial = self.reduced(polynomial)
+        if len(polynomial) < _MIN_SHARED_TERMS:
+            return self.from_terms(polynomials.terms_of(polynomial))
+        # A symmetric matrix has most of its cofactors twice. The polynomials have no hash.
+        key = len(polynomial), polynomial.degrees(), polynomial.leading_coefficient()
+        similar = self._written.setdefault(key, [])
+        for other, expr in similar:
+            if other == polynomial:
+                return expr
+        similar.append((polynomial, self.from_terms(polynomials.terms_of(polynomial))))
+        return similar[-1][1]
 
     def from_terms(self, terms: Terms) -> Any:
         """As `to_expression`, for terms that are reduced."""

@@ -3,14 +3,17 @@
 Those combine what they can, and sort their arguments through a comparison written in Python. But
 factors combine only within a family: the powers of one base, as p and 1/p, or those of numbers. So
 SymPy multiplies out each family's part of a monomial once, and ranks each factor once. What is
-left for every term is to collect and sort tuples of ints.
+left for every term is to collect and sort strings, with a character for each factor. Unlike tuples,
+these give the garbage collector no work.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cache, cmp_to_key
-from itertools import compress, cycle, product
+from itertools import chain, compress, cycle, product
+from math import ceil
 from operator import itemgetter
-from sys import maxsize
+from sys import maxsize, maxunicode
 from typing import Any
 
 from sympy import Add, Basic, Dummy, Float, I, Integer, Mul, Rational, S, Symbol, sin, sqrt
@@ -23,11 +26,14 @@ MAX_EXPANDED_POWER = 32
 
 # The order of SymPy's classes of numbers. Every other factor comes after them.
 _NUMBER_RANKS = {type(S.Half): 0, type(S.NegativeOne): 1, Integer: 2, Rational: 3, Float: 4}
-_NO_NUMBER = 5, ()
+_NO_NUMBER = 5
 _OTHER = Dummy()
 _A_PRODUCT = 2 * _OTHER
 
-_Product = tuple[Any, tuple[int, ...]]  # A rational number, and the places of factors in a list.
+# Each group of families costs a look-up for every term, and a larger one finds less in its table.
+_MIN_GROUP, _MAX_GROUPS = 6, 4
+
+_Product = tuple[Any, str]  # A rational number, and the names of factors.
 
 
 class _Entangled(Exception):
@@ -42,16 +48,13 @@ class SumBuilder:
         members = defaultdict(list)
         for k, x in enumerate(variables):
             members[_family(x)].append(k)
-        self._families = list(members.items())
-        numbers = {k: f for f, indices in enumerate(members.values()) for k in indices}
-        self._family_numbers = [numbers[k] for k in range(len(variables))]
-        self._exponents = [itemgetter(*indices) for indices in members.values()]
-        self._parts: list[dict[Any, _Product]] = [{} for _ in members]
-        self._products: dict[tuple[int, ...], _Product] = {}
-        self._places: dict[Any, int] = {}
-        self._ranks: list[int] = []  # By place.
-        self._ranked: list[Any] = []
-        self._sorted: dict[tuple[int, ...], tuple[tuple[int, ...], tuple[Any, ...]]] = {}
+        families = list(members.values())
+        size = max(_MIN_GROUP, ceil(len(families) / _MAX_GROUPS))
+        self._factors = _Factors()
+        self._groups = [
+            _Group(variables, families[k : k + size], self._factors)
+            for k in range(0, len(families), size)
+        ]
         self._summands: dict[tuple[int, ...], list[Any]] = {}
 
     def __call__(self, terms: Terms) -> Any:
@@ -67,61 +70,96 @@ class SumBuilder:
         return Add(*(c * x for m, c in terms.items() for x in self._summands[m]))
 
     def by_ranks(self, terms: Terms) -> Any:
-        collected: dict[tuple[int, ...], Any] = {}
-        for monomial, c in terms.items():
-            scale, places = self._products.get(monomial) or self._multiply(monomial)
-            if scale is not S.One:
-                c *= scale
-            if places in collected and (c := collected.pop(places) + c).is_zero:
-                continue
-            collected[places] = c
-        if len(self._ranks) < len(self._places):
-            self._rank()
-
+        collected, one = self._collected(terms), S.One
+        rank_of_name, factor_of_rank = self._factors.ranking()
         keyed: list[tuple[tuple[Any, ...], Any]] = []
-        for places, c in collected.items():
-            ranks, factors = self._sorted.get(places) or self._sort(places)
-            if not factors:
+        for names, c in collected.items():
+            ranks = "".join(sorted(names.translate(rank_of_name)))
+            factors = map(factor_of_rank, ranks)
+            if not ranks:
                 keyed.append(((-1,), c))
-            elif c is not S.One:
-                key = len(ranks) + 1, (_NUMBER_RANKS[type(c)], c._hashable_content()), ranks
+            elif c is not one:
+                key = len(ranks) + 1, _NUMBER_RANKS[type(c)], c._hashable_content(), ranks
                 keyed.append((key, Mul._from_args((c, *factors), True)))
-            elif len(factors) > 1:
-                keyed.append(((len(ranks), _NO_NUMBER, ranks), Mul._from_args(factors, True)))
+            elif len(ranks) > 1:
+                keyed.append(((len(ranks), _NO_NUMBER, ranks), Mul._from_args([*factors], True)))
             else:  # Its class puts a lone factor before all products, or after them.
-                side = 0 if factors[0].compare(_A_PRODUCT) < 0 else maxsize
-                keyed.append(((side, ranks), factors[0]))
+                (factor,) = factors
+                keyed.append(((0 if factor.compare(_A_PRODUCT) < 0 else maxsize, ranks), factor))
         keyed.sort(key=itemgetter(0))
         return Add._from_args([term for _, term in keyed], True)
 
-    def _multiply(self, monomial: tuple[int, ...]) -> _Product:
-        scale, places = S.One, tuple[int, ...]()
-        for f in sorted(set(compress(self._family_numbers, monomial))):
-            parts, exponents = self._parts[f], self._exponents[f](monomial)
-            if (part := parts.get(exponents)) is None:
-                part = parts[exponents] = self._part(*self._families[f], monomial)
+    def _collected(self, terms: Terms) -> dict[str, Any]:
+        """Map the names of each term's factors to its coefficient, with like terms added."""
+        collected: dict[str, Any] = {}
+        one = S.One
+        for monomial, c in terms.items():
+            names = ""
+            for group in self._groups:
+                exponents = group.exponents_of(monomial)
+                scale, more = group.products.get(exponents) or group.multiply(monomial)
+                names += more
+                if scale is not one:
+                    c *= scale
+            if names in collected and (c := collected.pop(names) + c).is_zero:
+                continue
+            collected[names] = c
+        return collected
+
+
+class _Factors:
+    """Gives each factor one character as its name, and another as its rank in SymPy's order."""
+
+    def __init__(self) -> None:
+        self._names: dict[Any, str] = {}
+        self._ranked: list[Any] = []
+        self._rank_of_name: list[str] = []
+        self._factor_of_rank: dict[str, Any] = {}
+
+    def name(self, factor: Any) -> str:
+        if len(self._names) > maxunicode:
+            raise _Entangled  # Which leaves the sum to SymPy.
+        return self._names.setdefault(factor, chr(len(self._names)))
+
+    def ranking(self) -> tuple[list[str], Callable[[str], Any]]:
+        """Return a table for `str.translate`, and the way back. A new name outdates both."""
+        if len(self._ranked) < len(self._names):
+            self._ranked += list(self._names)[len(self._ranked) :]
+            self._ranked.sort(key=cmp_to_key(Basic.compare))
+            ranks = {x: chr(rank) for rank, x in enumerate(self._ranked)}
+            self._rank_of_name = [ranks[x] for x in self._names]
+            self._factor_of_rank = {rank: x for x, rank in ranks.items()}
+        return self._rank_of_name, self._factor_of_rank.__getitem__
+
+
+class _Group:
+    """Some of the families. Their part of a monomial recurs even where whole monomials do not."""
+
+    def __init__(self, variables: list[Any], families: list[list[int]], factors: _Factors) -> None:
+        self._variables, self._families, self._factors = variables, families, factors
+        self._indices = list(chain.from_iterable(families))
+        self._family_numbers = [f for f, indices in enumerate(families) for _ in indices]
+        self._parts: dict[tuple[int, ...], _Product] = {}
+        self.exponents_of = itemgetter(*self._indices)
+        self.products: dict[Any, _Product] = {}
+
+    def multiply(self, monomial: tuple[int, ...]) -> _Product:
+        scale, names, exponent = S.One, "", monomial.__getitem__
+        for f in dict.fromkeys(compress(self._family_numbers, map(exponent, self._indices))):
+            key = f, *map(exponent, self._families[f])
+            if (part := self._parts.get(key)) is None:
+                part = self._parts[key] = self._part(self._families[f], monomial)
             if part[0] is not S.One:
                 scale *= part[0]
-            places += part[1]
-        self._products[monomial] = scale, places
-        return scale, places
+            names += part[1]
+        self.products[self.exponents_of(monomial)] = scale, names
+        return scale, names
 
-    def _part(self, family: Any, indices: list[int], monomial: tuple[int, ...]) -> _Product:
+    def _part(self, indices: list[int], monomial: tuple[int, ...]) -> _Product:
+        family = _family(self._variables[indices[0]])
         powers = [self._variables[k] ** monomial[k] for k in indices if monomial[k]]
         scale, factors = radicals.product_of_square_roots(powers) or _product(family, powers)
-        return scale, tuple(self._places.setdefault(x, len(self._places)) for x in factors)
-
-    def _rank(self) -> None:
-        unranked = list(self._places)[len(self._ranked) :]
-        self._ranked = sorted(self._ranked + unranked, key=cmp_to_key(Basic.compare))
-        ranks = {x: rank for rank, x in enumerate(self._ranked)}
-        self._ranks = [ranks[x] for x in self._places]
-        self._sorted.clear()
-
-    def _sort(self, places: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[Any, ...]]:
-        ranks = tuple(sorted(map(self._ranks.__getitem__, places)))
-        found = self._sorted[places] = ranks, tuple(map(self._ranked.__getitem__, ranks))
-        return found
+        return scale, "".join(map(self._factors.name, factors))
 
 
 def _family(factor: Any) -> Any:
