@@ -6,10 +6,12 @@ from sympy import Function, Mul, S, count_ops, exp, fraction
 
 
 class OperationCounter:
-    """Remembers what each factor counts."""
+    """Remembers what each factor counts: by its `id`, since SymPy's hash is written in Python."""
 
     def __init__(self) -> None:
-        self._factors: dict[Any, tuple[bool, int] | None] = {}
+        self._seen: dict[int, Any] = {}  # Keeps the factors alive, and so their ids apart.
+        self._counts: dict[int, int] = {}
+        self._divisors: set[int] = set()
 
     def __call__(self, expr: Any) -> int:
         if expr.is_Add:
@@ -25,19 +27,23 @@ class OperationCounter:
         """Count a term without its sign, and tell whether that is a minus."""
         factors = Mul.make_args(term)
         c, factors = (factors[0], factors[1:]) if factors[0].is_Number else (S.One, factors)
-        known = [self._factors.get(x) or self._factor(x) for x in factors]
-        if not c.is_Rational or not all(known):
+        ids = set(map(id, factors))
+        if not c.is_Rational or not (self._counts.keys() >= ids or all(map(self._learn, factors))):
             is_negative = bool(c.is_negative)
             return count_ops(-term if is_negative else term), is_negative
-        divisors = sum(x[0] for x in known if x)
-        multipliers = len(known) - divisors + (abs(c.p) != 1)
-        within = sum(x[1] for x in known if x)
-        return within + max(multipliers - 1, 0) + divisors + (c.q != 1), c.p < 0
+        # Each factor brings a product or a quotient, but for the first above the line.
+        has_number_above = abs(c.p) != 1 or self._divisors.issuperset(ids)
+        joints = len(ids) - 1 + has_number_above + (c.q != 1)
+        return joints + sum(map(self._counts.__getitem__, ids)), c.p < 0
 
-    def _factor(self, x: Any) -> tuple[bool, int] | None:
-        """Whether it divides, and its count; None unless it is a power of a symbol or function."""
-        base, e = x.as_base_exp()
-        is_plain = base.is_Symbol or (isinstance(base, Function) and not isinstance(base, exp))
-        if is_plain and e.is_Integer and (power := base ** abs(e)).as_base_exp()[0] == base:
-            self._factors[x] = e.p < 0, count_ops(power)
-        return self._factors.get(x)
+    def _learn(self, x: Any) -> bool:
+        """Count a power of a symbol or function; return False for any other factor."""
+        if id(x) not in self._seen:
+            self._seen[id(x)] = x
+            base, e = x.as_base_exp()
+            is_plain = base.is_Symbol or (isinstance(base, Function) and not isinstance(base, exp))
+            if is_plain and e.is_Integer and (power := base ** abs(e)).as_base_exp()[0] == base:
+                self._counts[id(x)] = int(count_ops(power))
+                if e.p < 0:
+                    self._divisors.add(id(x))
+        return id(x) in self._counts
