@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
 
-from bench import cliffs, cluster, internals, report, suites
+from bench import cliffs, cluster, internals, report, suites, symbolic, targets
 from bench.race import Referee
 from bench.rings import FAMILIES, PEERS
 from bench.settings import Settings
@@ -23,6 +23,7 @@ SUITES = {
     "det": suites.det,
     "solve": suites.solve,
     "inv": suites.inv,
+    "symbolic": symbolic.symbolic,
     "methods": suites.methods,
     "cliffs": cliffs.cliffs,
     "scaling": suites.scaling,
@@ -50,15 +51,16 @@ def parse() -> argparse.Namespace:
     many = {"nargs": "+", "action": "extend", "default": []}
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count()
+    families, peers = [*FAMILIES, *targets.SYMBOLIC], [*PEERS, "symengine"]
     add("suites", nargs="*", metavar="SUITE", help="default: quick")
-    add("--families", **many, choices=FAMILIES, metavar="NAME", help="from: %(choices)s")
+    add("--families", **many, choices=families, metavar="NAME", help="from: %(choices)s")
     add("--orders", **many, type=positive, metavar="N", help="in place of the suite's own")
     add("--bits", **many, type=positive, metavar="N", help="entry sizes")
     add("--columns", **many, type=positive, metavar="N", help="for solve: of the right side")
     add("--matrix", **many, type=Path, metavar="FILE", help="for det: a band in Matrix Market form")
     add("--graph", **many, type=Path, metavar="FILE", help="for families: a Matrix Market graph")
     add("--methods", **many, choices=("auto", *suites.METHODS), metavar="NAME", help="%(choices)s")
-    add("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="default: all")
+    add("--peers", nargs="*", choices=peers, default=peers, help="default: all")
     add("--threads", type=positive, default=cores, help="for us and the peers; default: all cores")
     add("--repeats", type=positive, default=9, help="the most samples of each; default: 9")
     add("--time-limit", type=float, default=60, metavar="SECONDS", help="per call; default: 60")
@@ -75,6 +77,8 @@ def parse() -> argparse.Namespace:
         parser.error("--graph belongs to the suite 'families'")
     if options.matrix and "det" not in options.suites:
         parser.error("--matrix belongs to the suite 'det'")
+    if targets.SYMBOLIC.keys() & options.families and options.suites != ["symbolic"]:
+        parser.error("the families of the suite 'symbolic' belong to no other")
     if not 0 < options.time_limit < 1e6:
         parser.error("--time-limit must be a positive number of seconds, below a million")
     return options

@@ -175,6 +175,19 @@ METHOD_GRID = [
     *STRUCTURED,
 ]
 
+# The seconds for each of adjugate, det, inv and solve under patch_sympy(form="auto").
+SYMBOLIC = dict.fromkeys(
+    (
+        *("pendulum-5", "pendulum-8", "robot-arm", "long-entries", "normal-equations"),
+        *("rlc-ladder-5", "gaussian-kernel", "resolvent-16", "spring-chain-8", "kerr-metric"),
+        "inverse-distances",
+    ),
+    Target(5, at_most=True),
+)
+SYMBOLIC_TIME_LIMIT = 6
+# The time of SymPy's own inv() over that under the patch.
+INV_OVER_UNPATCHED = dict.fromkeys(("normal-equations", "rlc-ladder-5", "resolvent-16"), Target(50))
+
 # Our own times against each other.
 TWO_THREADS = {Point("dense", 128): Target(1.6)}
 PADDING = {Point("dense", 64): Target(2, at_most=True)}
