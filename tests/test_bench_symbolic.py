@@ -26,7 +26,7 @@ def case_of(matrix, call):
 @pytest.mark.parametrize("call", symbolic.CALLS)
 def test_check_accepts_the_result_and_refuses_a_near_one(call):
     case = case_of(A, call)
-    result = SYMPY[call]["laplace"](*case.operands[1:])
+    result = SYMPY[call]["laplace"](*case.operands)
     assert case.is_right(result)
     assert not case.is_right(result * (1 + Rational(1, 10**30)))
     assert not case.is_right(result.xreplace({y: x}))
