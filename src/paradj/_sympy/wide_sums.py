@@ -23,6 +23,7 @@ class WideSumBuilder:
     def __init__(self, variables: list[Any], precision: int, *, nest_symbols: bool) -> None:
         self._variables = variables
         self._one = Float(1, precision=precision)
+        self._products: dict[tuple[int, ...], Any] = {}
         wide = {x for x in variables if inner_floats.precision_of([x])}
         self._narrow = [k for k, x in enumerate(variables) if x.free_symbols and x not in wide]
         # The result is a polynomial in a symbol that no wide variable holds; `coeff` must find it.
@@ -54,4 +55,12 @@ class WideSumBuilder:
     def _term(self, monomial: tuple[int, ...], c: Any) -> Any:
         if any(monomial[k] for k in self._narrow):
             c *= self._one
-        return Mul(c, *(x**e for x, e in zip(self._variables, monomial, strict=True) if e))
+        if monomial not in self._products:
+            self._products[monomial] = Mul(*self._powers(monomial))
+        factors = Mul.make_args(self._products[monomial])
+        if any(x.is_number or x.is_Add for x in factors):  # These may take in the coefficient.
+            return Mul(c, *self._powers(monomial))
+        return Mul._from_args(factors if c is S.One else (c, *factors), True)
+
+    def _powers(self, monomial: tuple[int, ...]) -> list[Any]:
+        return [x**e for x, e in zip(self._variables, monomial, strict=True) if e]
