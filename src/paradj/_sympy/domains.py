@@ -22,7 +22,7 @@ from paradj._sympy import (
     fraction_fields,
     sides,
 )
-from paradj._sympy.lifts import lift_of
+from paradj._sympy.lifts import Lift, lift_of
 from paradj._sympy.sides import Side
 
 
@@ -89,6 +89,11 @@ def answer_in(domain: Any, question: Question, options: Options) -> Answer:
     lift = lift_of(domain)
     if lift is None:
         return generic.answer(question, options)
+    return answer_lifted(domain, lift, question, options)
+
+
+def answer_lifted(domain: Any, lift: Lift, question: Question, options: Options) -> Answer:
+    """Compute on polynomials, in the characteristic of `domain`. Nothing is divided."""
     lifted = question.read(lift.split)
     if any(lift.relations):
         return algebraic.answer(lifted, lift.relations, options).map(lift.join)

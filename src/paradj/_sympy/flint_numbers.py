@@ -1,4 +1,4 @@
-"""A DomainMatrix over ZZ or QQ as one of FLINT's, where SymPy's numbers are FLINT's already."""
+"""A DomainMatrix over ZZ, QQ or GF(p) as one of FLINT's, where its numbers are FLINT's already."""
 
 from collections.abc import Iterator
 from itertools import chain, repeat
@@ -13,7 +13,7 @@ from paradj._bridge import binding
 from paradj._core import matrix_from_rows
 from paradj._options import Options
 from paradj._question import Answer, Question
-from paradj._rings import integers, rationals
+from paradj._rings import integers, modular, rationals
 from paradj._sympy.sides import Side
 
 # Up to this order and these bits, FLINT has a determinant before the kernel has set up its tasks.
@@ -21,21 +21,28 @@ MAX_SMALL_ORDER = 14
 MAX_SMALL_BITS = 64
 
 
+def has_flint_matrix(domain: Any) -> bool:
+    """Whether SymPy itself holds a dense matrix over this domain in FLINT."""
+    if ZZ.dtype is not fmpz:
+        return False
+    return bool(domain.is_ZZ or domain.is_QQ or DFM._supports_domain(domain))
+
+
 def suits(A: Any, B: Any) -> bool:
     """B is a DomainMatrix, a `Side` or None."""
-    return bool(
-        ZZ.dtype is fmpz
-        and binding.AVAILABLE
-        and A.shape[0]
-        and (A.domain.is_ZZ or A.domain.is_QQ)
-        and (B is None or B.domain.is_ZZ or B.domain.is_QQ)
-    )
+    if not (binding.AVAILABLE and A.shape[0] and has_flint_matrix(A.domain)):
+        return False
+    if B is None:
+        return True
+    if A.domain.is_FiniteField:
+        return bool(not isinstance(B, Side) and B.domain == A.domain and B.shape[1])
+    return bool(B.domain.is_ZZ or B.domain.is_QQ)
 
 
 def small_det(A: Any) -> Any:
     """Return None unless A is a small matrix of short rational numbers."""
     n = A.shape[0]
-    if n > MAX_SMALL_ORDER or not suits(A, None):
+    if n > MAX_SMALL_ORDER or A.domain.is_FiniteField or not suits(A, None):
         return None
     if n == 2:
         (a, b), (c, d) = A.rep.to_list()
@@ -52,6 +59,10 @@ def small_det(A: Any) -> Any:
 def answer(A: Any, B: Any, divided: bool, options: Options) -> tuple[Answer, Any]:
     """Return one of FLINT's matrices, and its domain. B may be None or [], as in a `Question`."""
     has_columns = B is not None and type(B) is not list
+    if A.domain.is_FiniteField:
+        question = Question(A.rep.to_dfm().rep, B.rep.to_dfm().rep if has_columns else B, divided)
+        matrix, det = modular.answer_of_matrices(question, options)
+        return Answer(matrix, lambda: A.domain.dtype(det())), A.domain
     is_integral = A.domain.is_ZZ and (not has_columns or B.domain.is_ZZ)
     kind = fmpz_mat if is_integral else fmpq_mat
     question = Question(_to_flint(A, kind), _to_flint(B, kind) if has_columns else B, divided)

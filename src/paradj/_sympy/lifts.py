@@ -44,6 +44,11 @@ def lift_of(domain: Any) -> Lift | None:
     return None
 
 
+def with_variable(domain: Any) -> Lift | None:
+    """Lift polynomials over `domain`: from lists of rising coefficients, and back to terms."""
+    return _polynomial_lift(domain, [()], lambda f: (((k,), c) for k, c in enumerate(f)), dict)
+
+
 def _ground_lift(domain: Any) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
     """Return the conversions of ZZ, QQ, GF(p) or RR to a rational and back."""
     if domain.is_ZZ:

@@ -1,0 +1,135 @@
+"""Which calls of `DomainMatrix` the patch takes: those that it answers alike, and sooner."""
+
+from functools import lru_cache
+from math import inf
+from typing import Any, Literal, get_args
+
+from flint import fmpz
+
+from paradj._bridge import binding
+from paradj._options import Form
+from paradj._sympy import coefficients, sides
+from paradj._sympy.flint_numbers import has_flint_matrix
+from paradj._sympy.lifts import lift_of
+
+Call = Literal["adjugate", "det", "inv", "inv_den", "solve_den", "charpoly"]
+
+# The least orders served, as in `Call`: where at least half of the entries are non-zero, and where
+# fewer are. The `patch` benchmark checks them.
+_Orders = tuple[float, float, float, float, float, float]
+_NEVER: _Orders = inf, inf, inf, inf, inf, inf
+MIN_ORDERS: dict[str, tuple[_Orders, _Orders]] = {
+    # SymPy has FLINT for det, inv and a dense charpoly.
+    "FLINT's integers": ((2, 32, inf, 8, 12, 96), (2, 48, inf, 8, 32, 24)),
+    "FLINT's rationals": ((2, 48, 24, 8, 12, 96), (2, 48, 32, 12, 32, 16)),
+    "FLINT's residues": ((2, 256, 128, 8, 12, inf), (2, 256, inf, 12, 64, 24)),
+    "numbers": ((3, 12, 12, 12, 16, 12), (3, 12, 24, 16, 64, 24)),
+    "gaussian": ((2, 8, 10, 8, 12, 8), (3, 8, 12, 10, 16, 10)),
+    "algebraic": ((2, 5, 6, 5, 6, 5), (2, 5, 10, 6, 10, 6)),
+    "polynomials": ((2, 4, inf, 4, 5, 6), (2, 4, inf, 5, 6, 8)),
+    "polynomials modulo p": ((2, 4, inf, 6, 10, 6), (2, 5, inf, 8, 12, 8)),
+    "polynomials over fractions": ((2, 3, inf, 3, 5, inf), (2, 3, inf, 4, inf, inf)),
+    "fractions": ((2, 4, 4, 4, 4, 5), (2, 4, 4, 4, 5, 8)),
+    # For the others, SymPy's result is equal to ours in value only.
+    "other fractions": ((2, 4, 4, 5, 8, 6), (8, 4, 4, 6, 10, 12)),
+    "other quotients": ((2, 8, 10, 8, 12, 8), (3, 8, 12, 10, 16, 10)),
+    "expressions": ((2, 3, 3, 5, 5, 8), (2, 3, 3, 8, 16, 12)),
+    "raw expressions": ((8, *_NEVER[1:]), (12, *_NEVER[1:])),
+    "floats": ((4, *_NEVER[1:]), (5, *_NEVER[1:])),
+    "unknown": ((2, *_NEVER[1:]), _NEVER),
+}
+_EQUAL_IN_VALUE = {"other fractions", "other quotients", "expressions"}
+_COLUMNS = {call: k for k, call in enumerate(get_args(Call))}
+
+# With fewer entries than this in the mean row, SymPy's elimination has next to nothing to do.
+MIN_ROW_ENTRIES = 2.5
+# The same for a few columns in fractions, which take it only linear time on a band.
+MIN_ROW_ENTRIES_FOR_COLUMNS = 8
+
+
+def is_served(call: Call, A: Any, form: Form | None) -> bool:
+    n: int = A.shape[0]
+    if n < 2 or n != A.shape[1]:
+        return False
+    kind = _kind(A.domain)
+    dense, sparse = (orders[_COLUMNS[call]] for orders in MIN_ORDERS[kind])
+    if n < min(dense, sparse):
+        return False
+    if form is None and (
+        kind == "raw expressions" or (kind in _EQUAL_IN_VALUE and call != "adjugate")
+    ):
+        return False
+    if call == "adjugate":
+        return n >= max(dense, sparse) or n >= (dense if 2 * A.nnz() >= n * n else sparse)
+    if not binding.AVAILABLE:
+        return False
+    if call in ("det", "inv") and kind.startswith("FLINT") and A.rep.fmt == "dense":
+        return n >= dense and _looks_full(A.rep.to_dfm().rep)  # Counting would take too long.
+    entries = A.nnz()
+    if n < (dense if 2 * entries >= n * n else sparse):
+        return False
+    if call == "det":  # SymPy stops at a column of zeros.
+        return len(set().union(*A.rep.to_sdm().values())) == n
+    if entries < MIN_ROW_ENTRIES * n:
+        return False
+    return call != "inv" or _is_coupled(A, entries)
+
+
+def is_served_in_fractions(call: Call, A: Any) -> bool:
+    """The further condition where SymPy cancels as it goes, and so never forms the determinant."""
+    entries = A.nnz()
+    is_wide = call == "inv_den" or entries >= MIN_ROW_ENTRIES_FOR_COLUMNS * A.shape[0]
+    return is_wide and _is_coupled(A, entries)
+
+
+def _is_coupled(A: Any, entries: int) -> bool:
+    """The determinant of many blocks can be far longer than any entry of the inverse."""
+    n = A.shape[0]
+    return bool(4 * entries > 3 * n * n or 2 * max(map(len, A.scc())) > n)
+
+
+def _looks_full(matrix: Any) -> bool:
+    """Whether a fair part of the antidiagonal is non-zero, on both sides of the diagonal."""
+    n = matrix.nrows()
+    upper = sum(bool(matrix[i, n - 1 - i]) for i in range(n // 2))
+    lower = sum(bool(matrix[n - 1 - i, i]) for i in range(n // 2))
+    return bool(8 * min(upper, lower) >= n)
+
+
+def _kind(domain: Any) -> str:
+    if domain.is_ZZ or domain.is_QQ:
+        name = "integers" if domain.is_ZZ else "rationals"
+        return f"FLINT's {name}" if has_flint_matrix(domain) else "numbers"
+    if domain.is_EX or domain.is_EXRAW:
+        return "expressions" if domain.is_EX else "raw expressions"
+    ground = coefficients.ground_of(domain)
+    if not ground.is_Exact:
+        return "floats"
+    modulus = sides.characteristic(domain)
+    is_number = ground.is_ZZ or ground.is_QQ or ground.is_FiniteField
+    is_gaussian = ground.is_ZZ_I or ground.is_QQ_I
+    if ground.is_FiniteExtension or (modulus and not _is_prime(modulus)):
+        # SymPy's elimination raises an error at a pivot that is a zero divisor.
+        return "unknown" if lift_of(domain) is None else "other quotients"
+    if not (is_number or is_gaussian or ground.is_AlgebraicField):
+        return "unknown"
+    if domain is ground:
+        if is_number:
+            return "FLINT's residues" if has_flint_matrix(domain) else "numbers"
+        return "gaussian" if is_gaussian else "algebraic"
+    if domain.is_FractionField:  # SymPy has a normal form only over rings with a gcd of contents.
+        is_normal = domain.domain is ground and not modulus and (is_number or ground.is_ZZ_I)
+        return "fractions" if is_normal else "other fractions"
+    if not _has_fractions(domain):
+        return "polynomials modulo p" if modulus else "polynomials"
+    is_normal = domain.domain.is_FractionField and _kind(domain.domain) == "fractions"
+    return "polynomials over fractions" if is_normal else "unknown"
+
+
+def _has_fractions(domain: Any) -> bool:
+    return domain.is_FractionField or (domain.is_PolynomialRing and _has_fractions(domain.domain))
+
+
+@lru_cache(maxsize=16)
+def _is_prime(modulus: int) -> bool:
+    return bool(fmpz(modulus).is_probable_prime())
