@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
 
-from bench import cliffs, cluster, internals, report, suites, symbolic, targets
+from bench import cliffs, cluster, internals, patch, report, suites, symbolic, targets
 from bench.race import Referee
 from bench.rings import FAMILIES, PEERS
 from bench.settings import Settings
@@ -26,6 +26,7 @@ SUITES = {
     "symbolic": symbolic.symbolic,
     "methods": suites.methods,
     "cliffs": cliffs.cliffs,
+    "patch": patch.patch,
     "scaling": suites.scaling,
     "memory": suites.memory,
     "kernel": internals.kernel,
