@@ -10,7 +10,7 @@ from sympy import Matrix, Rational, cos, eye, lambdify, sin, symbols
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 import paradj
-from paradj._sympy import forms
+from paradj._sympy import budgets
 
 x, y, z = symbols("x y z")
 POINT = {x: fmpq(3, 7), y: fmpq(-5, 2), z: fmpq(11, 3)}
@@ -93,7 +93,7 @@ def test_auto_cancels_within_the_budget_and_nests_beyond(monkeypatch, rng):
     A = draw(rng, 4, 4)
     expanded = paradj.adj_det(A)
     assert paradj.det(A) == expanded[1] != paradj.det(A, form="nested")
-    monkeypatch.setattr(forms, "MAX_TERMS", {"auto": 20, "expanded": 20})
+    monkeypatch.setattr(budgets, "MAX_TERMS", 20)
     assert paradj.det(A) == paradj.det(A, form="nested")
     assert paradj.inv(A) == paradj.inv(A, form="nested")
     with pytest.warns(RuntimeWarning, match="form='nested'"):

@@ -281,7 +281,7 @@ def test_near_misses_are_regular(a, b):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         X = paradj.solve(Matrix([[a, b], [1, 1]]), [1, 0])
-    assert sympy.cancel(X[0] * (a - b)) == 1
+    assert sympy.cancel((X[0] * (a - b)).subs(cos(x) ** 2, 1 - sin(x) ** 2)) == 1
 
 
 def test_a_refusal_is_told_from_a_proof():

@@ -1,20 +1,22 @@
 """Expressions multiplied out: as sums of terms, or as cancelled fractions of such."""
 
+from contextlib import suppress
 from functools import cache
+from itertools import chain
 from math import prod
 from typing import Any
 
 from sympy import Mul, S, Symbol
 from sympy.utilities.iterables import connected_components
 
-from paradj._errors import SingularMatrixError
+from paradj._errors import SingularMatrixError, TooManyTermsError
 from paradj._options import Options
 from paradj._pure.meter import Meter, metered
 from paradj._pure.ring import Rows, SparseRow
 from paradj._question import Answer, Question
 from paradj._rings import rationals
 from paradj._routes import algebraic, complex_numbers
-from paradj._sympy import inner_floats, pencils, quotients, singularity
+from paradj._sympy import budgets, inner_floats, pencils, quotients, singularity, squares
 from paradj._sympy.generators import Generators, to_fmpq
 from paradj._sympy.operation_counts import OperationCounter
 
@@ -108,12 +110,25 @@ def _is_independent(x: Any) -> bool:
 def require_regular(question: Question, options: Options) -> None:
     question = Question(question.A, [], pattern=question.pattern)
     generators = scanned(question)
-    silent = options._replace(progress=None)
+    bounded = Options(threads=options.threads, budget=budgets.MAX_TERMS)
+
+    def determinant() -> Any:
+        with suppress(TooManyTermsError):
+            require_short_entries(question, generators, budgets.MAX_TERMS)
+            return _answer_scanned(question, generators, bounded).determinant()
+        return None
+
     singularity.require_regular(
         question.dense(S.Zero).A,
         max(generators.precision, inner_floats.precision_of(generators.index)),
-        lambda: _answer_scanned(question, generators, silent).determinant(),
+        determinant,
     )
+
+
+def require_short_entries(question: Question, generators: Generators, budget: int) -> None:
+    for x in dict.fromkeys(question.entries()):
+        if x.args:
+            generators.require_short(x, budget)
 
 
 def _answer_divided(question: Question, generators: Generators, options: Options) -> Answer:
@@ -183,8 +198,21 @@ def _answer_simplified(question: Question, generators: Generators, options: Opti
         fractions = quotients.answer(question, options)
         return fractions or _answer_expanded(question, generators, options)
 
-    sums = _answer_expanded(question, generators, options)
-    cancelled = cache(lambda: quotients.answer(question, options._replace(progress=None)))
+    @cache
+    def cancelled() -> Answer | None:
+        try:
+            return quotients.answer(question, options._replace(progress=None))
+        except TooManyTermsError:
+            if budgets.wants_short(options):
+                return None
+            raise
+
+    try:
+        sums = _answer_expanded(question, generators, options)
+    except TooManyTermsError:
+        if budgets.wants_short(options) and (fractions := cancelled()):
+            return fractions
+        raise
 
     count = OperationCounter()
 
@@ -210,4 +238,10 @@ def _answer_expanded(question: Question, generators: Generators, options: Option
         return result.map(generators.from_terms)
     entries = question.map(generators.to_reduced)
     result = algebraic.answer_of_polynomials(entries, generators.context, relations, options)
+    if budgets.wants_short(options):
+        if known := list(squares.identities(generators)):
+            one = generators.context.constant(1)
+            result = result.map(lambda x: squares.shortened(x, one, known)[0])
+        result = Answer.of(result.matrix, result.determinant())
+        budgets.require_short(chain([result.determinant()], *result.matrix), question)
     return result.map(generators.to_expression)

@@ -15,13 +15,10 @@ from paradj._errors import SingularMatrixError, TooManyTermsError
 from paradj._options import Options
 from paradj._pure.meter import Meter
 from paradj._question import Answer, Question
-from paradj._sympy import expanded, nested, singularity
+from paradj._sympy import budgets, expanded, inner_floats, nested, singularity
 from paradj._sympy.generators import Generators
 
-# The terms past which "auto" nests and "expanded" warns. SymPy builds 10⁵ of them in a few seconds,
-# and FLINT finds out far sooner.
-MAX_TERMS = {"auto": 10**4, "expanded": 10**5}
-EXPANDED_IF_SHORT = Options(form="expanded", budget=MAX_TERMS["expanded"])
+EXPANDED_IF_SHORT = Options(form="expanded", budget=budgets.MAX_TERMS)
 _STEPS = 1000
 
 
@@ -30,7 +27,7 @@ def answer(question: Question, options: Options) -> Answer:
     if all(generators.relations) or (options.method != "auto" and options.form != "nested"):
         return expanded.answer(question, generators, options)
     if options.form == "nested":
-        return _answer_nested(question, options)
+        return _answer_nested(question, generators, options)
     if options.budget is not None:
         return _answer_within_budget(question, generators, options)
 
@@ -40,7 +37,7 @@ def answer(question: Question, options: Options) -> Answer:
         result = _answer_within_budget(question, generators, options)
     except TooManyTermsError:
         if options.form == "auto":
-            result = _answer_nested(question, options)
+            result = _answer_nested(question, generators, options)
         else:
             warn(
                 "expanding this result will take very many terms; form='nested' avoids that",
@@ -55,10 +52,8 @@ def answer(question: Question, options: Options) -> Answer:
 def _answer_within_budget(question: Question, generators: Generators, options: Options) -> Answer:
     if options.form == "expanded" and len(question.A) <= 2 and not question.divided:
         return expanded.answer(question, generators, options)  # Nothing need be expanded.
-    budget = options.budget or MAX_TERMS[options.form]
-    for x in question.entries():
-        if x.args:
-            generators.require_short(x, budget)
+    budget = options.budget or budgets.of_steps(options.form, bool(generators.precision))
+    expanded.require_short_entries(question, generators, budget)
     result = expanded.answer(question, generators, options._replace(budget=budget))
     if question.divided or options.budget is not None:
         return result
@@ -75,8 +70,9 @@ def _answer_within_budget(question: Question, generators: Generators, options: O
     return Answer(result.matrix, determinant)
 
 
-def _answer_nested(question: Question, options: Options) -> Answer:
-    result = nested.answer(question.undivided(), options)
+def _answer_nested(question: Question, generators: Generators, options: Options) -> Answer:
+    entries = inner_floats.widened(question) if generators.hold_floats else question
+    result = nested.answer(entries.undivided(), options)
     if not question.divided:
         return result
     if (det := result.determinant()) is S.Zero:

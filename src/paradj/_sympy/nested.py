@@ -1,16 +1,31 @@
-"""Expressions as sums of products of the entries as given, with their subexpressions shared."""
+"""Expressions as sums of products of the entries as given, with their subexpressions shared.
 
+There are two sizes to keep down: the distinct nodes, and the tree that they make when written out.
+"""
+
+from collections import Counter
+from contextlib import suppress
+from itertools import repeat
 from typing import Any
 
-from sympy import Add, Mul, S
+from sympy import S
 
 from paradj._options import Options, Progress
-from paradj._pure import division_free, minors
+from paradj._pure import minors
+from paradj._pure.dense import column_count
 from paradj._pure.meter import metered
+from paradj._pure.ring import Rows, SparseRow
 from paradj._question import Answer, Question
+from paradj._sympy import berkowitz, halving
+from paradj._sympy.nodes import Nodes
 
-# Beyond dense order 10, Berkowitz's O(n⁴) products are fewer than those of the shared minors.
-MAX_MINORS = 2**11
+# Row by row gives the fewest nodes, and serves while no result is a tree of more leaves than these:
+# up to dense order 9 for a determinant alone, and 6 for more.
+MAX_DET_LEAVES, MAX_LEAVES = 2 * 10**6, 4000
+# SymPy recurses, by several frames for each row.
+MAX_DEPTH = 64
+# In units of n⁴, the products past which minors give way to Berkowitz's method.
+MAX_DET_PRODUCTS, MAX_SOLVE_PRODUCTS, MAX_ADJUGATE_PRODUCTS = 0.5, 2, 4
 
 
 class _Expressions:
@@ -29,19 +44,64 @@ def answer(question: Question, options: Options) -> Answer:
     """Answer a question that is not divided."""
     if options.method not in ("auto", "division-free"):
         raise ValueError(f"method {options.method!r} expands; use 'auto' with form='nested'")
+    nodes = Nodes()
+    question = question.map(nodes.shared)
     rows, B = question.nonzero_rows(lambda x: x is not S.Zero), question.B
-    limit = MAX_MINORS + 4 * len(rows) ** 2
-    pattern = [dict.fromkeys(row, True) for row in rows]
-    right = B and [[x is not S.Zero for x in row] for row in B]
-    if options.method == "auto" and minors.counts(limit, pattern, right) is not None:
-        return Answer.of(*minors.cramer(rows, B, _Expressions(), options.progress, _evaluate))
-    A = question.dense(S.Zero).A
-    return Answer.of(*division_free.cramer(A, B, S.Zero, S.One, options.progress))
+
+    def evaluate(sums: list[minors.Sum], progress: Progress | None) -> list[Any]:
+        return list(map(nodes.sum, metered(sums, progress)))
+
+    if options.method == "auto" or not rows:
+        if _has_small_tree(rows, MAX_DET_LEAVES if question.is_for_det else MAX_LEAVES):
+            return Answer.of(*minors.cramer(rows, B, _Expressions(), options.progress, evaluate))
+        with suppress(halving.TooManyMinorsError):
+            return _by_halves(rows, B, nodes, options.progress)
+    return Answer.of(*berkowitz.cramer(question.dense(S.Zero).A, B, options.progress))
 
 
-def _evaluate(sums: list[minors.Sum], progress: Progress | None) -> list[Any]:
-    """Make each sum and each product in one step, as SymPy sorts their arguments every time."""
-    return [
-        Add(*(Mul(S.NegativeOne, a, b) if negated else Mul(a, b) for negated, a, b in products))
-        for products in metered(sums, progress)
-    ]
+def _has_small_tree(rows: list[SparseRow], limit: int) -> bool:
+    """Count the leaves of the determinant, expanded row by row."""
+    if len(rows) > MAX_DEPTH:
+        return False
+    leaves = {0: 0}
+    for step in minors._steps(rows, minors._order(rows), 0):
+        grown: Counter[int] = Counter()
+        for mask, count in leaves.items():
+            for j in step.entries:
+                if not mask >> j & 1 and step.admits(mask | 1 << j):
+                    grown[mask | 1 << j] += count + 1
+        leaves = grown
+        if grown.total() > limit:
+            return False
+    return True
+
+
+def _by_halves(
+    rows: list[SparseRow], B: Rows | None, nodes: Nodes, progress: Progress | None
+) -> Answer:
+    n, order = len(rows), minors._order(rows)
+    if by_cofactors := minors.needs_cofactors(n, B):
+        plan = halving.Plan(rows, order, 1, MAX_ADJUGATE_PRODUCTS * n**4)
+        planned = plan.adjugate()
+        if all(rows[j].get(i) == x for i, row in enumerate(rows) for j, x in row.items()):
+            planned = [[planned[min(i, j)][max(i, j)] for j in range(n)] for i in range(n)]
+    else:
+        augmented = minors._augmented(rows, B or [], lambda x: x is not S.Zero)
+        limit = (MAX_SOLVE_PRODUCTS if B else MAX_DET_PRODUCTS) * n**4
+        plan = halving.Plan(augmented, order, int(bool(B)), int(limit))
+        planned = plan.numerators(column_count(B)) if B else []
+    det = plan.determinant()
+    formed: dict[int, Any] = {}  # By id; the plan keeps every minor alive.
+
+    def form(x: Any) -> Any:
+        if type(x) is not halving.Minor:
+            return x
+        if id(x) not in formed:
+            formed[id(x)] = nodes.sum((negated, form(a), form(b)) for negated, a, b in x)
+        return formed[id(x)]
+
+    X = [list(map(form, row)) for row in metered(planned, progress)]
+    if by_cofactors and B is not None:
+        columns = list(zip(*B, strict=True))
+        X = [[nodes.sum(zip(repeat(False), row, column)) for column in columns] for row in X]
+    return Answer.of(X, form(det))

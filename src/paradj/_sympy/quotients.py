@@ -1,5 +1,7 @@
 """Expressions with denominators, each result as one cancelled fraction."""
 
+from collections.abc import Iterator
+from functools import cache
 from itertools import chain
 from math import prod
 from typing import Any
@@ -8,8 +10,9 @@ from sympy import Add, Poly, Symbol
 
 from paradj._options import Options
 from paradj._pure.ring import Rows
-from paradj._question import Answer, Question
+from paradj._question import Answer, Convert, Question, map_entries
 from paradj._routes import algebraic, rational_functions
+from paradj._sympy import budgets, squares
 from paradj._sympy.generators import Generators
 
 # With many unrelated denominators a sum of products is far shorter than one fraction.
@@ -30,8 +33,14 @@ def answer(question: Question, options: Options) -> Answer | None:
     conjugates = rational_functions.memoized(lambda q: _conjugates(q, generators))
     denominator = rational_functions.memoized(generators.to_expression)
 
+    wants_short = budgets.wants_short(options)
+    identities = list(squares.identities(generators)) if wants_short else []
+
+    def cancel(pair: tuple[Any, Any]) -> tuple[Any, Any]:
+        return squares.shortened(*rational_functions.cancel(*map(reduced, pair)), identities)
+
     def to_expression(pair: tuple[Any, Any]) -> Any:
-        p, q = rational_functions.cancel(*map(reduced, pair))
+        p, q = pair
         if question.divided and generators.roots and not generators.precision:
             factor = conjugates(q)
             p, q = reduced(p * factor), reduced(q * factor)
@@ -40,11 +49,53 @@ def answer(question: Question, options: Options) -> Answer | None:
             return generators.to_expression(p / q)
         return generators.to_expression(p / unit) / denominator(q / unit)
 
-    fractions = pairs.map(lambda pair: list(map(generators.to_reduced, pair)))
-    lines = [*fractions.A, *zip(*fractions.B or (), strict=True)]
-    if not _is_affordable([[q for _, q in line] for line in lines]):
+    def to_polynomial(x: Any) -> Any:
+        if options.budget is None:
+            return generators.to_reduced(x)
+        return reduced(generators.require_short(x, options.budget))
+
+    fractions = pairs.map(cache(lambda pair: list(map(to_polynomial, pair))))
+    lines = [[q for _, q in line] for line in (*fractions.A, *zip(*fractions.B or (), strict=True))]
+    if not all(map(all, lines)):
         return None
-    return rational_functions.answer(fractions, context.constant(1), solve).map(to_expression)
+    if wants_short:
+        _require_short_denominator(lines, context.constant(1))
+    elif not _is_affordable(lines):
+        return None
+    result = rational_functions.answer(fractions, context.constant(1), solve)
+    if not wants_short:
+        return result.map(cancel).map(to_expression)
+    return _cancelled_if_short(result, cancel, question).map(to_expression)
+
+
+def _cancelled_if_short(result: Answer, cancel: Convert, question: Question) -> Answer:
+    """SymPy builds nothing before all is counted. A shared denominator counts once."""
+    done: list[Any] = []
+    new: list[Any] = []
+    note = rational_functions.memoized(new.append)
+
+    def polynomials() -> Iterator[Any]:
+        det = [] if question.divided else [result.determinant()]
+        for p, q in map(cancel, chain(det, *result.matrix)):
+            done.append((p, q))
+            note(q)
+            yield from (p, *new)
+            new.clear()
+
+    budgets.require_short(polynomials(), question)
+    cancelled = iter(done)
+    det = None if question.divided else next(cancelled)
+    return Answer.of(map_entries(lambda _: next(cancelled), result.matrix), det)
+
+
+def _require_short_denominator(denominators: Rows, one: Any) -> None:
+    """Form the product of the lines' common denominators, as clearing them will."""
+    total = one
+    for line in denominators:
+        common = one
+        for q in line:
+            common = budgets.product(common, q // common.gcd(q), budgets.MAX_TERMS)
+        total = budgets.product(total, common, budgets.MAX_TERMS)
 
 
 def _scanned(pairs: Question) -> Generators:
@@ -80,8 +131,6 @@ def _conjugates(q: Any, generators: Generators) -> Any:
 def _is_affordable(denominators: Rows) -> bool:
     """Bound the terms of the product of each row's distinct denominators."""
     factors = [q for row in denominators for j, q in enumerate(row) if q not in row[:j]]
-    if not all(factors):
-        return False
     degrees = zip(*(q.degrees() for q in factors), strict=True)
     dense = prod(int(sum(column)) + 1 for column in degrees)
     return min(dense, prod(map(len, factors))) <= MAX_DENOMINATOR_TERMS

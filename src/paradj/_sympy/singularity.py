@@ -11,10 +11,9 @@ from traceback import walk_stack
 from typing import Any
 from warnings import warn
 
-from sympy import cos, cosh, sin, sinh
-
 from paradj._errors import SingularMatrixError
 from paradj._pure.ring import Rows
+from paradj._sympy import squares
 from paradj._sympy.balls import Point
 from paradj._sympy.generators import Generators
 
@@ -24,7 +23,10 @@ _LATER_TRIALS = *((seed, 512) for seed in range(1, 9)), (0, 4096)
 
 
 def require_regular(rows: Rows, float_bits: int, determinant: Callable[[], Any]) -> None:
-    """`float_bits` is the precision of the entries' floats, or 0. Rounded sums prove nothing."""
+    """`float_bits` is the precision of the entries' floats, or 0. Rounded sums prove nothing.
+
+    `determinant` expands it, or returns None if that takes too many terms.
+    """
     is_zero_somewhere = False
     opaque: list[Any] = []
 
@@ -40,9 +42,9 @@ def require_regular(rows: Rows, float_bits: int, determinant: Callable[[], Any])
         return False
 
     found = is_nonzero(rows, _FIRST_TRIALS + _LATER_TRIALS)
-    if (opaque or not found) and not float_bits:
+    if (opaque or not found) and not float_bits and (det := determinant()) is not None:
         # Expansion cancels exactly what no precision could, and may lose the opaque entries.
-        if _is_proved_zero(det := determinant()):
+        if _is_proved_zero(det):
             raise SingularMatrixError
         found = is_nonzero([[det]], _FIRST_TRIALS) or found
     if not found and is_zero_somewhere:
@@ -65,11 +67,8 @@ def _is_proved_zero(expr: Any) -> bool:
     generators = Generators()
     generators.scan(expr)
     remainder = generators.to_polynomial(expr)
-    variables = dict(zip(generators.index, generators.context.gens(), strict=True))
-    for x, variable in variables.items():
-        for even, odd, sign in (cos, sin, 1), (cosh, sinh, -1):
-            if isinstance(x, even) and (partner := variables.get(odd(*x.args))) is not None:
-                remainder %= variable**2 + sign * partner**2 - 1
+    for square, _ in squares.identities(generators):
+        remainder = square.eliminated(remainder)
     return not remainder
 
 
