@@ -28,6 +28,7 @@ ORDERS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 48, 64, 96)
 LAST_SECONDS = 0.005
 """The order stops rising once SymPy takes this long."""
 CUT_OFF_SECONDS = 0.25
+RESAMPLING_SECONDS = 0.3
 FORMS = {"patch": None, "patch, auto": "auto"}
 
 SHAPES: dict[str, Callable[[int, int], bool]] = {
@@ -175,7 +176,7 @@ def race(call: str, run: Callable[[], Any], repeats: int, limit: float) -> list[
     """SymPy's timing, and then one for each form."""
     theirs, *patched = timings = [Timing(name) for name in ("SymPy", *FORMS)]
     expected = _sample(theirs, run, limit)
-    if not theirs.ok:
+    if not theirs.ok or expected is TypeError:  # SymPy's adjugate fails over some domains.
         return []
     for ours in patched:
         result = _sample(ours, run, 4 * limit)
@@ -183,7 +184,10 @@ def race(call: str, run: Callable[[], Any], repeats: int, limit: float) -> list[
         in_value = FORMS[ours.name] is not None or call.startswith(("adj", "cofactor_"))
         if ours.ok and not _agree(result, expected, call, in_value):
             ours.status, ours.cause = "wrong", "the result is not SymPy's"
-    for _ in range(repeats - 1):
+    deadline = perf_counter() + RESAMPLING_SECONDS
+    for _ in range(3 * repeats):
+        if perf_counter() > deadline:
+            break
         doubtful = [ours for ours in patched if ours.ok and _share(ours, theirs) > 1]
         for timing in [theirs, *doubtful] if doubtful else []:
             _sample(timing, run, 4 * limit)

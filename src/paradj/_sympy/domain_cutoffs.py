@@ -21,11 +21,11 @@ _NEVER: _Orders = inf, inf, inf, inf, inf, inf
 MIN_ORDERS: dict[str, tuple[_Orders, _Orders]] = {
     # SymPy has FLINT for det, inv and a dense charpoly.
     "FLINT's integers": ((2, 32, inf, 8, 12, 96), (2, 48, inf, 8, 32, 24)),
-    "FLINT's rationals": ((2, 48, 24, 8, 12, 96), (2, 48, 32, 12, 32, 16)),
+    "FLINT's rationals": ((2, 48, 40, 8, 12, 96), (2, 48, 40, 12, 32, 16)),
     "FLINT's residues": ((2, 256, 128, 8, 12, inf), (2, 256, inf, 12, 64, 24)),
     "numbers": ((3, 12, 12, 12, 16, 12), (3, 12, 24, 16, 64, 24)),
     "gaussian": ((2, 8, 10, 8, 12, 8), (3, 8, 12, 10, 16, 10)),
-    "algebraic": ((2, 5, 6, 5, 6, 5), (2, 5, 10, 6, 10, 6)),
+    "algebraic": ((2, 5, 6, 5, 8, 5), (2, 5, 10, 6, 10, 6)),
     "polynomials": ((2, 4, inf, 4, 5, 6), (2, 4, inf, 5, 6, 8)),
     "polynomials modulo p": ((2, 4, inf, 6, 10, 6), (2, 5, inf, 8, 12, 8)),
     "polynomials over fractions": ((2, 3, inf, 3, 5, inf), (2, 3, inf, 4, inf, inf)),
@@ -43,7 +43,7 @@ _COLUMNS = {call: k for k, call in enumerate(get_args(Call))}
 
 # With fewer entries than this in the mean row, SymPy's elimination has next to nothing to do.
 MIN_ROW_ENTRIES = 2.5
-# The same for a few columns in fractions, which take it only linear time on a band.
+# The same for a few columns of numbers, which take it only linear time on a band.
 MIN_ROW_ENTRIES_FOR_COLUMNS = 8
 
 
@@ -72,20 +72,20 @@ def is_served(call: Call, A: Any, form: Form | None) -> bool:
         return len(set().union(*A.rep.to_sdm().values())) == n
     if entries < MIN_ROW_ENTRIES * n:
         return False
-    return call != "inv" or _is_coupled(A, entries)
+    # Among numbers, and in `inv`, SymPy's entries do not grow to the size of the determinant.
+    is_short = call == "inv" or kind == "numbers" or kind.startswith("FLINT")
+    return call == "charpoly" or not is_short or _is_coupled(call, A, entries)
 
 
-def is_served_in_fractions(call: Call, A: Any) -> bool:
-    """The further condition where SymPy cancels as it goes, and so never forms the determinant."""
-    entries = A.nnz()
-    is_wide = call == "inv_den" or entries >= MIN_ROW_ENTRIES_FOR_COLUMNS * A.shape[0]
-    return is_wide and _is_coupled(A, entries)
-
-
-def _is_coupled(A: Any, entries: int) -> bool:
-    """The determinant of many blocks can be far longer than any entry of the inverse."""
+def _is_coupled(call: Call, A: Any, entries: int) -> bool:
+    """False for what SymPy does in time linear in the entries: blocks, or a column on a band."""
     n = A.shape[0]
-    return bool(4 * entries > 3 * n * n or 2 * max(map(len, A.scc())) > n)
+    if call == "solve_den" and entries < MIN_ROW_ENTRIES_FOR_COLUMNS * n:
+        return False
+    # More than a triangle's worth for a column; a triangle's inverse is cubic work.
+    if entries > (0.75 if call == "solve_den" else 0.5) * n * n:
+        return True
+    return bool(2 * max(map(len, A.scc())) > n)
 
 
 def _looks_full(matrix: Any) -> bool:

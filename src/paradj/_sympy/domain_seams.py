@@ -9,12 +9,14 @@ from typing import Any
 
 import sympy
 from sympy.polys.matrices import DomainMatrix, rref
+from sympy.polys.matrices.dfm import DFM
 from sympy.polys.matrices.exceptions import DMError
 
 from paradj import _api
 from paradj._options import Form
 from paradj._sympy import charpolys, pivot_signs
-from paradj._sympy.domain_cutoffs import Call, is_served, is_served_in_fractions
+from paradj._sympy.domain_cutoffs import Call, is_served
+from paradj._sympy.flint_numbers import has_flint_matrix
 from paradj._sympy.patch import Seam
 
 # The denominator of `solve_den` is not documented: it follows from these versions' elimination.
@@ -57,7 +59,9 @@ def det(form: Form | None, A: Any, /) -> Any:
 def inv(form: Form | None, A: Any, /) -> Any:
     if not is_served("inv", A, form) or not A.domain.is_Field:
         return NotImplemented
-    if not (A.domain.is_QQ or A.domain.is_FiniteField) and pivot_signs.seems_singular(A):
+    # FLINT gives up on a singular matrix too soon for a look at each entry to be affordable.
+    is_worth_a_guess = not has_flint_matrix(A.domain) or (A.domain.is_QQ and A.rep.fmt == "dense")
+    if is_worth_a_guess and pivot_signs.seems_singular(A):
         return NotImplemented
     return _api.inv(A, form=form or "expanded")
 
@@ -75,21 +79,23 @@ def solve_den(form: Form | None, A: Any, /, b: Any, method: Any = None) -> Any:
         return NotImplemented
     if b.domain != A.domain:
         A, b = A.unify(b)
-    call = _call_for(b)
-    if not is_served(call, A, form):
+    if not is_served(_call_for(b), A, form):
         return NotImplemented
+    return _solve_as_by_elimination(form, A, b)
 
-    elimination = _elimination(A, b)
-    if elimination == "FF":
-        sign = None if form else pivot_signs.denominator_sign(A)
-        if sign is None and (not form or pivot_signs.seems_singular(A)):
+
+def _solve_as_by_elimination(form: Form | None, A: Any, b: Any) -> Any:
+    # The search for the pivots finds a singular matrix too, where no image is quicker.
+    is_rational = A.domain.is_ZZ or A.domain.is_QQ
+    if (form or is_rational or type(A.rep) is DFM) and pivot_signs.seems_singular(A):
+        return NotImplemented
+    if not is_rational or _is_fraction_free(A, b):
+        if (sign := 1 if form else pivot_signs.denominator_sign(A)) is None:
             return NotImplemented
         top, bottom = _cramer(form, A, b)
         if not bottom:
             return NotImplemented
         return (-top, -bottom) if sign == -1 else (top, bottom)
-    if not is_served_in_fractions(call, A):
-        return NotImplemented
     if A.domain.is_QQ:
         return _api.inv(A) if _is_identity(b) else _api.solve(A, b), A.domain.one
     return _in_lowest_terms(*_cramer(form, A, b))
@@ -104,11 +110,11 @@ def _solve_by_adjugate(form: Form | None, A: Any, b: Any) -> Any:
     return top.to_dense() if b.rep.fmt == "dense" else top, bottom
 
 
-def _elimination(A: Any, b: Any) -> Any:
-    """SymPy's name for its choice: "FF" is fraction-free, and the others cancel their result."""
-    if _KNOWS_DENOMINATOR and (A.domain.is_ZZ or A.domain.is_QQ):
-        return rref._dm_rref_choose_method(A.hstack(b), "auto", denominator=True)[0]
-    return "FF"
+def _is_fraction_free(A: Any, b: Any) -> bool:
+    """Ask SymPy. Over ZZ and QQ it has other eliminations too, which cancel their result."""
+    if not _KNOWS_DENOMINATOR:
+        return True
+    return bool(rref._dm_rref_choose_method(A.hstack(b), "auto", denominator=True)[0] == "FF")
 
 
 def _call_for(b: Any) -> Call:

@@ -215,7 +215,9 @@ def _is_tiny(matrix: Any) -> bool:
 
 def _simplifies(matrix: Any) -> bool:
     """Whether SymPy would simplify its intermediate results, as it does by default."""
-    return _get_intermediate_simp_bool(True) and all(isinstance(x, Expr) for x in entries_of(matrix))
+    return _get_intermediate_simp_bool(True) and all(
+        isinstance(x, Expr) for x in entries_of(matrix)
+    )
 
 
 def _commutes(matrix: Any) -> bool:

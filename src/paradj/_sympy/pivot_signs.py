@@ -14,6 +14,7 @@ from random import Random
 from typing import Any
 
 from flint import fmpq, fmpz, nmod, nmod_mat, nmod_poly
+from sympy.polys.matrices.dfm import DFM
 
 from paradj._api import det
 from paradj._pure.permutation import is_odd
@@ -27,6 +28,9 @@ from paradj._sympy.lifts import lift_of
 MAX_ZERO_MINORS = 8
 # In a smaller field, too many points are roots of some minor.
 MIN_POINTS = 2**10
+# Past this order, a dense image of a sparse matrix is no longer cheap.
+MAX_GUESS_ORDER = 128
+_SHORT_PRIME = 2**24 - 3
 
 
 def denominator_sign(A: Any) -> int | None:
@@ -67,10 +71,17 @@ def denominator_sign(A: Any) -> int | None:
 
 
 def seems_singular(A: Any) -> bool:
-    """A cheap guess, which is wrong only at an unlucky point or for a domain with no image."""
+    """A cheap guess, by an image modulo a prime. Without one, the answer is no."""
+    if type(A.rep) is DFM:
+        held = A.rep.rep
+        if A.domain.is_FiniteField:
+            return not held.det()
+        return not nmod_mat(held.numer_denom()[0] if A.domain.is_QQ else held, _SHORT_PRIME).det()
     n, stored = A.shape[0], A.rep.to_sdm()
     if len(stored) < n:
         return True
+    if n > MAX_GUESS_ORDER and 8 * A.nnz() < n * n:
+        return False
     prime, rows = _images(list(stored.values()), A.domain)
     return bool(rows) and not nmod_mat(rows, prime).det()
 
