@@ -25,10 +25,10 @@ SLOWDOWN, SLACK_SECONDS = 1.2, 100e-6
 WITHIN_ALLOWANCE = Target(1, at_most=True)
 
 ORDERS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 48, 64, 96)
-LAST_SECONDS = 0.005
-"""The order stops rising once SymPy takes this long."""
-CUT_OFF_SECONDS = 0.25
-RESAMPLING_SECONDS = 0.3
+LAST_SECONDS = 0.02
+"""From order 3 on, the order stops rising once an input takes this long, with all its calls."""
+CUT_OFF_SECONDS = 0.1
+RESAMPLING_SECONDS = 0.1
 FORMS = {"patch": None, "patch, auto": "auto"}
 
 SHAPES: dict[str, Callable[[int, int], bool]] = {
@@ -58,6 +58,9 @@ DOMAIN_CALLS: dict[str, Callable[[Any, Any], Any]] = {
     "solve_den": lambda A, b: A.solve_den(b),
     "charpoly": lambda A, b: A.charpoly(),
 }
+# These share their route with another call, and take only the first shapes.
+VARIANTS = {"cofactor_matrix", "minor", "pow(-2)", "adj_det"}
+VARIANT_SHAPES = ("dense", "singular")
 MATRIX_KINDS = ("ZZ", "QQ", "RR", "ZZ_I", "ZZ[x]", "symbols", "ZZ(x)", "EX")
 DOMAIN_KINDS = ("ZZ", "QQ", "GF(p)", "QQ_I", "QQ<a>", "ZZ[x]", "QQ[x,y]", "ZZ(x)", "EX")
 
@@ -172,7 +175,7 @@ def _share(ours: Timing, theirs: Timing) -> float:
     return ours.seconds / max(SLOWDOWN * theirs.seconds, theirs.seconds + SLACK_SECONDS)
 
 
-def race(call: str, run: Callable[[], Any], repeats: int, limit: float) -> list[Timing]:
+def race(call: str, run: Callable[[], Any], limit: float) -> list[Timing]:
     """SymPy's timing, and then one for each form."""
     theirs, *patched = timings = [Timing(name) for name in ("SymPy", *FORMS)]
     expected = _sample(theirs, run, limit)
@@ -184,32 +187,40 @@ def race(call: str, run: Callable[[], Any], repeats: int, limit: float) -> list[
         in_value = FORMS[ours.name] is not None or call.startswith(("adj", "cofactor_"))
         if ours.ok and not _agree(result, expected, call, in_value):
             ours.status, ours.cause = "wrong", "the result is not SymPy's"
-    deadline = perf_counter() + RESAMPLING_SECONDS
-    for _ in range(3 * repeats):
-        if perf_counter() > deadline:
-            break
-        doubtful = [ours for ours in patched if ours.ok and _share(ours, theirs) > 1]
-        for timing in [theirs, *doubtful] if doubtful else []:
-            _sample(timing, run, 4 * limit)
     return timings
 
 
-def series(is_domain_matrix: bool, kind: str, orders: list[int], repeats: int) -> list[Row]:
+def _resample(timings: list[Timing], run: Callable[[], Any], repeats: int, limit: float) -> None:
+    deadline = perf_counter() + RESAMPLING_SECONDS
+    for _ in range(3 * repeats):
+        doubtful = [ours for ours in timings[1:] if ours.ok and _share(ours, timings[0]) > 1]
+        if not doubtful or (len(timings[0].samples) >= 3 and perf_counter() > deadline):
+            return
+        for timing in timings[0], *doubtful:
+            _sample(timing, run, 4 * limit)
+
+
+def series(
+    is_domain_matrix: bool, kind: str, orders: list[int], repeats: int, limit: float
+) -> list[Row]:
     """For each call and form, the input that comes nearest to the bound."""
     signal.signal(signal.SIGALRM, _cut_off)
     owner, calls = ("DomainMatrix", DOMAIN_CALLS) if is_domain_matrix else ("Matrix", MATRIX_CALLS)
     races: dict[str, dict[str, list[Timing]]] = {call: {} for call in calls}
     for shape in SHAPES:
-        rising = dict(calls)
+        rising = {c: f for c, f in calls.items() if c not in VARIANTS or shape in VARIANT_SHAPES}
         for n in orders or ORDERS:
             A, b = operands(kind, shape, n, is_domain_matrix)
             if is_domain_matrix and not A.domain.is_Field:
                 rising.pop("inv", None)
             for call, function in list(rising.items()):
-                timings = race(call, partial(function, A, b), repeats, CUT_OFF_SECONDS)
+                start = perf_counter()
+                timings = race(call, partial(function, A, b), limit)
+                is_last = not orders and n >= 3 and perf_counter() - start > LAST_SECONDS
+                _resample(timings, partial(function, A, b), repeats, limit)
                 if timings:
                     races[call][f"{shape} {n}"] = timings
-                if not timings or (not orders and timings[0].seconds > LAST_SECONDS):
+                if not timings or is_last:
                     del rising[call]
             if not rising:
                 break
@@ -234,7 +245,8 @@ def _worst(label: str, pairs: dict[str, tuple[Timing, Timing]]) -> Row:
 def patch(settings: Settings) -> Iterator[Row]:
     """the time under patch_sympy over the most allowed: SymPy's own plus 20% or 100 µs"""
     tasks = [(False, kind) for kind in MATRIX_KINDS] + [(True, kind) for kind in DOMAIN_KINDS]
-    options = sorted(settings.orders), settings.referee.repeats
+    orders, referee = sorted(settings.orders), settings.referee
+    limit = referee.time_limit if orders else CUT_OFF_SECONDS
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as worker:
         for task in tasks:
-            yield from worker.submit(series, *task, *options).result()
+            yield from worker.submit(series, *task, orders, referee.repeats, limit).result()

@@ -20,9 +20,9 @@ _Orders = tuple[float, float, float, float, float, float]
 _NEVER: _Orders = inf, inf, inf, inf, inf, inf
 MIN_ORDERS: dict[str, tuple[_Orders, _Orders]] = {
     # SymPy has FLINT for det, inv and a dense charpoly.
-    "FLINT's integers": ((2, 32, inf, 8, 12, 96), (2, 48, inf, 8, 32, 24)),
-    "FLINT's rationals": ((2, 48, 40, 8, 12, 96), (2, 48, 40, 12, 32, 16)),
-    "FLINT's residues": ((2, 256, 128, 8, 12, inf), (2, 256, inf, 12, 64, 24)),
+    "FLINT's integers": ((2, 32, inf, 8, 12, 96), (2, 48, inf, 16, 32, 24)),
+    "FLINT's rationals": ((2, 48, 40, 8, 12, 96), (2, 48, 40, 16, 32, 16)),
+    "FLINT's residues": ((2, 256, 128, 8, 12, inf), (2, 256, inf, 16, 64, 24)),
     "numbers": ((3, 12, 12, 12, 16, 12), (3, 12, 24, 16, 64, 24)),
     "gaussian": ((2, 8, 10, 8, 12, 8), (3, 8, 12, 10, 16, 10)),
     "algebraic": ((2, 5, 6, 5, 8, 5), (2, 5, 10, 6, 10, 6)),
