@@ -5,6 +5,7 @@ from math import inf
 from typing import Any, Literal, get_args
 
 from flint import fmpz
+from sympy.polys.matrices.dfm import DFM
 
 from paradj._bridge import binding
 from paradj._options import Form
@@ -20,9 +21,10 @@ _Orders = tuple[float, float, float, float, float, float]
 _NEVER: _Orders = inf, inf, inf, inf, inf, inf
 MIN_ORDERS: dict[str, tuple[_Orders, _Orders]] = {
     # SymPy has FLINT for det, inv and a dense charpoly.
-    "FLINT's integers": ((2, 32, inf, 8, 12, 96), (2, 48, inf, 16, 32, 24)),
+    "FLINT's integers": ((2, 40, inf, 8, 12, 96), (2, 48, inf, 16, 32, 24)),
     "FLINT's rationals": ((2, 48, 40, 8, 12, 96), (2, 48, 40, 16, 32, 16)),
-    "FLINT's residues": ((2, 256, 128, 8, 12, inf), (2, 256, inf, 16, 64, 24)),
+    # A singular matrix of residues is rejected by FLINT in less time than we could tell.
+    "FLINT's residues": ((2, 512, inf, 12, 16, inf), (2, 256, inf, 16, 64, 24)),
     "numbers": ((3, 12, 12, 12, 16, 12), (3, 12, 24, 16, 64, 24)),
     "gaussian": ((2, 8, 10, 8, 12, 8), (3, 8, 12, 10, 16, 10)),
     "algebraic": ((2, 5, 6, 5, 8, 5), (2, 5, 10, 6, 10, 6)),
@@ -63,8 +65,11 @@ def is_served(call: Call, A: Any, form: Form | None) -> bool:
         return n >= max(dense, sparse) or n >= (dense if 2 * A.nnz() >= n * n else sparse)
     if not binding.AVAILABLE:
         return False
-    if call in ("det", "inv") and kind.startswith("FLINT") and A.rep.fmt == "dense":
-        return n >= dense and _looks_full(A.rep.to_dfm().rep)  # Counting would take too long.
+    if type(A.rep) is DFM:  # Counting its entries would take as long as FLINT's whole work.
+        if call in ("det", "inv"):
+            return n >= dense and _looks_full(A.rep.rep)
+        if call == "charpoly" and _looks_full(A.rep.rep):
+            return n >= dense
     entries = A.nnz()
     if n < (dense if 2 * entries >= n * n else sparse):
         return False
@@ -85,7 +90,17 @@ def _is_coupled(call: Call, A: Any, entries: int) -> bool:
     # More than a triangle's worth for a column; a triangle's inverse is cubic work.
     if entries > (0.75 if call == "solve_den" else 0.5) * n * n:
         return True
-    return bool(2 * max(map(len, A.scc())) > n)
+    return 2 * _reach(A.rep.to_sdm()) > n and bool(2 * max(map(len, A.scc())) > n)
+
+
+def _reach(rows: dict[int, dict[int, Any]]) -> int:
+    """Count the indices that the longest row leads to. It rules out most blocks before `scc`."""
+    new = set(max(rows.values(), key=len))
+    seen = set(new)
+    while new:
+        new = set().union(*(rows.get(i, ()) for i in new)) - seen
+        seen |= new
+    return len(seen)
 
 
 def _looks_full(matrix: Any) -> bool:
