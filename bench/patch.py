@@ -17,7 +17,7 @@ from typing import Any
 
 import paradj
 from bench.race import Timing
-from bench.report import Row, show, show_time
+from bench.report import Row, show, show_seconds
 from bench.settings import Settings
 from bench.targets import Target
 
@@ -171,8 +171,9 @@ def _agree(ours: Any, theirs: Any, call: str, in_value: bool) -> bool:
 
 
 def _share(ours: Timing, theirs: Timing) -> float:
-    """Our time over the most that the bound allows."""
-    return ours.seconds / max(SLOWDOWN * theirs.seconds, theirs.seconds + SLACK_SECONDS)
+    """Our time over the most allowed, by neighbouring samples, since a machine's speed drifts."""
+    pairs = zip(ours.samples or [ours.seconds], theirs.samples, strict=False)
+    return median(a / max(SLOWDOWN * b, b + SLACK_SECONDS) for a, b in pairs)
 
 
 def race(call: str, run: Callable[[], Any], limit: float) -> list[Timing]:
@@ -194,7 +195,7 @@ def _resample(timings: list[Timing], run: Callable[[], Any], repeats: int, limit
     deadline = perf_counter() + RESAMPLING_SECONDS
     for _ in range(3 * repeats):
         doubtful = [ours for ours in timings[1:] if ours.ok and _share(ours, timings[0]) > 1]
-        if not doubtful or (len(timings[0].samples) >= 3 and perf_counter() > deadline):
+        if not doubtful or (len(timings[0].samples) >= 4 and perf_counter() > deadline):
             return
         for timing in timings[0], *doubtful:
             _sample(timing, run, 4 * limit)
@@ -236,7 +237,7 @@ def _worst(label: str, pairs: dict[str, tuple[Timing, Timing]]) -> Row:
     name = max(pairs, key=lambda name: (pairs[name][0].status == "wrong", _share(*pairs[name])))
     ours, theirs = pairs[name]
     gain, best = max((b.seconds / a.seconds, name) for name, (a, b) in pairs.items())
-    what = f"{ours.name}, {name}: {show_time(ours)} / {show_time(theirs)}"
+    what = f"{ours.name}, {name}: {show_seconds(ours.seconds)} / {show_seconds(theirs.seconds)}"
     value = None if ours.status == "wrong" else _share(ours, theirs)
     what += f"; best {show(gain)}×, {best}"
     return Row(label, what, value, WITHIN_ALLOWANCE, [ours, theirs])
