@@ -95,7 +95,8 @@ def _is_coupled(call: Call, A: Any, entries: int) -> bool:
 
 def _reach(rows: dict[int, dict[int, Any]]) -> int:
     """Count the indices that the longest row leads to. It rules out most blocks before `scc`."""
-    new = set(max(rows.values(), key=len))
+    longest = max(rows.values(), key=len)
+    new = set(longest)
     seen = set(new)
     while new:
         new = set().union(*(rows.get(i, ()) for i in new)) - seen
