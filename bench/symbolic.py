@@ -12,7 +12,7 @@ from bench.check import Case
 from bench.race import Referee, Timing, fastest
 from bench.report import Row, show_time, time_ratio
 from bench.settings import Settings
-from bench.worker import Call, Contestant
+from bench.worker import Call, Contestant, MissingError
 
 CALLS = ("adjugate", "det", "inv", "solve")
 
@@ -38,7 +38,10 @@ def _against_peers(settings: Settings, case: Case) -> Iterator[Row]:
 
     def peers(program: str, routes: dict[str, Any], enter: Callable[..., Any]) -> list[Contestant]:
         wanted = routes[case.call] if program.lower() in settings.peers else {}
-        return [_contestant(f"{program} {name}", case, wanted[name], enter) for name in wanted]
+        return [
+            _contestant(f"{program} {name}", case, _optional(route), enter)
+            for name, route in wanted.items()
+        ]
 
     # SymEngine runs beside us, since as a rival it would have all of SymPy's routes cut off.
     subjects = [_patched(case), *peers("SymEngine", SYMENGINE, _to_symengine)]
@@ -76,6 +79,18 @@ def _referee(settings: Settings, time_limit: float) -> Referee:
 
 def _method(case: Case) -> Callable[..., Any]:
     return lambda A, *right: getattr(A, case.call)(*right)
+
+
+def _optional(route: Callable[..., Any]) -> Callable[..., Any]:
+    """SymPy's `adj_det` compares expressions in some domains, and so has no route for them."""
+
+    def run(*operands: Any) -> Any:
+        try:
+            return route(*operands)
+        except TypeError as error:
+            raise MissingError(f"it refuses this input: {error}") from None
+
+    return run
 
 
 def _patched(case: Case, has_form: Callable[[Any], bool] = lambda result: True) -> Contestant:
