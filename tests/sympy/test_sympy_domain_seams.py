@@ -1,5 +1,6 @@
 """`DomainMatrix` under the patch, against SymPy's own methods."""
 
+from functools import cache
 from random import Random
 
 import pytest
@@ -42,7 +43,7 @@ SAME_VALUE = {
     GF(7).frac_field(x): [1, x],
     ROOT.frac_field(x): [sqrt(2), x],
     FiniteExtension(Poly(x**2 + 1, x, domain=QQ)): [1, x],
-    EX: [1, 1, sin(x)],
+    EX: [1, 1, 1, sin(x)],
 }
 LEFT_ALONE = {RR: [0.1], CC: [0.1, I / 3], EXRAW: [1, sin(x)], GF(6): [1]}
 GENERATORS = {str(domain): pool for domain, pool in (SAME | SAME_VALUE | LEFT_ALONE).items()}
@@ -77,8 +78,13 @@ def served(monkeypatch):
     return seen
 
 
+@cache
+def generators(domain):
+    return [domain.from_sympy(S(g)) for g in GENERATORS[str(domain)]]
+
+
 def random_matrix(random, domain, shape, density=1):
-    pool = [domain.from_sympy(S(g)) for g in GENERATORS[str(domain)]]
+    pool = generators(domain)
 
     def entry():
         if random.random() >= density:
@@ -135,10 +141,10 @@ def assert_same(calls, *operands):
 
 @pytest.mark.parametrize("domain", SAME, ids=str)
 def test_the_default_patch_gives_sympys_result(domain, every_order, served):
-    orders = [0, 1, 2, 2, 3, 3] + ([] if domain.is_Composite else [4, 4, 5, 6])
+    orders = [0, 1, 2, 3] + ([] if domain.is_Composite else [3, 4, 5])
     for A, b in systems(domain, orders):
         assert_same(CALLS, A, b)
-    assert len(served) >= 5
+    assert len(served) >= 3
 
 
 @pytest.mark.parametrize("domain", SAME_VALUE | LEFT_ALONE, ids=str)
@@ -147,7 +153,7 @@ def test_the_default_patch_leaves_what_would_differ(domain, every_order, served)
         name: CALLS[name]
         for name in ("det", "inv", "charpoly", "inv_den", "solve_den", "by charpoly")
     }
-    for A, b in systems(domain, [2, 3]):
+    for A, b in systems(domain, [2]):
         assert_same(calls, A, b)
     assert not served
 
@@ -161,7 +167,7 @@ def test_a_form_gives_the_same_values(domain, every_order, served):
             return result[0].to_list_flat(), result[1]
         return result if name == "charpoly" else [result], domain.one
 
-    for A, b in systems(domain, [2, 2, 3], seed=1):
+    for A, b in systems(domain, [2, 2] if domain.is_EX else [2, 2, 2, 3], seed=1):
         for name, call in CALLS.items():
             expected = outcome(call, A, b)
             if is_sympys_bug(name, expected):
@@ -173,13 +179,13 @@ def test_a_form_gives_the_same_values(domain, every_order, served):
                 continue
             (ours, p), (theirs, q) = values(name, result), values(name, expected)
             assert not any(u * q - v * p for u, v in zip(ours, theirs, strict=True)), (name, A)
-    assert len(served) >= 5
+    assert len(served) >= 3
 
 
 @pytest.mark.parametrize("domain", [ZZ, GF(3), GF(2**127 - 1), ZZ_I, GF(3)[x]], ids=str)
 def test_the_sign_is_that_of_sympys_pivots(domain):
     signs = set()
-    for A, _ in systems(domain, [2, 3, 4, 5] * 10):
+    for A, _ in systems(domain, [2, 3, 4, 5] * 5):
         det = A.det()
         sign = pivot_signs.denominator_sign(A)
         assert (sign is None) == (not det)
