@@ -4,21 +4,25 @@ There are two sizes to keep down: the distinct nodes, and the tree that they mak
 """
 
 from collections import Counter
-from contextlib import suppress
-from itertools import repeat
+from itertools import permutations, repeat
+from operator import getitem
 from typing import Any
 
-from sympy import S
+from sympy import Add, Mul, S
+from sympy.utilities.iterables import strongly_connected_components
 
 from paradj._options import Options, Progress
 from paradj._pure import minors
 from paradj._pure.dense import column_count
-from paradj._pure.meter import metered
+from paradj._pure.meter import Meter, metered
+from paradj._pure.permutation import is_odd
 from paradj._pure.ring import Rows, SparseRow
 from paradj._question import Answer, Question
 from paradj._sympy import berkowitz, halving
 from paradj._sympy.nodes import Nodes
 
+# Up to this order the n! products make fewer nodes than minors do.
+MAX_FLAT_ORDER = 3
 # Row by row gives the fewest nodes, and serves while no result is a tree of more leaves than these:
 # up to dense order 9 for a determinant alone, and 6 for more.
 MAX_DET_LEAVES, MAX_LEAVES = 2 * 10**6, 4000
@@ -26,6 +30,7 @@ MAX_DET_LEAVES, MAX_LEAVES = 2 * 10**6, 4000
 MAX_DEPTH = 64
 # In units of n⁴, the products past which minors give way to Berkowitz's method.
 MAX_DET_PRODUCTS, MAX_SOLVE_PRODUCTS, MAX_ADJUGATE_PRODUCTS = 0.5, 2, 4
+_STEPS = 1000
 
 
 class _Expressions:
@@ -44,19 +49,48 @@ def answer(question: Question, options: Options) -> Answer:
     """Answer a question that is not divided."""
     if options.method not in ("auto", "division-free"):
         raise ValueError(f"method {options.method!r} expands; use 'auto' with form='nested'")
+    if options.method != "auto" and question.A:
+        return Answer.of(*berkowitz.cramer(question.dense(S.Zero).A, question.B, options.progress))
     nodes = Nodes()
     question = question.map(nodes.shared)
-    rows, B = question.nonzero_rows(lambda x: x is not S.Zero), question.B
+    rows = question.nonzero_rows(lambda x: x is not S.Zero)
+    if not question.is_for_det:
+        return _answer(rows, question.B, nodes, options.progress)
+    edges = [(i, j) for i, row in enumerate(rows) for j in row]
+    blocks = list(map(sorted, strongly_connected_components((range(len(rows)), edges))))
+    meter, factors = Meter(options.progress, _STEPS * len(rows)), []
+    for block in blocks:
+        places = {j: k for k, j in enumerate(block)}
+        part = [{places[j]: x for j, x in rows[i].items() if j in places} for i in block]
+        end = meter.done + _STEPS * len(block)
+        factors.append(_answer(part, [], nodes, meter.part(end - meter.done)).determinant())
+        meter.move_to(end)
+    meter.finish()
+    return Answer.of([], Mul(*factors))
 
+
+def _answer(
+    rows: list[SparseRow], B: Rows | None, nodes: Nodes, progress: Progress | None
+) -> Answer:
     def evaluate(sums: list[minors.Sum], progress: Progress | None) -> list[Any]:
         return list(map(nodes.sum, metered(sums, progress)))
 
-    if options.method == "auto" or not rows:
-        if _has_small_tree(rows, MAX_DET_LEAVES if question.is_for_det else MAX_LEAVES):
-            return Answer.of(*minors.cramer(rows, B, _Expressions(), options.progress, evaluate))
-        with suppress(halving.TooManyMinorsError):
-            return _by_halves(rows, B, nodes, options.progress)
-    return Answer.of(*berkowitz.cramer(question.dense(S.Zero).A, B, options.progress))
+    def dense() -> Rows:
+        return [[row.get(j, S.Zero) for j in range(len(rows))] for row in rows]
+
+    if B == [] and 0 < len(rows) <= MAX_FLAT_ORDER:
+        return Answer.of([], _by_permutations(dense()))
+    if _has_small_tree(rows, MAX_DET_LEAVES if B == [] else MAX_LEAVES):
+        return Answer.of(*minors.cramer(rows, B, _Expressions(), progress, evaluate))
+    try:
+        return _by_halves(rows, B, nodes, progress)
+    except halving.TooManyMinorsError:
+        return Answer.of(*berkowitz.cramer(dense(), B, progress))
+
+
+def _by_permutations(A: Rows) -> Any:
+    columns = map(list, permutations(range(len(A))))
+    return Add(*(Mul(*map(getitem, A, p), -1 if is_odd(p) else 1) for p in columns))
 
 
 def _has_small_tree(rows: list[SparseRow], limit: int) -> bool:
