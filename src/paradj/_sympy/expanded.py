@@ -38,14 +38,19 @@ def answer(question: Question, generators: Generators, options: Options) -> Answ
         return pencil
     if len(question.A) <= MAX_SIMPLIFIED_ORDER:
         question = question.dense(S.Zero)
-    if question.divided:
-        if rationalized := _answer_rationalized(question, generators, options):
-            return rationalized
-        # No relation is hidden among plain symbols, so there the division finds a zero.
-        if not all(map(_is_independent, generators.index)):
-            require_regular(question, options)
-    if not generators.hold_floats:
-        return _answer_scanned(question, generators, options)
+    if question.divided and (rationalized := _answer_rationalized(question, generators, options)):
+        return rationalized
+    if generators.hold_floats:
+        result = _answer_widened(question, options)
+    else:
+        result = _answer_scanned(question, generators, options)
+    # No relation is hidden among plain symbols, so there the division has found a zero.
+    if question.divided and not all(map(_is_independent, generators.index)):
+        require_regular(question, generators, options)
+    return result
+
+
+def _answer_widened(question: Question, options: Options) -> Answer:
     wide = inner_floats.widened(question)
     result = _answer_scanned(wide, scanned(wide), options)
     if question.B is not None or question.divided:
@@ -107,9 +112,10 @@ def _is_independent(x: Any) -> bool:
     return x is S.ImaginaryUnit or (type(x) is Symbol and not x.is_zero)
 
 
-def require_regular(question: Question, options: Options) -> None:
-    question = Question(question.A, [], pattern=question.pattern)
-    generators = scanned(question)
+def require_regular(question: Question, generators: Generators, options: Options) -> None:
+    has_right_side, question = bool(question.B), Question(question.A, [], pattern=question.pattern)
+    if has_right_side:  # Whose floats say nothing about the determinant.
+        generators = scanned(question)
     bounded = Options(threads=options.threads, budget=budgets.MAX_TERMS)
 
     def determinant() -> Any:
@@ -133,7 +139,9 @@ def require_short_entries(question: Question, generators: Generators, budget: in
 
 def _answer_divided(question: Question, generators: Generators, options: Options) -> Answer:
     """Return cancelled fractions, or else quotients of the forms that `adj_det` gives."""
-    if not generators.hold_floats and (fractions := quotients.answer(question, options)):
+    if not generators.hold_floats and (
+        fractions := quotients.answer(question, generators, options)
+    ):
         return fractions
     result = _answer_simplified(question.undivided(), generators, options)
     if (det := result.determinant()) is S.Zero:
@@ -195,13 +203,13 @@ def _answer_simplified(question: Question, generators: Generators, options: Opti
     if not has_denominators or prefers_sums:
         return _answer_expanded(question, generators, options)
     if len(question.A) > MAX_SIMPLIFIED_ORDER:
-        fractions = quotients.answer(question, options)
+        fractions = quotients.answer(question, generators, options)
         return fractions or _answer_expanded(question, generators, options)
 
     @cache
     def cancelled() -> Answer | None:
         try:
-            return quotients.answer(question, options._replace(progress=None))
+            return quotients.answer(question, generators, options._replace(progress=None))
         except TooManyTermsError:
             if budgets.wants_short(options):
                 return None
@@ -243,5 +251,5 @@ def _answer_expanded(question: Question, generators: Generators, options: Option
             one = generators.context.constant(1)
             result = result.map(lambda x: squares.shortened(x, one, known)[0])
         result = Answer.of(result.matrix, result.determinant())
-        budgets.require_short(chain([result.determinant()], *result.matrix), question)
+        budgets.require_short(chain([result.determinant()], *result.matrix), question, generators)
     return result.map(generators.to_expression)

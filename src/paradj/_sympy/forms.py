@@ -52,7 +52,7 @@ def answer(question: Question, options: Options) -> Answer:
 def _answer_within_budget(question: Question, generators: Generators, options: Options) -> Answer:
     if options.form == "expanded" and len(question.A) <= 2 and not question.divided:
         return expanded.answer(question, generators, options)  # Nothing need be expanded.
-    budget = options.budget or budgets.of_steps(options.form, bool(generators.precision))
+    budget = options.budget or budgets.of_steps(options.form, generators)
     expanded.require_short_entries(question, generators, budget)
     result = expanded.answer(question, generators, options._replace(budget=budget))
     if question.divided or options.budget is not None:
@@ -77,7 +77,7 @@ def _answer_nested(question: Question, generators: Generators, options: Options)
         return result
     if (det := result.determinant()) is S.Zero:
         raise SingularMatrixError
-    expanded.require_regular(question, options)
+    expanded.require_regular(question, generators, options)
     reciprocal = S.One / det
     return result.map(lambda x: x * reciprocal)
 

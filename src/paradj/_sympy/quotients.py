@@ -6,7 +6,7 @@ from itertools import chain
 from math import prod
 from typing import Any
 
-from sympy import Add, Poly, Symbol
+from sympy import Add, Poly, S, Symbol
 
 from paradj._options import Options
 from paradj._pure.ring import Rows
@@ -21,9 +21,10 @@ MAX_DENOMINATOR_TERMS = 5000
 MAX_CONJUGATED_ROOTS = 5
 
 
-def answer(question: Question, options: Options) -> Answer | None:
+def answer(question: Question, given: Generators, options: Options) -> Answer | None:
     """Return None if there is no common denominator of a reasonable size."""
-    pairs = question.map(lambda x: x.as_numer_denom())
+    has_denominators = any(x.as_numer_denom()[1] is not S.One for x in given.index)
+    pairs = question.map(cache(lambda x: x.as_numer_denom() if has_denominators else (x, S.One)))
     generators = _scanned(pairs)
     context, reduced = generators.context, generators.reduced
 
@@ -65,10 +66,12 @@ def answer(question: Question, options: Options) -> Answer | None:
     result = rational_functions.answer(fractions, context.constant(1), solve)
     if not wants_short:
         return result.map(cancel).map(to_expression)
-    return _cancelled_if_short(result, cancel, question).map(to_expression)
+    return _cancelled_if_short(result, cancel, question, given).map(to_expression)
 
 
-def _cancelled_if_short(result: Answer, cancel: Convert, question: Question) -> Answer:
+def _cancelled_if_short(
+    result: Answer, cancel: Convert, question: Question, generators: Generators
+) -> Answer:
     """SymPy builds nothing before all is counted. A shared denominator counts once."""
     done: list[Any] = []
     new: list[Any] = []
@@ -82,7 +85,7 @@ def _cancelled_if_short(result: Answer, cancel: Convert, question: Question) -> 
             yield from (p, *new)
             new.clear()
 
-    budgets.require_short(polynomials(), question)
+    budgets.require_short(polynomials(), question, generators)
     cancelled = iter(done)
     det = None if question.divided else next(cancelled)
     return Answer.of(map_entries(lambda _: next(cancelled), result.matrix), det)
@@ -100,7 +103,7 @@ def _require_short_denominator(denominators: Rows, one: Any) -> None:
 
 def _scanned(pairs: Question) -> Generators:
     generators = Generators(of_fractions=not pairs.divided)
-    parts = list(chain.from_iterable(pairs.entries()))
+    parts = list(dict.fromkeys(chain.from_iterable(pairs.entries())))
     if pairs.divided:
         # The order of the symbols decides the signs of a fraction. This one is SymPy's.
         for x in parts:

@@ -39,11 +39,11 @@ def identities(generators: Generators) -> Iterator[tuple[Square, Square]]:
 
 
 def shortened(p: Any, q: Any, known: list[tuple[Square, Square]]) -> tuple[Any, Any]:
-    """Apply to a cancelled fraction each identity that leaves it fewer terms."""
+    """Apply to a cancelled fraction each identity that leaves it no more terms."""
     for ways in known:
         if len(p) + len(q) > MAX_SHORTENED_TERMS:
             break
         pairs = [(way.eliminated(p), way.eliminated(q)) for way in ways]
         others = [cancel(a, b) for a, b in pairs if b and (a != p or b != q)]
-        p, q = min([(p, q), *others], key=lambda pair: sum(map(len, pair)))
+        p, q = min([*others, (p, q)], key=lambda pair: sum(map(len, pair)))
     return p, q
