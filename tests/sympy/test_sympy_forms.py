@@ -6,11 +6,29 @@ from math import prod
 import oracle
 import pytest
 from flint import fmpq, fmpq_mat
-from sympy import Matrix, Rational, cos, eye, lambdify, sin, symbols
+from sympy import (
+    Function,
+    Matrix,
+    Rational,
+    Symbol,
+    cos,
+    cosh,
+    diag,
+    exp,
+    eye,
+    lambdify,
+    sin,
+    sinh,
+    symbols,
+    zeros,
+)
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 import paradj
-from paradj._sympy import budgets
+from paradj._errors import TooManyTermsError
+from paradj._rings import Request
+from paradj._sympy import budgets, forms, matrices, nested
+from paradj._sympy.balls import Point
 
 x, y, z = symbols("x y z")
 POINT = {x: fmpq(3, 7), y: fmpq(-5, 2), z: fmpq(11, 3)}
@@ -38,6 +56,11 @@ def nodes(matrix):
             seen.add(expr)
             waiting += expr.args
     return len(seen)
+
+
+@cache
+def leaves(expr):
+    return sum(map(leaves, expr.args)) or 1
 
 
 def draw(rng, rows, columns, density=1):
@@ -80,6 +103,94 @@ def test_nested_past_the_shared_minors(rng):
     assert nodes(Matrix([det])) < 12**4
 
 
+@pytest.mark.parametrize("route", ["halves", "berkowitz"])
+@pytest.mark.parametrize(("n", "density"), [(3, 1), (4, 0.5), (5, 1), (7, 0.3)])
+def test_the_routes_of_large_nested_results(route, n, density, monkeypatch, rng):
+    monkeypatch.setattr(nested, "_has_small_tree", lambda *_: False)
+    for name in "MAX_DET_PRODUCTS", "MAX_SOLVE_PRODUCTS", "MAX_ADJUGATE_PRODUCTS":
+        monkeypatch.setattr(nested, name, 9 if route == "halves" else 0)
+    A = draw(rng, n, n, density)
+    singular = A[:-1, :].col_join(2 * A[0, :])
+    for M in A, A + A.T, singular.permute_rows(rng.sample(range(n), n)):
+        adj, det = oracle.adj_det(values(M).tolist())
+        X, d = paradj.adj_det(M, form="nested")
+        assert values(X) == fmpq_mat(adj)
+        assert value(d) == value(paradj.det(M, form="nested")) == det
+        assert not d.args or d == d.func(*d.args)
+    for B in draw(rng, n, 1, 0.6), draw(rng, n, 2), draw(rng, n, 3):
+        assert values(paradj.adjugate(M, times=B, form="nested")) == fmpq_mat(adj) * values(B)
+
+
+def test_a_long_band_is_a_small_tree():
+    n = 100
+    A = Matrix(n, n, lambda i, j: x + i if i == j else y if abs(i - j) == 1 else 0)
+    det = paradj.det(A, form="nested")
+    assert value(det) == values(A).det()
+    assert leaves(det) < n**3
+
+
+def test_nested_needs_no_pivot():
+    A = Matrix([[x, 1, 2, 3], [1, x, 5, 1], [2, 1, y, 1], [1, 7, 1, x * y]])
+    at = {x: 0, y: 0}
+    assert paradj.inv(A, form="nested").subs(at) == A.subs(at).inv()
+
+
+def test_nested_widens_the_floats_inside_functions():
+    K = Matrix(6, 6, lambda i, j: exp(-0.04 * x**2 * (i - j) ** 2))
+    found = Point(0, 400).value(paradj.det(K, form="nested").subs(x, Rational(1, 2)))
+    exact = Point(0, 400).determinant(
+        [[exp(Rational(e.args[0].coeff(x**2)) / 4) if e.args else e for e in r] for r in K.tolist()]
+    )
+    assert abs(found / exact - 1) < 1e-15
+
+
+def test_an_opaque_entry_does_not_make_nested_expand():
+    A = Matrix(9, 9, lambda i, j: Symbol(f"a{i}{j}") + 1 if abs(i - j) < 3 else 0)
+    A[0, 0] = Function("f")(x).integrate(x) * sum(symbols("p:30")) ** 20
+    with pytest.warns(RuntimeWarning, match="not proved"):
+        paradj.solve(A, eye(9)[:, 0], form="nested")
+
+
+def test_auto_cancels_a_metric():
+    r, a, m = symbols("r a m")
+    sigma, delta = r**2 + a**2 * cos(x) ** 2, r**2 - 2 * m * r + a**2
+    w = 2 * m * r / sigma
+    g = diag(w - 1, sigma / delta, sigma, (r**2 + a**2 + w * a**2 * sin(x) ** 2) * sin(x) ** 2)
+    g[0, 3] = g[3, 0] = -w * a * sin(x) ** 2
+    assert paradj.inv(g)[0, 3] == -2 * a * m * r / (sigma * delta).expand()
+    expected = (-(sigma**2) * sin(x) ** 2).subs(cos(x) ** 2, 1 - sin(x) ** 2)
+    assert paradj.det(g) == expected.expand()
+
+
+@pytest.mark.parametrize(("c", "s", "sign"), [(cos(x), sin(x), -1), (cosh(x), sinh(x), 1)])
+def test_auto_knows_the_squares(c, s, sign):
+    R = Matrix([[c, sign * s], [s, c]])
+    assert paradj.det(R) == 1 != paradj.det(R, form="expanded")
+    assert paradj.inv(R) == R.subs(x, -x)
+
+
+def test_auto_cancels_a_ladder_of_impedances():
+    n, Y = 5, zeros(5)
+    for k in range(n):
+        admittance = 1 / (y + (k + 1) * x + z**k)
+        Y[k, k] += admittance + x
+        if k:
+            Y[k - 1 : k + 1, k - 1 : k + 1] += admittance * Matrix([[1, -1], [-1, 0]])
+    X = paradj.solve(Y, eye(n)[:, 0])
+    assert values(Y) * values(X) == values(eye(n)[:, 0])
+    p, q = X[-1].as_numer_denom()
+    assert p == y + x + 1
+    assert q == q.expand()
+
+
+def test_auto_counts_a_shared_denominator_once(monkeypatch):
+    A = Matrix(3, 3, symbols("a:9"))
+    monkeypatch.setattr(budgets, "MAX_SHORT_TERMS", 6)
+    monkeypatch.setattr(budgets, "SHORT_TERMS_PER_ENTRY", 2)
+    monkeypatch.setattr(nested, "answer", None)
+    assert paradj.inv(A) == paradj.inv(A, form="expanded")
+
+
 @pytest.mark.parametrize(
     "rows", [[[x + 1, x * x - 1], [1, x - 1]], [[sin(x) ** 2, 1 - cos(x) ** 2], [1, 1]]]
 )
@@ -93,11 +204,16 @@ def test_auto_cancels_within_the_budget_and_nests_beyond(monkeypatch, rng):
     A = draw(rng, 4, 4)
     expanded = paradj.adj_det(A)
     assert paradj.det(A) == expanded[1] != paradj.det(A, form="nested")
-    monkeypatch.setattr(budgets, "MAX_TERMS", 20)
+    for name in "MAX_TERMS", "MAX_SILENT_TERMS", "SILENT_TERMS_PER_ENTRY":
+        monkeypatch.setattr(budgets, name, 2)
     assert paradj.det(A) == paradj.det(A, form="nested")
     assert paradj.inv(A) == paradj.inv(A, form="nested")
     with pytest.warns(RuntimeWarning, match="form='nested'"):
         assert paradj.adj_det(A) == expanded
+    with pytest.warns(RuntimeWarning, match="form='nested'"):
+        assert paradj.det(A, form="expanded") == expanded[1]
+    with pytest.raises(TooManyTermsError):
+        matrices.answer(A, None, False, Request(forms.EXPANDED_IF_SHORT._replace(budget=2)))
 
 
 def test_an_entry_that_is_too_long_to_expand():

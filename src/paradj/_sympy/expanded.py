@@ -156,8 +156,9 @@ def _answer_by_rearranging(question: Question, generators: Generators, options: 
     rows = question.A
     if len(rows) == 1:
         return Answer.of([[S.One]], rows[0][0])
+    silent, det_alone = options._replace(progress=None), question._replace(B=[])
     return Answer(
-        _rearranged(rows), lambda: _answer_simplified(question, generators, Options()).determinant()
+        _rearranged(rows), lambda: _answer_simplified(det_alone, generators, silent).determinant()
     )
 
 

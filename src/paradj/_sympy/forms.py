@@ -39,20 +39,20 @@ def answer(question: Question, options: Options) -> Answer:
         if options.form == "auto":
             result = _answer_nested(question, generators, options)
         else:
-            warn(
-                "expanding this result will take very many terms; form='nested' avoids that",
-                RuntimeWarning,
-                stacklevel=singularity.depth_in_package(),
-            )
-            result = expanded.answer(question, generators, options)
+            result = _answer_with_warning(question, generators, options)
     meter.finish()
     return result
 
 
 def _answer_within_budget(question: Question, generators: Generators, options: Options) -> Answer:
-    if options.form == "expanded" and len(question.A) <= 2 and not question.divided:
+    if (
+        options.form == "expanded"
+        and len(question.A) <= 2
+        and question.B is None
+        and not question.divided
+    ):
         return expanded.answer(question, generators, options)  # Nothing need be expanded.
-    budget = options.budget or budgets.of_steps(options.form, generators)
+    budget = options.budget or budgets.of_steps(options.form, question, generators)
     expanded.require_short_entries(question, generators, budget)
     result = expanded.answer(question, generators, options._replace(budget=budget))
     if question.divided or options.budget is not None:
@@ -65,9 +65,18 @@ def _answer_within_budget(question: Question, generators: Generators, options: O
             return result.determinant()
         except TooManyTermsError:
             silent = options._replace(progress=None)
-            return expanded.answer(question, generators, silent).determinant()
+            return _answer_with_warning(question, generators, silent).determinant()
 
     return Answer(result.matrix, determinant)
+
+
+def _answer_with_warning(question: Question, generators: Generators, options: Options) -> Answer:
+    warn(
+        "expanding this result will take very many terms; form='nested' avoids that",
+        RuntimeWarning,
+        stacklevel=singularity.depth_in_package(),
+    )
+    return expanded.answer(question, generators, options)
 
 
 def _answer_nested(question: Question, generators: Generators, options: Options) -> Answer:

@@ -26,6 +26,8 @@ MAX_FLAT_ORDER = 3
 # Row by row gives the fewest nodes, and serves while no result is a tree of more leaves than these:
 # up to dense order 9 for a determinant alone, and 6 for more.
 MAX_DET_LEAVES, MAX_LEAVES = 2 * 10**6, 4000
+# Up to here SymPy's "laplace" can be waited for, and a determinant must have no more nodes.
+MAX_SMALL_DET_ORDER = 16
 # SymPy recurses, by several frames for each row.
 MAX_DEPTH = 64
 # In units of n⁴, the products past which minors give way to Berkowitz's method.
@@ -80,7 +82,8 @@ def _answer(
 
     if B == [] and 0 < len(rows) <= MAX_FLAT_ORDER:
         return Answer.of([], _by_permutations(dense()))
-    if _has_small_tree(rows, MAX_DET_LEAVES if B == [] else MAX_LEAVES):
+    is_small_det = B == [] and len(rows) <= MAX_SMALL_DET_ORDER
+    if _has_small_tree(rows, MAX_DET_LEAVES if is_small_det else MAX_LEAVES):
         return Answer.of(*minors.cramer(rows, B, _Expressions(), progress, evaluate))
     try:
         return _by_halves(rows, B, nodes, progress)
