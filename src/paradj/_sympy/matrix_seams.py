@@ -8,7 +8,8 @@ from functools import lru_cache
 from math import prod
 from typing import Any
 
-from sympy import Expr, Float, Integer, MatrixBase
+from sympy import Expr, Float, Integer, Matrix, MatrixBase
+from sympy.core.cache import cacheit
 from sympy.core.parameters import global_parameters
 from sympy.matrices import inverse
 from sympy.matrices.exceptions import NonInvertibleMatrixError
@@ -26,13 +27,14 @@ from paradj import _api
 from paradj._errors import SingularMatrixError, TooManyTermsError
 from paradj._options import Form, Options
 from paradj._rings import Request
-from paradj._sympy import matrices, own_forms
+from paradj._sympy import costs, forms, matrices, own_forms
 from paradj._sympy.own_forms import entries_of, is_gaussian, is_rational
 from paradj._sympy.patch import Seam
 
 _DET_METHODS = ("bareiss", "berkowitz", "bird", "domain-ge", "laplace", "lu")
 # SymPy itself passes "GE" for `Inverse`, and "LDL" for a sparse matrix.
 _INV_METHODS = (None, "DM", "GE", "ADJ", "LDL")
+_MAX_REMEMBERED_ORDER = 4
 _SINGULAR = "Matrix det == 0; not invertible."
 # What SymPy's own code calls on its way. A subclass that redefines one must still have it called.
 _STEPS = (
@@ -42,14 +44,17 @@ _STEPS = (
 
 
 def det(form: Form | None, matrix: Any, method: Any = "bareiss", iszerofunc: Any = None) -> Any:
+    if matrix.rows < 2 and not _insists(form):
+        return NotImplemented
     if not _is_det_method(method) or iszerofunc is not None or not _is_ordinary(matrix):
         return NotImplemented
     if is_rational(matrix):
         return _det_of_rationals(matrix)
-    if form in ("nested", "expanded") and method == "bareiss":
+    if _insists(form) and method == "bareiss":
         return _unless_refused(_api.det, matrix, form=form)
-    # Above order 3 SymPy splits the matrix, and each block comes to `det_of_block`.
-    return det_of_block(form, matrix) if matrix.rows <= 3 else NotImplemented
+    if matrix.rows > costs.MAX_FORMULA_ORDER:
+        return NotImplemented  # SymPy splits the matrix, and each block comes to `det_of_block`.
+    return det_of_block(form, matrix)
 
 
 def det_of_block(
@@ -57,18 +62,20 @@ def det_of_block(
 ) -> Any:
     if matrix.rows < 2 or iszerofunc is not _is_zero_after_expand_mul or not _is_ordinary(matrix):
         return NotImplemented
-    if _is_tiny(matrix):
+    if not _holds_expressions(matrix) or costs.has_short_det(matrix._rep):
         return NotImplemented
-    if form is not None:
-        return _unless_refused(_api.det, matrix, form=form)
-    return own_forms.det(matrix) if _simplifies(matrix) else NotImplemented
+    if form is None and not _simplifies():
+        return NotImplemented
+    return _remembered(_det_of_expressions, form, matrix)
 
 
 def minor(form: Form | None, matrix: Any, i: Any, j: Any, method: Any = "berkowitz") -> Any:
     """Give a form to what SymPy's default method would leave as it comes."""
-    if form is None or method != "berkowitz" or not _is_ordinary(matrix):
+    if form is None or method != "berkowitz" or not _is_ordinary(matrix) or matrix.rows == 1:
         return NotImplemented
-    return matrix.minor_submatrix(i, j).det()
+    part = matrix.minor_submatrix(i, j)
+    is_served = _commutes(part) and (_insists(form) or not costs.has_small_blocks(part._rep))
+    return part.det() if is_served else part.det(method=method)
 
 
 def inv(
@@ -81,17 +88,23 @@ def inv(
     if try_block_diag or iszerofunc is not _iszero or not _is_ordinary(matrix):
         return NotImplemented  # SymPy sends each diagonal block back here.
     if method in (*_INV_METHODS, "LU") and is_rational(matrix):
+        is_sparse = matrix.rows >= costs.MIN_SCATTERED_ORDER and method in (None, "DM", "GE")
+        if is_sparse and costs.is_scattered(matrix._rep):
+            return NotImplemented
         return _divided(_api.inv, matrix)
-    if method in _INV_METHODS and form is not None:
-        return _divided(_api.inv, matrix, form=form)
-    if method == "GE" and _simplifies(matrix) and is_gaussian(matrix):
-        return _divided(_api.inv, matrix)
-    return NotImplemented
+    if method not in _INV_METHODS or not _holds_expressions(matrix):
+        return NotImplemented
+    if form is None:
+        is_same = method == "GE" and _simplifies() and is_gaussian(matrix)
+        return _divided(_api.inv, matrix) if is_same and matrix.rows > 2 else NotImplemented
+    if form == "auto" and _is_soon_inverted(matrix):
+        return NotImplemented
+    return _divided(_api.inv, matrix, form=form)
 
 
 def inv_in_domain(form: Form | None, held: Any, cancel: bool = True) -> Any:
     """Serve `inv` once SymPy has found a domain for the entries, which decides their signs."""
-    if not cancel or not held.is_square:
+    if not cancel or not held.is_square or _is_soon_inverted_in_domain(held):
         return NotImplemented
     try:
         return own_forms.inverse(held)
@@ -114,10 +127,12 @@ def power(form: Form | None, matrix: Any, exp: Any, method: Any = None) -> Any:
 def solve(form: Form | None, matrix: Any, rhs: Any, method: Any = "GJ") -> Any:
     if method not in ("GJ", "GE") or not _is_system(matrix, rhs):
         return NotImplemented
-    if form is None and not (is_rational(matrix) and is_rational(rhs)):
-        if not (_simplifies(matrix) and _simplifies(rhs)):
-            return NotImplemented
-        if not (is_gaussian(matrix) and is_gaussian(rhs)):
+    is_exact = is_rational(matrix) and is_rational(rhs)
+    if not (form or is_exact or (_simplifies() and is_gaussian(matrix) and is_gaussian(rhs))):
+        return NotImplemented
+    is_scaling = matrix._rep.nnz() <= matrix.rows <= costs.MAX_FORMULA_ORDER and is_rational(rhs)
+    if form == "auto" and not is_exact and is_scaling and _commutes(matrix):
+        if _is_soon_inverted(matrix):
             return NotImplemented
     return _divided(_api.solve, matrix, rhs, form=form or "auto")
 
@@ -141,19 +156,66 @@ def adjugate(form: Form | None, matrix: Any, /, *args: Any, **kwargs: Any) -> An
 
 
 def cofactor_matrix(form: Form | None, matrix: Any, /, *args: Any, **kwargs: Any) -> Any:
-    if _has_own_arguments(*args, **kwargs):
+    if _has_own_arguments(*args, **kwargs) or _insists(form) or not isinstance(matrix, RepMatrix):
         return _unless_refused(_api.cofactor_matrix, matrix, *args, **_with_form(form, kwargs))
+    if not _is_ordinary(matrix):
+        return NotImplemented
+    if matrix.rows <= 2 or is_rational(matrix):  # Nothing is expanded.
+        return _unless_refused(_api.cofactor_matrix, matrix)
+    if not _holds_expressions(matrix):
+        return NotImplemented
+    is_laplace = "laplace" in map(str.lower, (*args, *kwargs.values()))
+    if is_laplace and costs.MAX_FORMULA_ORDER + 1 < matrix.rows <= costs.MAX_LAPLACE_ORDER:
+        return NotImplemented
+    adj = _remembered(_adjugate_of_expressions, form, matrix)
+    return adj if adj is NotImplemented else matrix._fromrep(adj._rep.transpose())
+
+
+def _det_of_expressions(form: Form | None, matrix: Any) -> Any:
+    return own_forms.det(matrix) if form is None else _unless_refused(_api.det, matrix, form=form)
+
+
+def _adjugate_of_expressions(form: Form | None, matrix: Any) -> Any:
     if form is not None:
-        return _unless_refused(_api.cofactor_matrix, matrix, form=form)
-    request = Request(Options(budget=_affordable_terms(matrix)), None, None)
+        return _unless_refused(_api.adjugate, matrix, form=form)
+    request = Request(Options(budget=costs.affordable_terms(matrix._rep)), None, None)
     try:
-        return matrices.answer(matrix, None, False, request).matrix.transpose()
+        return matrices.answer(matrix, None, False, request).matrix
     except (TooManyTermsError, TypeError, ValueError):
         return NotImplemented
 
 
-def _affordable_terms(matrix: Any) -> int:
-    return 10**5
+def _remembered(function: Seam, form: Form | None, matrix: Any) -> Any:
+    """SymPy's cache answers a repeated call on a small matrix, so ours are kept there too."""
+    if matrix.rows > _MAX_REMEMBERED_ORDER:
+        return function(form, matrix)
+    return _cached(function, form, matrix.rows, *matrix.flat())
+
+
+@cacheit  # type: ignore[untyped-decorator]
+def _cached(function: Seam, form: Form | None, n: int, *entries: Any) -> Any:
+    return function(form, Matrix(n, n, entries))
+
+
+def _is_soon_inverted(matrix: Any) -> bool:
+    """Elimination on expressions, which SymPy takes if it finds no domain, is slow if dense."""
+    n, entries = matrix.rows, entries_of(matrix)
+    if is_gaussian(matrix):
+        return n <= costs.MAX_SHORT_GAUSSIAN_ORDER or costs.is_scattered(matrix._rep)
+    is_simple = len(entries) <= n <= costs.MAX_FORMULA_ORDER or forms.has_only_symbols(entries)
+    return is_simple and costs.has_short_inverse(n, entries)
+
+
+def _is_soon_inverted_in_domain(held: Any) -> bool:
+    n, domain = held.shape[0], held.domain
+    if not domain.is_Composite:
+        return n <= costs.MAX_SHORT_GAUSSIAN_ORDER or costs.is_scattered(held)
+    entries = [x for row in held.to_sdm().values() for x in row.values()]
+    if domain.is_FractionField:
+        terms = sum(len(x.numer) + len(x.denom) - 1 for x in entries)
+    else:
+        terms = sum(map(len, entries))
+    return bool(n == 1 or terms <= max(n, costs.MAX_SHORT_MATRIX))
 
 
 def _has_own_arguments(method: Any = "berkowitz", *args: Any, **kwargs: Any) -> bool:
@@ -209,19 +271,22 @@ def _is_system(matrix: Any, rhs: Any) -> bool:
     return fits and _is_ordinary(matrix)
 
 
-def _is_tiny(matrix: Any) -> bool:
-    return False
+def _insists(form: Form | None) -> bool:
+    """Whether the form is one that SymPy's own result would not have, however short."""
+    return form in ("nested", "expanded")
 
 
-def _simplifies(matrix: Any) -> bool:
-    """Whether SymPy would simplify its intermediate results, as it does by default."""
-    return _get_intermediate_simp_bool(True) and all(
-        isinstance(x, Expr) for x in entries_of(matrix)
-    )
+def _simplifies() -> bool:
+    """Whether SymPy simplifies its intermediate results, as it does by default."""
+    return bool(_get_intermediate_simp_bool(True))
+
+
+def _holds_expressions(matrix: Any) -> bool:
+    return matrix._rep.domain.is_EXRAW and all(isinstance(x, Expr) for x in entries_of(matrix))
 
 
 def _commutes(matrix: Any) -> bool:
-    return all(isinstance(x, Expr) and x.is_commutative for x in entries_of(matrix))
+    return _holds_expressions(matrix) and all(x.is_commutative for x in entries_of(matrix))
 
 
 def _is_sympys(kind: type) -> bool:

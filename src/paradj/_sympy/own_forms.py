@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from sympy import S
+from sympy import Expr, S
 from sympy.core.evalf import pure_complex
 from sympy.polys.domains import EXRAW
 from sympy.polys.matrices import DomainMatrix
@@ -37,9 +37,13 @@ def is_rational(matrix: Any) -> bool:
 def is_gaussian(matrix: Any) -> bool:
     """Whether each entry is written a + b*I with rational a and b."""
     return is_rational(matrix) or all(
-        (parts := pure_complex(x, or_real=True)) and parts[0].is_Rational and parts[1].is_Rational
-        for x in entries_of(matrix)
+        map(_is_gaussian_number, entries_of(matrix))
     )
+
+
+def _is_gaussian_number(x: Any) -> bool:
+    parts = isinstance(x, Expr) and pure_complex(x, or_real=True)
+    return bool(parts and parts[0].is_Rational and parts[1].is_Rational)
 
 
 def det(matrix: Any) -> Any:
