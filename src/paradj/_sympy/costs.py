@@ -60,7 +60,7 @@ def affordable_terms(held: Any) -> int:
     if n <= MAX_FORMULA_ORDER + 1:
         return 10**9  # SymPy expands them too.
     m = max(map(len, held.scc()))
-    return int(min(3 * n**3 + held.nnz() * m**4 // 4, max(10**5, n**4)))
+    return int(min(20 * n**3 + held.nnz() * m**4, max(10**5, n**4)))
 
 
 def length(expressions: Any, limit: int) -> int:
