@@ -278,7 +278,7 @@ def test_a_proved_singular_matrix_raises_without_sympy(monkeypatch):
 def test_a_huge_adjugate_is_left_to_sympy(monkeypatch):
     monkeypatch.setattr(MatrixBase, "cofactor", lambda *_: z)
     with paradj.patch_sympy():
-        assert chain(7).adjugate() == z * sympy.ones(7)
+        assert set(chain(9).adjugate()) == {z}
 
 
 def test_with_restores_the_form():

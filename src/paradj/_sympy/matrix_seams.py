@@ -130,10 +130,8 @@ def solve(form: Form | None, matrix: Any, rhs: Any, method: Any = "GJ") -> Any:
     is_exact = is_rational(matrix) and is_rational(rhs)
     if not (form or is_exact or (_simplifies() and is_gaussian(matrix) and is_gaussian(rhs))):
         return NotImplemented
-    is_scaling = matrix._rep.nnz() <= matrix.rows <= costs.MAX_FORMULA_ORDER and is_rational(rhs)
-    if form == "auto" and not is_exact and is_scaling and _commutes(matrix):
-        if _is_soon_inverted(matrix):
-            return NotImplemented
+    if form == "auto" and not is_exact and _is_short_scaling(matrix, rhs):
+        return NotImplemented
     return _divided(_api.solve, matrix, rhs, form=form or "auto")
 
 
@@ -204,6 +202,11 @@ def _is_soon_inverted(matrix: Any) -> bool:
         return n <= costs.MAX_SHORT_GAUSSIAN_ORDER or costs.is_scattered(matrix._rep)
     is_simple = len(entries) <= n <= costs.MAX_FORMULA_ORDER or forms.has_only_symbols(entries)
     return is_simple and costs.has_short_inverse(n, entries)
+
+
+def _is_short_scaling(matrix: Any, rhs: Any) -> bool:
+    is_small = matrix._rep.nnz() <= matrix.rows <= costs.MAX_FORMULA_ORDER
+    return is_small and is_rational(rhs) and _commutes(matrix) and _is_soon_inverted(matrix)
 
 
 def _is_soon_inverted_in_domain(held: Any) -> bool:

@@ -36,9 +36,7 @@ def is_rational(matrix: Any) -> bool:
 
 def is_gaussian(matrix: Any) -> bool:
     """Whether each entry is written a + b*I with rational a and b."""
-    return is_rational(matrix) or all(
-        map(_is_gaussian_number, entries_of(matrix))
-    )
+    return is_rational(matrix) or all(map(_is_gaussian_number, entries_of(matrix)))
 
 
 def _is_gaussian_number(x: Any) -> bool:
@@ -68,7 +66,7 @@ def det(matrix: Any) -> Any:
 
 
 def inverse(held: Any) -> Any:
-    """Match the inverse of a `DomainMatrix` in its field, as a `Matrix`. Lowest terms are unique."""
+    """Match the inverse of a `DomainMatrix` in its field, whose lowest terms are unique."""
     domain = held.domain
     if domain.is_ZZ_I or domain.is_QQ_I:
         return _api.inv(held).to_Matrix()
