@@ -265,7 +265,9 @@ def _unless_refused(function: Callable[..., Any], *args: Any, **kwargs: Any) -> 
 def _is_ordinary(matrix: Any) -> bool:
     """Whether it is square and not empty, and SymPy would treat it in the usual way."""
     return bool(
-        _keeps_steps(type(matrix)) and matrix.rows == matrix.cols > 0 and global_parameters.evaluate
+        _keeps_steps(matrix.__class__)
+        and matrix.rows == matrix.cols > 0
+        and global_parameters.evaluate
     )
 
 
