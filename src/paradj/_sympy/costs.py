@@ -17,6 +17,7 @@ MAX_SHORT_ROW = 100
 # The symbols and numbers in a matrix that SymPy inverts in about two milliseconds.
 MAX_SHORT_MATRIX = 14
 MAX_SHORT_GAUSSIAN_ORDER = 5
+MAX_SHORT_FLOAT_ORDER = 4
 # From this order on, writing the zeros of an inverse is slower than SymPy's sparse elimination.
 MIN_SCATTERED_ORDER = 24
 MAX_SCATTERED_BLOCK = 4

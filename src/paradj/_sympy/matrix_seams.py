@@ -73,6 +73,8 @@ def minor(form: Form | None, matrix: Any, i: Any, j: Any, method: Any = "berkowi
     """Give a form to what SymPy's default method would leave as it comes."""
     if form is None or method != "berkowitz" or not _is_ordinary(matrix) or matrix.rows == 1:
         return NotImplemented
+    if form == "auto" and matrix.rows <= costs.MAX_FORMULA_ORDER + 1:
+        return NotImplemented  # `det` takes no notice of the method there.
     part = matrix.minor_submatrix(i, j)
     is_served = _commutes(part) and (_insists(form) or not costs.has_small_blocks(part._rep))
     return part.det() if is_served else part.det(method=method)
@@ -119,6 +121,8 @@ def power(form: Form | None, matrix: Any, exp: Any, method: Any = None) -> Any:
         return NotImplemented
     if not is_rational(matrix) and (form is None or not _commutes(matrix)):
         return NotImplemented
+    if form == "auto" and not is_rational(matrix) and _is_soon_inverted(matrix):
+        return NotImplemented
     if matrix.has(Float):  # A rounded power would lose what the inverse needs.
         return matrix.inv()._eval_pow_by_recursion(-exp)
     return matrix._eval_pow_by_recursion(-exp).inv()
@@ -130,7 +134,7 @@ def solve(form: Form | None, matrix: Any, rhs: Any, method: Any = "GJ") -> Any:
     is_exact = is_rational(matrix) and is_rational(rhs)
     if not (form or is_exact or (_simplifies() and is_gaussian(matrix) and is_gaussian(rhs))):
         return NotImplemented
-    if form == "auto" and not is_exact and _is_short_scaling(matrix, rhs):
+    if not (is_exact or _insists(form)) and _is_soon_solved(matrix, rhs):
         return NotImplemented
     return _divided(_api.solve, matrix, rhs, form=form or "auto")
 
@@ -200,13 +204,19 @@ def _is_soon_inverted(matrix: Any) -> bool:
     n, entries = matrix.rows, entries_of(matrix)
     if is_gaussian(matrix):
         return n <= costs.MAX_SHORT_GAUSSIAN_ORDER or costs.is_scattered(matrix._rep)
+    if all(x.is_Number for x in entries):
+        return bool(n <= costs.MAX_SHORT_FLOAT_ORDER)
     is_simple = len(entries) <= n <= costs.MAX_FORMULA_ORDER or forms.has_only_symbols(entries)
     return is_simple and costs.has_short_inverse(n, entries)
 
 
-def _is_short_scaling(matrix: Any, rhs: Any) -> bool:
-    is_small = matrix._rep.nnz() <= matrix.rows <= costs.MAX_FORMULA_ORDER
-    return is_small and is_rational(rhs) and _commutes(matrix) and _is_soon_inverted(matrix)
+def _is_soon_solved(matrix: Any, rhs: Any) -> bool:
+    n = matrix.rows
+    is_scaling = matrix._rep.nnz() <= n <= costs.MAX_FORMULA_ORDER
+    if not (is_scaling or n <= 2) or not _commutes(matrix):
+        return n == 1 and is_gaussian(matrix) and is_gaussian(rhs)
+    is_numeric = _holds_numbers(matrix) and _holds_numbers(rhs)
+    return (is_numeric or (is_scaling and is_rational(rhs))) and _is_soon_inverted(matrix)
 
 
 def _is_soon_inverted_in_domain(held: Any) -> bool:
@@ -288,6 +298,10 @@ def _simplifies() -> bool:
 
 def _holds_expressions(matrix: Any) -> bool:
     return matrix._rep.domain.is_EXRAW and all(isinstance(x, Expr) for x in entries_of(matrix))
+
+
+def _holds_numbers(matrix: Any) -> bool:
+    return all(getattr(x, "is_number", False) for x in matrix.values())
 
 
 def _commutes(matrix: Any) -> bool:
