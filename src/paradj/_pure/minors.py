@@ -73,11 +73,11 @@ def counts(limit: int, A: Sequence[Any], B: Rows | None = None) -> list[int] | N
     Return None if they are more than `limit` in all.
     """
     rows = _sparse(A, bool)
-    order = _order(rows)
+    order = row_order(rows)
     if needs_cofactors(len(A), B):
-        passes = [_steps(rows, order, True), _steps(rows, order[::-1], True)]
+        passes = [steps_of(rows, order, True), steps_of(rows, order[::-1], True)]
     else:
-        passes = [_steps(_augmented(rows, B or [], bool), order, bool(B))]
+        passes = [steps_of(augmented(rows, B or [], bool), order, bool(B))]
     found = [0] * len(A)
     for steps in passes:
         masks = {0}
@@ -107,7 +107,7 @@ class _Expansion:
         self, rows: list[SparseRow], ring: Ring[Any], evaluate: Evaluate, meter: Meter
     ) -> None:
         self._rows, self._ring, self._evaluate, self._meter = rows, ring, evaluate, meter
-        self._order = _order(rows)
+        self._order = row_order(rows)
         # The empty minor carries the sign of the order of the rows.
         self._empty = {0: ring.zero - ring.one if is_odd(self._order) else ring.one}
         self._everything = (1 << len(rows)) - 1
@@ -115,8 +115,8 @@ class _Expansion:
     def by_columns(self, B: Rows) -> tuple[Rows, Any]:
         """Cramer's rule: each entry of adj(A)·B is a minor of [A | B] of the highest order."""
         ring, n, everything = self._ring, len(self._rows), self._everything
-        rows, minors = _augmented(self._rows, B, lambda x: not ring.is_zero(x)), self._empty
-        for step in _steps(rows, self._order, bool(B)):
+        rows, minors = augmented(self._rows, B, lambda x: not ring.is_zero(x)), self._empty
+        for step in steps_of(rows, self._order, bool(B)):
             minors = self._extend(minors, step)
 
         def replacing(j: int, k: int) -> Sum:
@@ -130,9 +130,9 @@ class _Expansion:
         """A cofactor of a row is a sum of products of a minor above that row and one below it."""
         rows, order, n = self._rows, self._order, len(self._rows)
         above, below = [self._empty], [{0: self._ring.one}]
-        for step in _steps(rows, order, True):
+        for step in steps_of(rows, order, True):
             above.append(self._extend(above[-1], step))
-        for step in _steps(rows, order[::-1], True)[:-1]:
+        for step in steps_of(rows, order[::-1], True)[:-1]:
             below.append(self._extend(below[-1], step))
 
         is_symmetric = all(
@@ -198,7 +198,7 @@ def _sparse(A: Sequence[Any], is_nonzero: Callable[[Any], bool]) -> list[SparseR
     ]
 
 
-def _order(rows: list[SparseRow]) -> list[int]:
+def row_order(rows: list[SparseRow]) -> list[int]:
     """Take next the row that brings the fewest new columns: k rows on c have C(c, k) minors."""
     rows_with: defaultdict[int, list[int]] = defaultdict(list)
     for i, row in enumerate(rows):
@@ -221,14 +221,12 @@ def _order(rows: list[SparseRow]) -> list[int]:
     return order
 
 
-def _augmented(
-    rows: list[SparseRow], B: Rows, is_nonzero: Callable[[Any], bool]
-) -> list[SparseRow]:
+def augmented(rows: list[SparseRow], B: Rows, is_nonzero: Callable[[Any], bool]) -> list[SparseRow]:
     right = ({j: x for j, x in enumerate(row, len(rows)) if is_nonzero(x)} for row in B)
     return [u | v for u, v in zip(rows, right, strict=True)] if B else rows
 
 
-def _steps(rows: list[SparseRow], order: list[int], spare: int) -> list[_Step]:
+def steps_of(rows: list[SparseRow], order: list[int], spare: int) -> list[_Step]:
     closed, steps = (1 << len(rows)) - 1, []
     for i in reversed(order):
         steps.append(_Step(rows[i], len(rows), closed, spare))

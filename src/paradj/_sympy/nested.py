@@ -101,7 +101,7 @@ def _has_small_tree(rows: list[SparseRow], limit: int) -> bool:
     if len(rows) > MAX_DEPTH:
         return False
     leaves = {0: 0}
-    for step in minors._steps(rows, minors._order(rows), 0):
+    for step in minors.steps_of(rows, minors.row_order(rows), 0):
         grown: Counter[int] = Counter()
         for mask, count in leaves.items():
             for j in step.entries:
@@ -116,16 +116,16 @@ def _has_small_tree(rows: list[SparseRow], limit: int) -> bool:
 def _by_halves(
     rows: list[SparseRow], B: Rows | None, nodes: Nodes, progress: Progress | None
 ) -> Answer:
-    n, order = len(rows), minors._order(rows)
+    n, order = len(rows), minors.row_order(rows)
     if by_cofactors := minors.needs_cofactors(n, B):
         plan = halving.Plan(rows, order, 1, MAX_ADJUGATE_PRODUCTS * n**4)
         planned = plan.adjugate()
         if all(rows[j].get(i) == x for i, row in enumerate(rows) for j, x in row.items()):
             planned = [[planned[min(i, j)][max(i, j)] for j in range(n)] for i in range(n)]
     else:
-        augmented = minors._augmented(rows, B or [], lambda x: x is not S.Zero)
+        bordered = minors.augmented(rows, B or [], lambda x: x is not S.Zero)
         limit = (MAX_SOLVE_PRODUCTS if B else MAX_DET_PRODUCTS) * n**4
-        plan = halving.Plan(augmented, order, int(bool(B)), int(limit))
+        plan = halving.Plan(bordered, order, int(bool(B)), int(limit))
         planned = plan.numerators(column_count(B)) if B else []
     det = plan.determinant()
     formed: dict[int, Any] = {}  # By id; the plan keeps every minor alive.
