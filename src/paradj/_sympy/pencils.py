@@ -5,7 +5,7 @@ from math import gcd, lcm
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
-from sympy import I, S, Symbol
+from sympy import I, Mul, S, Symbol
 
 from paradj._bridge import binding
 from paradj._errors import SingularMatrixError
@@ -126,7 +126,10 @@ class _Form:
             if q.degree() == 0:
                 return self.write_scaled(p.times_conjugate(q), multiplier, divisor * q.norm()[0])
             p, q = _normalised(p, q, multiplier, divisor)
-            return self.write(p) * reciprocal(q)
+            a, b = self.write(p), reciprocal(q)
+            if a.is_Add and b.is_Pow:  # Nothing combines, and `Mul` would hash both.
+                return Mul._from_args((a, b) if a.compare(b) < 0 else (b, a), True)
+            return a * b
 
         return fraction
 
