@@ -7,6 +7,7 @@ import oracle
 import pytest
 from flint import fmpq, fmpq_mat
 from sympy import (
+    Float,
     Function,
     Matrix,
     Rational,
@@ -226,3 +227,16 @@ def test_bad_forms():
         paradj.det([[1]], form="flat")
     with pytest.raises(ValueError, match="method 'paradj' expands"):
         paradj.det(Matrix([[x]]), "paradj", form="nested")
+
+
+def test_nested_floats_do_not_cancel_to_noise():
+    A = Matrix(8, 8, lambda i, j: 1.0 / (i + j + 1)) + diag(x, *[0] * 7)
+    exact = A.xreplace({c: Rational(c) for c in A.atoms(Float)}).subs(x, Rational(1, 2))
+    got = paradj.det(A, form="nested").subs(x, Rational(1, 2))
+    assert abs(got / exact.det() - 1) < 1e-14
+
+
+def test_a_huge_degree_is_divided_without_a_gcd():
+    A = Matrix([[x ** (10**9), 1, 2], [x, x + 1, 3], [1, 2, x]])
+    b = Matrix([1, 2, 3])
+    assert paradj.solve(A, b).subs(x, -1) == A.subs(x, -1).solve(b)

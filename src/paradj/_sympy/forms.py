@@ -80,7 +80,9 @@ def _answer_with_warning(question: Question, generators: Generators, options: Op
 
 
 def _answer_nested(question: Question, generators: Generators, options: Options) -> Answer:
-    entries = inner_floats.widened(question) if generators.hold_floats else question
+    # SymPy rounds wherever two floats meet, and the terms of a minor then cancel.
+    has_floats = generators.hold_floats or generators.precision
+    entries = inner_floats.widened(question) if has_floats else question
     result = nested.answer(entries.undivided(), options)
     if not question.divided:
         return result

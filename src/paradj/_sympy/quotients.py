@@ -19,6 +19,8 @@ from paradj._sympy.generators import Generators
 MAX_DENOMINATOR_TERMS = 5000
 # Each square root that leaves a denominator doubles the length of the numbers.
 MAX_CONJUGATED_ROOTS = 5
+# FLINT's gcd is dense in each variable, and aborts when that does not fit.
+MAX_DEGREE = 10**5
 
 
 def answer(question: Question, given: Generators, options: Options) -> Answer | None:
@@ -57,7 +59,8 @@ def answer(question: Question, given: Generators, options: Options) -> Answer | 
 
     fractions = pairs.map(cache(lambda pair: list(map(to_polynomial, pair))))
     lines = [[q for _, q in line] for line in (*fractions.A, *zip(*fractions.B or (), strict=True))]
-    if not all(map(all, lines)):
+    degrees = (x.total_degree() for pair in fractions.entries() for x in pair)
+    if not all(map(all, lines)) or max(degrees, default=0) > MAX_DEGREE:
         return None
     if wants_short:
         _require_short_denominator(lines, context.constant(1))
