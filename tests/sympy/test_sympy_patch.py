@@ -190,7 +190,7 @@ def test_the_default_patch_gives_the_results_and_errors_of_sympy(kind, eager, se
     [
         ("det", x * sympy.eye(4) - Matrix(4, 4, lambda i, j: (i + 2) ** j % 5)),
         ("det", sympy.diag(M / 2 + x * sympy.eye(3), (y + 1) * (y + 2))),
-        ("det", Matrix([[1 / x, 1, 0, y], [1, y, 1, 0], [0, 2, 1 / (z - y), 1], [1, 0, 3, x]])),
+        ("det", Matrix([[1 / x, 1, y], [1, y, 1], [x, 2, 1 / (z - y)]])),
         ("det", Matrix([[x + 1, 1, 0, 0], [x, 1, 1, 0], [0, 0, 1, 1], [0, 0, 1, 2]]).rot90()),
         ("solve", M + I * M.T / 2),
         ("inv", M / 2 + (y - x) * sympy.eye(3)),
@@ -348,3 +348,11 @@ def test_the_tests_of_sympy_pass_under_the_patch(tmp_path):
     if failed:
         names = f"({SELECTION}) and ({' or '.join(failed)})"
         assert run_tests_of_sympy("pass", names, tmp_path)[1] == failed
+
+
+def test_the_sign_of_a_row_swap_stays_outside_a_quotient():
+    x, y, z = sympy.symbols("x y z")
+    rows = [[0, -1, z - x, 2], [2, x - y, z - x, -1], [2, 2, 0, 1], [0, -1, 1 / (y - x), 0]]
+    expected = sympy.Matrix(rows).det()
+    with paradj.patch_sympy():
+        assert sympy.Matrix(rows).det() == expected

@@ -30,6 +30,7 @@ from paradj._rings import Request
 from paradj._sympy import costs, forms, matrices, own_forms
 from paradj._sympy.own_forms import entries_of, is_gaussian, is_rational
 from paradj._sympy.patch import Seam
+from paradj._sympy.pivot_signs import seems_singular
 
 _DET_METHODS = ("bareiss", "berkowitz", "bird", "domain-ge", "laplace", "lu")
 # SymPy itself passes "GE" for `Inverse`, and "LDL" for a sparse matrix.
@@ -123,6 +124,8 @@ def power(form: Form | None, matrix: Any, exp: Any, method: Any = None) -> Any:
         return NotImplemented
     if form == "auto" and not is_rational(matrix) and _is_soon_inverted(matrix):
         return NotImplemented
+    if not matrix._rep.domain.is_EXRAW and seems_singular(matrix._rep):
+        return NotImplemented  # The error comes sooner without the power.
     if matrix.has(Float):  # A rounded power would lose what the inverse needs.
         return matrix.inv()._eval_pow_by_recursion(-exp)
     return matrix._eval_pow_by_recursion(-exp).inv()
@@ -212,7 +215,7 @@ def _is_soon_inverted(matrix: Any) -> bool:
 
 def _is_soon_solved(matrix: Any, rhs: Any) -> bool:
     n = matrix.rows
-    is_scaling = matrix._rep.nnz() <= n <= costs.MAX_FORMULA_ORDER
+    is_scaling = matrix._rep.nnz() <= n <= costs.MAX_SCALING_ORDER
     if not (is_scaling or n <= 2) or not _commutes(matrix):
         return n == 1 and is_gaussian(matrix) and is_gaussian(rhs)
     is_numeric = _holds_numbers(matrix) and _holds_numbers(rhs)

@@ -14,6 +14,7 @@ from sympy.polys.matrices import DomainMatrix
 
 from paradj import _api
 from paradj._sympy import forms
+from paradj._sympy.costs import MAX_FORMULA_ORDER
 from paradj._sympy.generators import to_rational
 from paradj._sympy.sums import SumBuilder
 
@@ -55,7 +56,8 @@ def det(matrix: Any) -> Any:
         return NotImplemented
     held = matrix.to_DM()
     domain = held.domain
-    if not domain.is_Composite:
+    # Bareiss's method puts the sign of its row swaps outside a quotient.
+    if not domain.is_Composite or (domain.is_FractionField and matrix.rows > MAX_FORMULA_ORDER):
         return NotImplemented
     value, write = _api.det(held), _writer(domain.symbols)
     if domain.is_FractionField:
