@@ -55,7 +55,8 @@ class Denominator:
         """Return a numerator and a denominator whose gcd is a constant. p is not zero."""
         q = self._q
         if not p.imaginary and not q.imaginary:
-            common = p.real.gcd(q.real)
+            if (common := p.real.gcd(q.real)).degree() == 0:
+                return p, q
             return p._replace(real=p.real // common), q._replace(real=q.real // common)
         image = next(self._gcd_images(p))[1]
         if image.degree() == 0:

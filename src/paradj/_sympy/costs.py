@@ -21,8 +21,6 @@ MAX_SHORT_FLOAT_ORDER = 4
 # From this order on, writing the zeros of an inverse is slower than SymPy's sparse elimination.
 MIN_SCATTERED_ORDER = 24
 MAX_SCATTERED_BLOCK = 4
-# Up to this order SymPy's dense elimination passes quickly over the zeros of a diagonal matrix.
-MAX_SCALING_ORDER = 12
 # Up to this order SymPy's shared minors are few.
 MAX_LAPLACE_ORDER = 7
 

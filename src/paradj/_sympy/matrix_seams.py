@@ -215,7 +215,7 @@ def _is_soon_inverted(matrix: Any) -> bool:
 
 def _is_soon_solved(matrix: Any, rhs: Any) -> bool:
     n = matrix.rows
-    is_scaling = matrix._rep.nnz() <= n <= costs.MAX_SCALING_ORDER
+    is_scaling = matrix._rep.nnz() <= n
     if not (is_scaling or n <= 2) or not _commutes(matrix):
         return n == 1 and is_gaussian(matrix) and is_gaussian(rhs)
     is_numeric = _holds_numbers(matrix) and _holds_numbers(rhs)

@@ -136,6 +136,8 @@ class _Form:
 
 def _normalised(p: Gaussian, q: Gaussian, multiplier: int, divisor: int) -> list[Gaussian]:
     """Leave coprime integers, no common factor I, and a positive leading term in q."""
+    if multiplier == divisor and not q.imaginary and q.real.leading_coefficient() == 1:
+        return [p, q]
     if not p.real and not q.real:
         p, q = Gaussian(p.imaginary, p.real), Gaussian(q.imaginary, q.real)
     sides = (p, multiplier), (q, divisor)
