@@ -132,6 +132,7 @@ typedef struct {
     F(int, fmpz_cmp, const fmpz *, const fmpz *)                                                   \
     F(void, fmpz_powm_ui, fmpz *, const fmpz *, ulong, const fmpz *)                               \
     F(ulong, __gmpn_add_n, ulong *, const ulong *, const ulong *, slong)                           \
+    F(ulong, __gmpn_addmul_1, ulong *, const ulong *, slong, ulong)                                \
     F(ulong, __gmpn_sub_n, ulong *, const ulong *, const ulong *, slong)                           \
     F(ulong, flint_mpn_mul, ulong *, const ulong *, slong, const ulong *, slong)                   \
     PA_MPOLY_FUNCTIONS(F, fmpz_mpoly)                                                              \

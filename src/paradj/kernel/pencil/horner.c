@@ -74,7 +74,7 @@ typedef struct {
     pa_output out;
 } plan;
 
-/* A record is a row that holds its number of further rows and the signs, and then the words. */
+/* A record is a row that holds its number of further rows and the signs, and then the limbs. */
 static slong record_rows(slong bits)
 {
     return 1 + pa_ceil_div(bits, 32);
@@ -84,7 +84,7 @@ static slong record_rows(slong bits)
 typedef struct {
     double *X, *next, *sums, *c;
     slong length;
-    uint32_t *words, *records;
+    ulong *limbs, *records;
     pa_heap heap;
 } workspace;
 
@@ -95,8 +95,8 @@ static workspace workspace_new(const plan *p)
         .next = pa_alloc(p->job, p->room * p->n, ROW_BYTES),
         .sums = pa_alloc(p->job, p->room * BAND, ROW_BYTES),
         .c = pa_alloc(p->job, p->room, sizeof(double)),
-        .words = pa_alloc(p->job, (p->room + 1) * PA_LANES, sizeof(uint32_t)),
-        .records = pa_alloc(p->job, p->n * p->starts[p->n] * PA_LANES, sizeof(uint32_t)),
+        .limbs = pa_alloc(p->job, pa_limb_rows(p->room) * PA_LANES, sizeof(ulong)),
+        .records = pa_alloc(p->job, p->n * p->starts[p->n] * PA_LANES, sizeof(ulong)),
     };
 }
 
@@ -106,11 +106,11 @@ static void workspace_clear(workspace *w)
     pa_free(w->next);
     pa_free(w->sums);
     pa_free(w->c);
-    pa_free(w->words);
+    pa_free(w->limbs);
     pa_free(w->records);
 }
 
-static uint32_t *record_of(const plan *p, const workspace *w, slong i, slong power)
+static ulong *record_of(const plan *p, const workspace *w, slong i, slong power)
 {
     return w->records + (i * p->starts[p->n] + p->starts[power]) * PA_LANES;
 }
@@ -118,11 +118,11 @@ static uint32_t *record_of(const plan *p, const workspace *w, slong i, slong pow
 static void record_row(const plan *p, workspace *w, const double *sums, slong count, slong i,
                        slong power)
 {
-    unsigned negative = pa_vector->carry(w->words, sums, count, 32);
-    slong rows = pa_min(pa_ceil_div(count * PA_DIGIT_BITS, 32), record_rows(p->bits[power]) - 1);
-    uint32_t *record = record_of(p, w, i, power);
-    record[0] = (uint32_t)rows, record[1] = negative;
-    memcpy(record + PA_LANES, w->words, (size_t)rows * PA_LANES * sizeof *record);
+    unsigned negative = pa_vector->carry(w->limbs, sums, count);
+    slong rows = pa_min(pa_ceil_div(count * PA_DIGIT_BITS, 64), record_rows(p->bits[power]) - 1);
+    ulong *record = record_of(p, w, i, power);
+    record[0] = (ulong)rows, record[1] = negative;
+    memcpy(record + PA_LANES, w->limbs, (size_t)rows * PA_LANES * sizeof *record);
 }
 
 static void store_row(const plan *p, workspace *w, slong i, slong first)
@@ -130,12 +130,9 @@ static void store_row(const plan *p, workspace *w, slong i, slong first)
     pa_heap_expect(&w->heap, PA_LANES * p->entry_bytes);
     for (slong lane = 0; lane < pa_min(PA_LANES, p->n - first); lane++)
         for (slong power = p->n - 1; power >= 0; power--) {
-            const uint32_t *record = record_of(p, w, i, power), *words = record + PA_LANES + lane;
-            slong used = record[0];
-            while (used > 0 && words[(used - 1) * PA_LANES] == 0)
-                used--;
-            pa_output_store(&p->out, i * p->n + first + lane, power, words, used,
-                            record[1] >> lane & 1);
+            const ulong *record = record_of(p, w, i, power);
+            pa_output_store(&p->out, i * p->n + first + lane, power, record + PA_LANES + lane,
+                            (slong)record[0], record[1] >> lane & 1);
         }
 }
 

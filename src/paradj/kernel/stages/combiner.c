@@ -134,6 +134,44 @@ void pa_weights_set(const pa_combiner *c, double *weights, slong k, const fmpz *
     pa_digits(weights + pa_at(0, k, digit_panel_size(c)), PA_LANES, c->digits, W);
 }
 
+slong pa_chain_scratch(const pa_combiner *c)
+{
+    return pa_limb_rows(c->digits + c->terms * c->chunk) + 2;
+}
+
+/* Newton's iteration doubles the correct bits, of which an odd x is its own inverse to three. */
+static ulong limb_inverse(ulong x)
+{
+    ulong inverse = x;
+    for (int bits = 3; bits < 64; bits *= 2)
+        inverse *= 2 - x * inverse;
+    return inverse;
+}
+
+/* Montgomery's division, without the shifts: multiples of M clear the low bits of a sum, and each
+ * weight is read from above them. With b bits cleared the sum is below 2^b·M, so the weight is
+ * below M and no carry runs past the limb after M. */
+void pa_weights_set_chain(const pa_combiner *c, double *weights, slong count, const fmpz *W,
+                          const fmpz *M, ulong *scratch)
+{
+    ulong words[2], *sum = scratch;
+    const pa_limbs first = pa_limbs_of(W, words), modulus = pa_limbs_of(M, words + 1);
+    const ulong factor = -limb_inverse(modulus.limbs[0]);
+    memset(sum, 0, (size_t)pa_chain_scratch(c) * sizeof *sum);
+    memcpy(sum, first.limbs, (size_t)first.size * sizeof *sum);
+
+    for (slong k = count - 1, cleared = 0; k >= 0; k--) {
+        pa_digits_of_bytes(weights + pa_at(0, k, digit_panel_size(c)), PA_LANES, c->digits,
+                           (char *)sum + cleared / 8, c->digits * PA_DIGIT_BITS / 8);
+        for (slong goal = cleared + c->chunk * PA_DIGIT_BITS; k > 0 && cleared < goal;) {
+            ulong *low = sum + cleared / 64;
+            cleared = pa_min(goal, cleared / 64 * 64 + 64);
+            ulong q = *low * factor & ~0UL >> (-cleared & 63);
+            low[modulus.size] += __gmpn_addmul_1(low, modulus.limbs, modulus.size, q);
+        }
+    }
+}
+
 static void to_residues(const pa_combiner *c, double *out, slong plane_step, const double *factors,
                         const double *rows, slong count)
 {

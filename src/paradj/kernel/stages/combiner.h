@@ -48,6 +48,12 @@ slong pa_combine_scratch(const pa_combiner *c);
 void pa_weights_set(const pa_combiner *c, double *weights, slong k, const fmpz *W);
 void pa_weights_finish(const pa_combiner *c, double *weights);
 
+/* Sets the first `count` weights: the last is W, and each is 2^(24·chunk) times the one before it,
+ * modulo M. `scratch` has room for pa_chain_scratch limbs. */
+void pa_weights_set_chain(const pa_combiner *c, double *weights, slong count, const fmpz *W,
+                          const fmpz *M, ulong *scratch);
+slong pa_chain_scratch(const pa_combiner *c);
+
 /* Writes one term, factors·rows for `count` <= chunk rows, to its row of each plane. `factors` has
  * a row of residues for each plane: c->term_powers if `rows` are the term's digits. */
 void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const double *factors,

@@ -40,36 +40,48 @@ bool pa_output_await(pa_job *job, const pa_output *out, slong i)
     return pa_running(job);
 }
 
-static inline ulong limb_at(const uint32_t *words, slong limb)
+static void store_fmpz(fmpz *x, const ulong *limbs, slong bits, bool negative)
 {
-    return words[2 * limb * PA_LANES] | (ulong)words[(2 * limb + 1) * PA_LANES] << 32;
-}
-
-static void store_fmpz(fmpz *x, const uint32_t *words, slong count, bool negative)
-{
-    ulong low = count == 0 ? 0 : count == 1 ? words[0] : limb_at(words, 0);
-    if (count <= 2 && low >> FMPZ_SMALL_BITS == 0) {
+    if (bits <= FMPZ_SMALL_BITS) {
+        slong value = bits ? (slong)limbs[0] : 0;
         fmpz_zero(x);
-        *x = negative ? -(slong)low : (slong)low;
+        *x = negative ? -value : value;
         return;
     }
-    ulong *limbs = pa_limbs_for(x, (count + 1) / 2, negative);
-    for (slong limb = 0; limb < count / 2; limb++)
-        limbs[limb] = limb_at(words, limb);
-    if (count % 2)
-        limbs[count / 2] = words[(count - 1) * PA_LANES];
+    slong count = pa_ceil_div(bits, 64);
+    ulong *target = pa_limbs_for(x, count, negative);
+#pragma GCC unroll 4
+    for (slong k = 0; k < count; k++)
+        target[k] = limbs[k * PA_LANES];
 }
 
-void pa_output_store(const pa_output *out, slong i, slong j, const uint32_t *words, slong count,
-                     bool negative)
+/* Cuts the limbs into words, two at a time, and returns how many. */
+static slong store_words(uint32_t *words, int width, const ulong *limbs, slong bits)
 {
-    if (!out->reserve) {
-        store_fmpz(fmpz_mat_entry(out->matrix, i, j), words, count, negative);
-        return;
+    const ulong mask = (1UL << width) - 1, last = (ulong)(bits - 1) / 64;
+    slong count = 0;
+    for (ulong bit = 0; bit < (ulong)bits; bit += 2 * (ulong)width) {
+        const ulong *low = limbs + bit / 64 * PA_LANES, high = bit / 64 < last ? low[PA_LANES] : 0;
+        ulong pair = (ulong)(((unsigned __int128)high << 64 | *low) >> bit % 64);
+        words[count++] = (uint32_t)(pair & mask);
+        if (bit + (ulong)width < (ulong)bits)
+            words[count++] = (uint32_t)(pair >> width & mask);
     }
-    slong e = i * out->matrix->c + j;
-    uint32_t *target = out->words[e];
-    for (slong w = 0; w < count; w++)
-        target[w] = words[w * PA_LANES];
-    out->lengths[e] = (int32_t)(negative ? -count : count);
+    return count;
+}
+
+slong pa_output_store(const pa_output *out, slong i, slong j, const ulong *limbs, slong count,
+                      bool negative)
+{
+    while (count > 0 && limbs[(count - 1) * PA_LANES] == 0)
+        count--;
+    slong bits = count ? 64 * count - __builtin_clzl(limbs[(count - 1) * PA_LANES]) : 0;
+    if (out->reserve) {
+        slong e = i * out->matrix->c + j;
+        slong length = store_words(out->words[e], out->width, limbs, bits);
+        out->lengths[e] = (int32_t)(negative ? -length : length);
+    } else {
+        store_fmpz(fmpz_mat_entry(out->matrix, i, j), limbs, bits, negative);
+    }
+    return bits;
 }

@@ -11,8 +11,9 @@ struct pa_output {
     fmpz_mat *matrix;
 
     /* Optional. Called on the job's own thread to point each words[e] at room for `count` words of
-     * `width` bits, raising `ready_rows` as it goes; other threads fill the rows meanwhile. Entry e
-     * gets its magnitude there, low word first, and its signed number of words in lengths[e]. */
+     * `width` <= 32 bits, raising `ready_rows` as it goes; other threads fill the rows meanwhile.
+     * Entry e gets its magnitude there, low word first, and its signed number of words in
+     * lengths[e]. */
     bool (*reserve)(pa_output *out, slong count);
     void *owner;
     int width;
@@ -26,11 +27,6 @@ static inline pa_output pa_output_to(fmpz_mat *matrix)
     return (pa_output){.matrix = matrix};
 }
 
-static inline int pa_output_width(const pa_output *out)
-{
-    return out->reserve ? out->width : 32;
-}
-
 /* Books room for `entries` of up to `bits` bits. A result stored earlier is given up. */
 bool pa_output_prepare(pa_job *job, pa_output *out, slong entries, slong bits);
 void pa_output_clear(pa_output *out);
@@ -40,8 +36,9 @@ void pa_output_clear(pa_output *out);
 void pa_output_reserve(pa_job *job, pa_output *out, slong bits);
 bool pa_output_await(pa_job *job, const pa_output *out, slong i);
 
-/* Stores the magnitude words[0], words[PA_LANES], ..., which has no leading zero. */
-void pa_output_store(const pa_output *out, slong i, slong j, const uint32_t *words, slong count,
-                     bool negative);
+/* Stores the magnitude in one lane of `count` rows of limbs: limbs[0], limbs[PA_LANES], ..., which
+ * may have leading zeros. Returns its length in bits. */
+slong pa_output_store(const pa_output *out, slong i, slong j, const ulong *limbs, slong count,
+                      bool negative);
 
 #endif

@@ -25,7 +25,7 @@ typedef struct {
 
     slong column_terms; /* of the first kind; they come first */
     double *columns;    /* those terms for each panel of columns */
-    fmpz_t row_factor;  /* R/(w·P) mod m */
+    fmpz_t row_factor;  /* R/(w·P) mod m, times the radix of the last chunk */
 
     double *image_factors; /* R/(M/p) mod p */
     double *group_factors; /* G/p for each group, modulo the combiner's primes */
@@ -131,32 +131,19 @@ static void prepare(plan *p, const fmpz *divisor)
             fmpz_mul(p->row_factor, outer->w, p->P);
             fmpz_mul(p->row_factor, p->row_factor, divisor);
             fmpz_invmod(p->row_factor, p->row_factor, outer->m);
-            fmpz_mul(p->row_factor, p->row_factor, R);
+            slong shift = pa_combiner_shift(c) + (p->column_terms - 1) * chunk;
+            fmpz_mul_2exp(p->row_factor, p->row_factor, (ulong)(PA_DIGIT_BITS * shift));
+            fmpz_mod(p->row_factor, p->row_factor, outer->m);
         }
     }
     if (pa_running(job) && !outer)
         pa_weights_finish(c, p->weights);
 }
 
-static void set_row_weights(const plan *p, double *weights, slong i)
-{
-    const pa_combiner *c = &p->combiner;
-    scoped_fmpz weight = {0}, wide = {0};
-    fmpz_mul(wide, p->X->rank_one->u + i, p->row_factor);
-    fmpz_mod(weight, wide, p->X->rank_one->m);
-    fmpz_mul(weight, weight, p->P);
-    for (slong k = 0; k < p->column_terms; k++) {
-        pa_weights_set(c, weights, k, weight);
-        fmpz_mul_2exp(wide, weight, (ulong)(PA_DIGIT_BITS * c->chunk));
-        fmpz_mod(weight, wide, p->M);
-    }
-    pa_weights_finish(c, weights);
-}
-
 /* What one thread works in. */
 typedef struct {
     double *weights, *terms, *gathered, *scratch;
-    uint32_t *words;
+    ulong *limbs, *chain;
     pa_heap heap;
 } workspace;
 
@@ -168,7 +155,8 @@ static workspace workspace_new(const plan *p)
         .terms = pa_alloc(p->job, c->planes * c->terms * PA_LANES, sizeof(double)),
         .gathered = pa_alloc(p->job, p->X->count * PA_LANES, sizeof(double)),
         .scratch = pa_alloc(p->job, pa_combine_scratch(c), sizeof(double)),
-        .words = pa_alloc(p->job, (c->digits + 1) * PA_LANES, sizeof(uint32_t)),
+        .limbs = pa_alloc(p->job, pa_limb_rows(c->digits) * PA_LANES, sizeof(ulong)),
+        .chain = pa_alloc(p->job, pa_chain_scratch(c), sizeof(ulong)),
     };
     if (w.weights)
         memcpy(w.weights, p->weights, pa_size_of(w.weights));
@@ -181,7 +169,18 @@ static void workspace_clear(workspace *w)
     pa_free(w->terms);
     pa_free(w->gathered);
     pa_free(w->scratch);
-    pa_free(w->words);
+    pa_free(w->limbs);
+    pa_free(w->chain);
+}
+
+static void set_row_weights(const plan *p, const workspace *w, slong i)
+{
+    scoped_fmpz last = {0}, wide = {0};
+    fmpz_mul(wide, p->X->rank_one->u + i, p->row_factor);
+    fmpz_mod(last, wide, p->X->rank_one->m);
+    fmpz_mul(wide, last, p->P);
+    pa_weights_set_chain(&p->combiner, w->weights, p->column_terms, wide, p->M, w->chain);
+    pa_weights_finish(&p->combiner, w->weights);
 }
 
 static void set_terms(const plan *p, const workspace *w, slong i, slong panel)
@@ -206,25 +205,18 @@ static void set_terms(const plan *p, const workspace *w, slong i, slong panel)
 static slong rebuild_panel(const plan *p, const workspace *w, slong i, pa_span span)
 {
     const pa_combiner *c = &p->combiner;
-    int width = pa_output_width(p->out);
     set_terms(p, w, i, span.begin / PA_LANES);
     const double *sums =
         pa_combine(c, p->X->rank_one ? w->weights : p->weights, w->terms, w->scratch);
-    unsigned negative = pa_vector->carry(w->words, sums, c->digits, width);
+    unsigned negative = pa_vector->carry(w->limbs, sums, c->digits);
 
-    slong longest = 0, room = pa_ceil_div(c->digits * PA_DIGIT_BITS, width);
+    slong longest = 0, count = pa_ceil_div(c->digits * PA_DIGIT_BITS, 64);
     for (slong j = span.begin; j < span.end; j++) {
-        const uint32_t *words = w->words + j % PA_LANES;
-        slong count = room;
-        while (count > 0 && words[(count - 1) * PA_LANES] == 0)
-            count--;
-        if (count > 0) {
-            slong top = 32 - __builtin_clz(words[(count - 1) * PA_LANES]);
-            longest = pa_max(longest, (count - 1) * width + top);
-        }
-        pa_output_store(p->out, i, j, words, count, negative >> j % PA_LANES & 1);
+        const ulong *limbs = w->limbs + j % PA_LANES;
+        bool is_negative = negative >> j % PA_LANES & 1;
+        longest = pa_max(longest, pa_output_store(p->out, i, j, limbs, count, is_negative));
         if (p->X->symmetric && j != i)
-            pa_output_store(p->out, j, i, words, count, negative >> j % PA_LANES & 1);
+            pa_output_store(p->out, j, i, limbs, count, is_negative);
     }
     return longest;
 }
@@ -251,7 +243,7 @@ static void rebuild_row(plan *p, workspace *w, slong i, pa_span limits)
     if (!p->out->reserve)
         pa_heap_expect(&w->heap, pa_integer_bytes(entries * (1 + p->X->symmetric), (double)bits));
     if (p->X->rank_one)
-        set_row_weights(p, w->weights, i);
+        set_row_weights(p, w, i);
 
     slong longest = 0;
     for (slong j = span.begin, end; j < span.end && p->job->status == PA_OK; j = end) {

@@ -1,10 +1,9 @@
 /* Carries and quotients on eight long numbers at once, one in each lane. */
+#include "vector/digits.h"
 
 #define RADIX ((double)(1 << PA_DIGIT_BITS))
 
-typedef int32_t narrow_ints __attribute__((vector_size(WIDTH * 4), aligned(4), may_alias));
-typedef int32_t ints __attribute__((vector_size(PA_LANES * 4), aligned(4), may_alias));
-typedef uint32_t uints __attribute__((vector_size(PA_LANES * 4), aligned(4), may_alias));
+typedef ulong limb_vec __attribute__((vector_size(sizeof(vec)), aligned(8), may_alias));
 
 INLINE vec low_digit(vec x)
 {
@@ -36,54 +35,82 @@ VECTOR void cancel_low_digits(double *q, double *sums, const double *M, double f
         }
 }
 
-/* Writes the numbers in two's complement, a digit to a row. */
-INLINE void carry_digits(ints *digits, const vec *sums, slong count)
+/* ±1 in each lane, by Horner's rule from the top. A sum is at most 2^53, so in units of any row the
+ * rows below it add less than 2^30. Hence the top two rows, modulo 2^48, are below 2^46 + 2^30; the
+ * rule is exact from there until it passes 2^53; and from 2^30 on, the sign is settled. */
+INLINE vec signs_of(const vec *sums, slong count)
 {
-    /* A sum is at most 2^53, so its low digit plus the high part before it is below 2^30. */
-    vec high[PER_ROW] = {0};
-    for (slong d = 0; d < count; d++) {
+    const pa_modulus two_digits = {RADIX * RADIX, 1 / (RADIX * RADIX)};
+    vec top = low_digit(sums[--count * PER_ROW]);
+    if (count > 0)
+        top = vec_reduce(top * RADIX + vec_reduce(sums[--count * PER_ROW], two_digits), two_digits);
+    for (bool settled = false; !settled && count > 0;) {
+        for (slong last = count > 4 ? count - 4 : 0; count > last;)
+            top = top * RADIX + sums[--count * PER_ROW];
+        limb_vec unsettled = (limb_vec)(top * top < 0x1p60);
+        ulong any = 0;
         UNROLL
-        for (int v = 0; v < PER_ROW; v++) {
-            vec x = sums[d * PER_ROW + v], above = vec_round(x * (1 / RADIX));
-            ((narrow_ints *)(digits + d))[v] =
-                __builtin_convertvector(x - above * RADIX + high[v], narrow_ints);
-            high[v] = above;
-        }
+        for (int lane = 0; lane < WIDTH; lane++)
+            any |= unsettled[lane];
+        settled = !any;
     }
-    ints carried = {0};
-    for (slong d = 0; d < count; d++) {
-        ints column = digits[d] + carried;
-        carried = column >> PA_DIGIT_BITS;
-        digits[d] = column & ((1 << PA_DIGIT_BITS) - 1);
+    return (vec)((limb_vec)(top < 0) << 63 | (limb_vec)((vec){0} + 1));
+}
+
+/* For integers of magnitude at most 2^53. */
+INLINE limb_vec to_limbs(vec x)
+{
+#if WIDTH == 8 || defined(__aarch64__)
+    typedef slong signed_vec __attribute__((vector_size(sizeof(vec))));
+    return (limb_vec) __builtin_convertvector(x, signed_vec);
+#else
+    /* With no such instruction, two parts are read off the significands of rounded sums. */
+    const vec coarse = (vec){0} + PA_ROUNDER * RADIX, fine = (vec){0} + PA_ROUNDER;
+    vec high = x + coarse, low = x - (high - coarse) + fine;
+    return (((limb_vec)high - (limb_vec)coarse) << PA_DIGIT_BITS) + (limb_vec)low - (limb_vec)fine;
+#endif
+}
+
+/* A carry is below 2^30 in magnitude. It is held with that much added, and a column with 2^54, so
+ * that both are positive: few instruction sets can shift a signed limb. */
+#define CARRY_BIAS (1UL << 30)
+
+INLINE void carry_block(limb_vec *limbs, limb_vec *carried, const vec *sums, vec sign, slong count)
+{
+    limb_vec limb = {0};
+    UNROLL
+    for (int d = 0; d < PA_BLOCK_DIGITS; d++) {
+        limb_vec digit = {0};
+        if (d < count) {
+            limb_vec column = to_limbs(sums[d * PER_ROW] * sign) +
+                              ((CARRY_BIAS << PA_DIGIT_BITS) - CARRY_BIAS) + *carried;
+            *carried = column >> PA_DIGIT_BITS;
+            digit = column & ((1 << PA_DIGIT_BITS) - 1);
+        }
+        int filled = d * PA_DIGIT_BITS % 64;
+        limb |= digit << filled;
+        if (filled + PA_DIGIT_BITS >= 64) {
+            limbs[d * PA_DIGIT_BITS / 64 * PER_ROW] = limb;
+            limb = digit >> (64 - filled);
+        }
     }
 }
 
-VECTOR unsigned carry(uint32_t *words, const double *sums, slong count, int width)
+VECTOR unsigned carry(ulong *limbs, const double *sums, slong count)
 {
-    /* Words are wider than digits, so packing in place never overtakes the reading. */
-    uints *digits = (uints *)words, *out = digits;
-    carry_digits((ints *)digits, (const vec *)sums, count);
-
-    const uint32_t digit_mask = (1 << PA_DIGIT_BITS) - 1, word_mask = UINT32_MAX >> (32 - width);
-    const uints negative = digits[count - 1] >> (PA_DIGIT_BITS - 1), flip = -negative & digit_mask;
-    uints carried = negative, word = {0};
-    int filled = 0;
-    for (slong d = 0; d < count; d++) {
-        uints digit = (digits[d] ^ flip) + carried;
-        carried = digit >> PA_DIGIT_BITS;
-        digit &= digit_mask;
-        word |= digit << filled;
-        filled += PA_DIGIT_BITS;
-        if (filled >= width) {
-            *out++ = word & word_mask;
-            filled -= width;
-            word = digit >> (PA_DIGIT_BITS - filled);
+    unsigned negative = 0;
+    for (int v = 0; v < PER_ROW; v++) {
+        const vec *in = (const vec *)sums + v, sign = signs_of(in, count);
+        limb_vec *out = (limb_vec *)limbs + v, carried = (limb_vec){0} + CARRY_BIAS;
+        slong left = count;
+        for (; left > PA_BLOCK_DIGITS; left -= PA_BLOCK_DIGITS) {
+            carry_block(out, &carried, in, sign, PA_BLOCK_DIGITS);
+            in += PA_BLOCK_DIGITS * PER_ROW, out += PA_BLOCK_LIMBS * PER_ROW;
         }
+        carry_block(out, &carried, in, sign, left);
+        UNROLL
+        for (int lane = 0; lane < WIDTH; lane++)
+            negative |= (unsigned)(((limb_vec)sign)[lane] >> 63) << (v * WIDTH + lane);
     }
-    *out = word;
-
-    unsigned lanes = 0;
-    for (int lane = 0; lane < PA_LANES; lane++)
-        lanes |= negative[lane] << lane;
-    return lanes;
+    return negative;
 }

@@ -107,10 +107,10 @@ typedef struct {
      * to row `count`. `factor` is -1/M mod 2^24. */
     void (*cancel_low_digits)(double *q, double *sums, const double *M, double factor, slong count);
 
-    /* Carries `count` rows of such sums, whose values are below 2^(24·count - 1) in magnitude,
-     * into magnitudes in words of `width` <= 32 bits, lane by lane as in a panel. Returns the
-     * lanes that are negative, as a bit mask. `words` has room for `count` + 1 rows. */
-    unsigned (*carry)(uint32_t *words, const double *sums, slong count, int width);
+    /* Carries `count` rows of such sums, whose values modulo 2^(24·count) are at most a quarter of
+     * that in magnitude, into magnitudes in pa_limb_rows(count) rows of limbs, lane by lane as in a
+     * panel. Returns the lanes that are negative, as a bit mask. */
+    unsigned (*carry)(ulong *limbs, const double *sums, slong count);
 
     /* Rounded answers for small float matrices; see small_floats.h. */
     void (*round_small)(struct pa_small_batch *batch);
