@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
 
-from bench import cliffs, cluster, internals, patch, report, suites, symbolic, targets
+from bench import cliffs, cluster, internals, patch, recursion, report, suites, symbolic, targets
 from bench.race import Referee
 from bench.rings import FAMILIES, PEERS
 from bench.settings import Settings
@@ -30,6 +30,7 @@ SUITES = {
     "scaling": suites.scaling,
     "memory": suites.memory,
     "kernel": internals.kernel,
+    "recursion": recursion.recursion,
     "steps": internals.steps,
     "cluster": cluster.cluster,
 }

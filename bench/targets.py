@@ -206,6 +206,9 @@ STAGES = [Point("dense", 128), Point("dense", 512), Point("dense", 32, 1024)]
 # The rate of the kernel's product over that of dgemm, by order.
 PRODUCT_RATE = {128: None, 256: None, 512: Target(0.8)}
 
+# The time of PARI's A^-1 over that of method="paradj", on two threads.
+RECURSION = {Point("dense", n): Target(ratio) for n, ratio in ((64, 3), (128, 3), (256, 2))}
+
 STEPS = [
     *(Point("dense", order) for order in (16, 64, 128)),
     Point("dense", 16, 1024),

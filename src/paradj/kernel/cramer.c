@@ -16,7 +16,7 @@ static void through_adjugate(pa_job *job, fmpz_mat *X, fmpz *det, pa_question q)
         return;
     slong bits = pa_mat_max_bits(&adjugate) + q.right_bits;
     pa_job_book(job, pa_integer_bytes((double)(n * X->c), (double)bits));
-    pa_block_product((pa_branch){job, job->threads, product}, X, &adjugate, q.B, &(fmpz){1});
+    pa_block_product(pa_whole_job(job, product), X, &adjugate, q.B, &(fmpz){1});
 }
 
 /* Declines a singular matrix. */
@@ -32,7 +32,7 @@ static bool through_solution(pa_job *job, fmpz_mat *X, fmpz *det, pa_question q)
     fmpz_divexact(scale, det, common);
     fmpz_divexact(denominator, denominator, common);
     pa_job_book(job, pa_integer_bytes((double)(X->r * X->c), (double)fmpz_bits(scale)));
-    pa_block_sum((pa_branch){job, job->threads, 0}, X, scale, X, &(fmpz){0}, X, denominator);
+    pa_block_sum(pa_whole_job(job, 0), X, scale, X, &(fmpz){0}, X, denominator);
     return true;
 }
 

@@ -4,11 +4,12 @@
  * γ^(k-1), it finds γ^(1-m)·det and γ^(2-m)·adj. Names and step numbers are the paper's.
  */
 #include "methods/methods.h"
+#include "stages/block_images.h"
 #include "stages/blocks.h"
 #include "stages/cutoffs.h"
 #include "stages/pivots.h"
 
-static const fmpz_t one = {1}, minus_one = {-1};
+static const fmpz_t one = {1};
 
 typedef struct {
     fmpz_mat A, C, B, D;
@@ -39,9 +40,8 @@ double pa_paradj_cycles(slong m, double scale_bits, double entry_bits)
 
 /* How one step hands out its threads and its share of the progress. */
 typedef struct {
-    int sections;
-    pa_branch corner[2], complement; /* the recursive calls */
-    pa_branch product[2], alone;     /* a product that runs beside another, or by itself */
+    pa_branch corner, complement; /* the recursive calls */
+    pa_branch product, alone;     /* a product that runs beside another, or by itself */
 } schedule;
 
 static schedule schedule_of(pa_branch on, const fmpz_mat *X, const fmpz *gamma)
@@ -54,15 +54,12 @@ static schedule schedule_of(pa_branch on, const fmpz_mat *X, const fmpz *gamma)
     double complement = on.share * pa_paradj_cycles(n, 2 * bits, 0) / all;
     double product = (on.share - 2 * corner - complement) / 6;
 
-    double least = on.threads == on.job->threads ? 10 * PA_PARALLEL_CYCLES : 10 * PA_NESTED_CYCLES;
-    int threads = all < least ? 1 : on.threads, first = (threads + 1) / 2;
-    int second = (int)pa_max(threads / 2, 1);
+    int threads = pa_branch_for(on, all / 10).threads, half = pa_half_of(threads);
     return (schedule){
-        .sections = threads > 1 ? 2 : 1,
-        .corner = {{on.job, first, corner}, {on.job, second, corner}},
-        .complement = {on.job, threads, complement},
-        .product = {{on.job, first, product}, {on.job, second, product}},
-        .alone = {on.job, threads, product},
+        .corner = {on.job, half, corner, NULL},
+        .complement = {on.job, threads, complement, NULL},
+        .product = {on.job, half, product, NULL},
+        .alone = {on.job, threads, product, NULL},
     };
 }
 
@@ -71,6 +68,14 @@ static double step_bytes(slong n, const fmpz *alpha, const fmpz_mat *A_star, con
 {
     slong bits = pa_max(fmpz_bits(alpha), pa_max(pa_mat_max_bits(A_star), pa_mat_max_bits(X)));
     return pa_integer_bytes(10 * (double)(n * n), 2.5 * (double)bits);
+}
+
+/* The step's results are mostly about as long as α²/γ. Longer ones only do without the memo. */
+static void use_memo(schedule *on, pa_memo *memo, slong n, const fmpz *alpha, const fmpz *gamma)
+{
+    slong bits = fmpz_bits(alpha) + pa_max(fmpz_bits(alpha) - fmpz_bits(gamma), 0) + n;
+    memo->count = bits / PA_DIGIT_BITS + 3;
+    on->product.memo = on->alone.memo = memo;
 }
 
 static void par_adj_d(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma);
@@ -85,59 +90,41 @@ static void paper_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     scoped_fmpz alpha = {0}, beta = {0}, phi = {0}, s = {0}, t = {0};
     scoped_mat A_star = pa_mat_new(job, n, n), B_star = pa_mat_new(job, n, n),
                M = pa_mat_new(job, n, n), N = pa_mat_new(job, n, n), F_star = pa_mat_new(job, n, n);
+    scoped_memo memo = {.blocks = {&A_star, &B_star, &M, &F_star, H, L}};
 
-    PA_SECTIONS(on.sections) /* 2 */
-    {
-        PA_SECTION
-        par_adj_d(on.corner[0], alpha, &A_star, &in.A, gamma);
-        PA_SECTION
-        par_adj_d(on.corner[1], beta, &B_star, &in.B, gamma);
-    }
+    /* 2 */
+    PA_CONCURRENTLY(on.alone, par_adj_d(on.corner, alpha, &A_star, &in.A, gamma),
+                    par_adj_d(on.corner, beta, &B_star, &in.B, gamma));
     double bytes = pa_running(job) ? step_bytes(n, alpha, &A_star, X) : 0;
     if (!pa_job_book(job, bytes))
         return;
+    use_memo(&on, &memo, n, alpha, gamma);
 
-    PA_SECTIONS(on.sections) /* 3 */
-    {
-        PA_SECTION
-        pa_block_product(on.product[0], &N, &B_star, &in.D, gamma);
-        PA_SECTION
-        pa_block_product(on.product[1], &M, &A_star, &in.C, gamma);
-    }
+    /* 3 */
+    PA_CONCURRENTLY(on.alone, pa_block_product(on.product, &N, &B_star, &in.D, gamma),
+                    pa_block_product(on.product, &M, &A_star, &in.C, gamma));
     fmpz_mat *F = &N;
     fmpz_neg(t, beta);
     pa_block_sum(on.alone, F, alpha, &N, t, &M, one);
 
-    fmpz_mul(s, alpha, beta); /* 4 */
+    /* 4 */
+    fmpz_mul(s, alpha, beta);
     par_adj_d(on.complement, phi, &F_star, F, s);
     if (!pa_running(job))
         return;
 
-    PA_SECTIONS(on.sections) /* 5 */
-    {
-        PA_SECTION
-        {
-            fmpz_divexact(det, phi, gamma);
-            fmpz_mul(s, alpha, gamma);
-            pa_block_product(on.product[0], H, &F_star, &A_star, s);
-        }
-        PA_SECTION
-        {
-            fmpz_mul(t, beta, gamma);
-            pa_block_product(on.product[1], L, &F_star, &B_star, t);
-        }
-    }
+    /* 5 */
+    fmpz_divexact(det, phi, gamma);
+    fmpz_mul(s, alpha, gamma);
+    fmpz_mul(t, beta, gamma);
+    pa_memo_prepare(on.alone, &F_star);
+    PA_CONCURRENTLY(on.alone, pa_block_product(on.product, H, &F_star, &A_star, s),
+                    pa_block_product(on.product, L, &F_star, &B_star, t));
 
+    /* 6 */
     fmpz_neg(t, alpha);
-    PA_SECTIONS(on.sections) /* 6 */
-    {
-        PA_SECTION
-        pa_block_product(on.product[0], &out.A, &M, H, one);
-        PA_SECTION
-        pa_block_product(on.product[1], &out.C, &M, L, one);
-    }
-    pa_block_sum(on.alone, &out.A, det, &A_star, one, &out.A, alpha);
-    pa_block_sum(on.alone, &out.C, one, &out.C, &(fmpz){0}, &out.C, t);
+    PA_CONCURRENTLY(on.alone, pa_block_update(on.product, &out.A, det, &A_star, &M, H, alpha),
+                    pa_block_product(on.product, &out.C, &M, L, t));
     pa_block_negate(H);
     pa_job_book(job, -bytes);
 }
@@ -149,38 +136,30 @@ static void schur_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     slong n = X->r / 2;
     quarters in = quarters_of(X), out = quarters_of(adj);
     fmpz_mat *H = &out.B, *F_star = &out.D;
-    scoped_fmpz alpha = {0}, minus_alpha = {0};
+    scoped_fmpz alpha = {0}, minus_alpha = {0}, minus_gamma = {0};
     scoped_mat A_star = pa_mat_new(job, n, n), M = pa_mat_new(job, n, n), N = pa_mat_new(job, n, n),
                F = pa_mat_new(job, n, n);
+    scoped_memo memo = {.blocks = {&A_star, &in.B, &M, &N, F_star, H}};
 
-    par_adj_d((pa_branch){job, on.alone.threads, 2 * on.corner[0].share}, alpha, &A_star, &in.A,
+    par_adj_d((pa_branch){job, on.alone.threads, 2 * on.corner.share, NULL}, alpha, &A_star, &in.A,
               gamma);
     double bytes = pa_running(job) ? step_bytes(n, alpha, &A_star, X) : 0;
     if (!pa_job_book(job, bytes))
         return;
+    use_memo(&on, &memo, n, alpha, gamma);
 
-    PA_SECTIONS(on.sections)
-    {
-        PA_SECTION
-        pa_block_product(on.product[0], &M, &A_star, &in.C, gamma);
-        PA_SECTION
-        pa_block_product(on.product[1], &N, &in.B, &A_star, gamma);
-    }
-    pa_block_product(on.alone, &F, &in.B, &M, one);
-    pa_block_sum(on.alone, &F, alpha, &in.D, minus_one, &F, gamma);
+    PA_CONCURRENTLY(on.alone, pa_block_product(on.product, &M, &A_star, &in.C, gamma),
+                    pa_block_product(on.product, &N, &in.B, &A_star, gamma));
+    fmpz_neg(minus_alpha, alpha);
+    fmpz_neg(minus_gamma, gamma);
+    pa_block_update(on.alone, &F, minus_alpha, &in.D, &in.B, &M, minus_gamma);
 
     par_adj_d(on.complement, det, F_star, &F, alpha);
 
-    fmpz_neg(minus_alpha, alpha);
-    PA_SECTIONS(on.sections)
-    {
-        PA_SECTION
-        pa_block_product(on.product[0], H, F_star, &N, alpha);
-        PA_SECTION
-        pa_block_product(on.product[1], &out.C, &M, F_star, minus_alpha);
-    }
-    pa_block_product(on.alone, &out.A, &M, H, one);
-    pa_block_sum(on.alone, &out.A, det, &A_star, one, &out.A, alpha);
+    pa_memo_prepare(on.alone, F_star);
+    PA_CONCURRENTLY(on.alone, pa_block_product(on.product, H, F_star, &N, alpha),
+                    pa_block_product(on.product, &out.C, &M, F_star, minus_alpha));
+    pa_block_update(on.alone, &out.A, det, &A_star, &M, H, alpha);
     pa_block_negate(H);
     pa_job_book(job, -bytes);
 }
@@ -239,9 +218,15 @@ static bool has_rank(pa_branch on, const fmpz_mat *P, slong r, const fmpz *gamma
     pa_job_book(job, bytes);
     fmpz_mat A_star = {adj.entries, r, r, adj.stride};
     pa_block_product(on, &M, &A_star, &C, one);
-    pa_block_product(on, &F, &B, &M, one);
-    pa_block_sum(on, &F, scale, &D, minus_one, &F, one);
+    fmpz_neg(scale, scale);
+    pa_block_update(on, &F, scale, &D, &B, &M, one);
     return !pa_job_book(job, -bytes) || pa_mat_max_bits(&F) == 0;
+}
+
+static void multiply(pa_job *job, fmpz *z, const fmpz *x, const fmpz *y)
+{
+    if (pa_running(job))
+        fmpz_mul(z, x, y);
 }
 
 static void order_two(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma)
@@ -249,15 +234,8 @@ static void order_two(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     const fmpz *A = fmpz_mat_entry(X, 0, 0), *C = A + 1, *B = fmpz_mat_entry(X, 1, 0), *D = B + 1;
     double cycles = pa_multiplication_cycles((double)fmpz_bits(A));
     scoped_fmpz AD = {0}, BC = {0};
-    PA_SECTIONS(cycles < PA_PARALLEL_CYCLES ? 1 : (int)pa_min(on.threads, 2))
-    {
-        PA_SECTION
-        if (pa_running(on.job))
-            fmpz_mul(AD, A, D);
-        PA_SECTION
-        if (pa_running(on.job))
-            fmpz_mul(BC, B, C);
-    }
+    on = pa_branch_for(on, cycles);
+    PA_CONCURRENTLY(on, multiply(on.job, AD, A, D), multiply(on.job, BC, B, C));
     fmpz_submul(AD, BC, one);
     fmpz_divexact(det, AD, gamma);
     fmpz_set(fmpz_mat_entry(adj, 0, 0), D);
@@ -299,7 +277,5 @@ void pa_paradj(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong ent
 {
     double cycles = pa_paradj_cycles(A->r, 0, (double)entry_bits);
     pa_job_expect(job, cycles);
-    int depth = pa_allow_nesting(64);
-    par_adj_d((pa_branch){job, job->threads, cycles}, det, X, A, one);
-    pa_allow_nesting(depth);
+    par_adj_d(pa_whole_job(job, cycles), det, X, A, one);
 }

@@ -3,15 +3,11 @@
 #define PARADJ_BLOCKS_H
 
 #include "base/matrix.h"
+#include "stages/branch.h"
 
-/* What a branch of the recursion may use, and the part of the job's progress it stands for. */
-typedef struct {
-    pa_job *job;
-    int threads;
-    double share;
-} pa_branch;
-
-/* Z = X·Y/divisor, for a Z that is zero on entry. */
+/* Z = (s·W + X·Y)/divisor and Z = X·Y/divisor, for a Z that is zero on entry. */
+void pa_block_update(pa_branch on, fmpz_mat *Z, const fmpz *s, const fmpz_mat *W, const fmpz_mat *X,
+                     const fmpz_mat *Y, const fmpz *divisor);
 void pa_block_product(pa_branch on, fmpz_mat *Z, const fmpz_mat *X, const fmpz_mat *Y,
                       const fmpz *divisor);
 

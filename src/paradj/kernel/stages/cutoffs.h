@@ -9,9 +9,8 @@
 #include "vector/vector.h"
 
 enum {
-    /* Less work is not worth other threads: in a whole job, and in a nested team. */
+    /* Less work is not worth other threads in a whole job. */
     PA_PARALLEL_JOB_CYCLES = 1000 * 1000,
-    PA_NESTED_CYCLES = 1000 * 1000,
     /* The longest single call into FLINT, which cannot be interrupted. */
     PA_TILE_CYCLES = 400 * 1000 * 1000,
 

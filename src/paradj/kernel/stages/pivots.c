@@ -56,15 +56,15 @@ static void eliminate(pa_branch on, fmpz_mat *Y, const fmpz_mat *X, const pa_tab
 {
     const fmpz *pivot = entry(X, T, k, k);
     double cycles = (double)(X->r * X->c) * pa_multiplication_cycles((double)fmpz_bits(pivot));
-    PA_PARALLEL_FOR(cycles < PA_NESTED_CYCLES ? 1 : on.threads)
-    for (slong i = k + 1; i < X->r; i++) {
+    on = pa_branch_for(on, cycles);
+    PA_BRANCH_LOOP(on, below, X->r - k - 1, {
         scoped_fmpz minor = {0};
-        for (slong j = k + 1; j < X->c && pa_running(on.job); j++) {
+        for (slong i = k + 1 + below, j = k + 1; j < X->c && pa_running(on.job); j++) {
             fmpz_mul(minor, pivot, entry(X, T, i, j));
             fmpz_submul(minor, entry(X, T, i, k), entry(X, T, k, j));
             fmpz_divexact(entry(Y, T, i, j), minor, previous);
         }
-    }
+    });
 }
 
 bool pa_exact_pivots(pa_branch on, pa_tableau *T, const fmpz_mat *X, slong order, const fmpz *gamma)
