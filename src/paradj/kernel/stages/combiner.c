@@ -21,9 +21,10 @@ static slong piece_rows(const pa_combiner *c)
     return c->planes + 1;
 }
 
+/* Where the last piece ends. The digits and the shift come before that. */
 static slong sum_rows(const pa_combiner *c)
 {
-    return c->pieces * c->chunk + piece_rows(c) + pa_combiner_shift(c);
+    return c->pieces * c->chunk + c->chunk + 2;
 }
 
 static slong weight_panels(const pa_combiner *c)
@@ -173,100 +174,143 @@ void pa_weights_set_chain(const pa_combiner *c, double *weights, slong count, co
 }
 
 static void to_residues(const pa_combiner *c, double *out, slong plane_step, const double *factors,
-                        const double *rows, slong count)
+                        const double *rows, slong count, pa_batch_shape batch)
 {
-    pa_vector->product(&(pa_product){.c = out,
-                                     .c_step = plane_step,
-                                     .a = factors,
-                                     .a_step = c->planes * PA_LANES,
-                                     .b = rows,
-                                     .rows = c->planes,
-                                     .depth = count,
-                                     .modulus = c->moduli,
-                                     .modulus_step = 1});
+    pa_batch_product(&(pa_product){.c = out,
+                                   .c_step = plane_step,
+                                   .a = factors,
+                                   .a_step = c->planes * PA_LANES,
+                                   .b = rows,
+                                   .rows = c->planes,
+                                   .depth = count,
+                                   .modulus = c->moduli,
+                                   .modulus_step = 1},
+                     batch);
 }
 
 void pa_weights_finish(const pa_combiner *c, double *weights)
 {
     double *residues = weights + weight_panels(c) * digit_panel_size(c);
-    for (slong row = 0; c->chunk > 1 && row < weight_panels(c) * c->pieces; row++)
+    slong rows = c->chunk > 1 ? weight_panels(c) * c->pieces : 0, piece_size = c->chunk * PA_LANES;
+    for (slong row = 0; row < rows; row += PA_MAX_BATCH)
         to_residues(c, residues + row * PA_LANES, plane_size(c), c->weight_powers,
-                    weights + row * c->chunk * PA_LANES, c->chunk);
+                    weights + row * piece_size, c->chunk,
+                    (pa_batch_shape){pa_min(PA_MAX_BATCH, rows - row), piece_size, PA_LANES});
+}
+
+slong pa_terms_size(const pa_combiner *c)
+{
+    return c->planes * c->terms * PA_LANES;
 }
 
 void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const double *factors,
-                 const double *rows, slong count)
+                 const double *rows, slong count, pa_batch_shape batch)
 {
-    if (c->chunk == 1)
-        memcpy(term, rows, PA_LANES * sizeof *term);
-    else
-        to_residues(c, term, plane_step, factors, rows, count);
+    if (c->chunk > 1)
+        to_residues(c, term, plane_step, factors, rows, count, batch);
+    for (slong k = 0; c->chunk == 1 && k < batch.panels; k++)
+        memcpy(term + k * batch.c_step, rows + k * batch.b_step, PA_LANES * sizeof *term);
 }
 
 slong pa_combine_scratch(const pa_combiner *c)
 {
-    return (sum_rows(c) + pa_combiner_shift(c) + c->pieces * piece_rows(c)) * PA_LANES;
+    slong pieces = c->chunk > 1 ? c->pieces * piece_rows(c) : 0;
+    return (sum_rows(c) + pa_combiner_shift(c) + pieces) * PA_LANES;
+}
+
+static pa_batch_shape from_terms(const pa_combiner *c, slong panels)
+{
+    return (pa_batch_shape){panels, pa_terms_size(c), pa_combine_scratch(c)};
+}
+
+static pa_batch_shape within_scratch(const pa_combiner *c, slong panels)
+{
+    return (pa_batch_shape){panels, pa_combine_scratch(c), pa_combine_scratch(c)};
+}
+
+static void clear_rows(double *rows, slong count, pa_batch_shape batch)
+{
+    for (slong k = 0; k < batch.panels; k++)
+        memset(rows + k * batch.c_step, 0, (size_t)count * PA_LANES * sizeof *rows);
 }
 
 static void sum_by_digits(const pa_combiner *c, double *sums, const double *weights,
-                          const double *terms)
+                          const double *terms, slong panels)
 {
-    pa_vector->product(&(pa_product){.c = sums,
-                                     .c_step = PA_LANES,
-                                     .a = weights,
-                                     .a_step = digit_panel_size(c),
-                                     .b = terms,
-                                     .rows = c->digits,
-                                     .depth = c->terms});
-    memset(sums + c->digits * PA_LANES, 0, (size_t)pa_combiner_shift(c) * PA_LANES * sizeof *sums);
+    pa_batch_product(&(pa_product){.c = sums,
+                                   .c_step = PA_LANES,
+                                   .a = weights,
+                                   .a_step = digit_panel_size(c),
+                                   .b = terms,
+                                   .rows = c->digits,
+                                   .depth = c->terms},
+                     from_terms(c, panels));
+    clear_rows(sums + c->digits * PA_LANES, pa_combiner_shift(c), within_scratch(c, panels));
 }
 
-static void sum_by_residues(const pa_combiner *c, double *sums, const double *weights,
-                            const double *terms, double *pieces)
+static void multiply_pieces(const pa_combiner *c, double *pieces, const double *weights,
+                            const double *terms, slong panels)
 {
     const double *residues = weights + weight_panels(c) * digit_panel_size(c);
-    slong piece_size = piece_rows(c) * PA_LANES;
     for (slong r = 0; r < c->planes; r++)
-        pa_vector->product(&(pa_product){.c = pieces + r * PA_LANES,
-                                         .c_step = piece_size,
-                                         .a = residues + r * plane_size(c),
-                                         .a_step = c->pieces * PA_LANES,
-                                         .b = terms + r * c->terms * PA_LANES,
-                                         .rows = c->pieces,
-                                         .depth = c->terms,
-                                         .modulus = c->moduli + r});
-    pa_vector->quotients(pieces, c->pieces, c->moduli, c->planes);
+        pa_batch_product(&(pa_product){.c = pieces + r * PA_LANES,
+                                       .c_step = piece_rows(c) * PA_LANES,
+                                       .a = residues + r * plane_size(c),
+                                       .a_step = c->pieces * PA_LANES,
+                                       .b = terms + r * c->terms * PA_LANES,
+                                       .rows = c->pieces,
+                                       .depth = c->terms,
+                                       .modulus = c->moduli + r},
+                         from_terms(c, panels));
+}
 
-    memset(sums, 0, (size_t)sum_rows(c) * PA_LANES * sizeof *sums);
-    for (slong piece = 0; piece < c->pieces; piece++)
-        pa_vector->product(&(pa_product){.c = sums + piece * c->chunk * PA_LANES,
-                                         .c_step = PA_LANES,
-                                         .a = c->basis,
-                                         .a_step = piece_size,
-                                         .b = pieces + piece * piece_size,
-                                         .rows = piece_rows(c),
-                                         .depth = piece_rows(c),
-                                         .accumulate = true});
+/* Each piece overlaps the next, and rows are cleared as they come into reach. */
+static void sum_pieces(const pa_combiner *c, double *sums, double *pieces, slong panels)
+{
+    const pa_batch_shape batch = within_scratch(c, panels);
+    const slong rows = piece_rows(c), overlap = rows - c->chunk;
+    clear_rows(sums, overlap, batch);
+    for (slong piece = 0; piece < c->pieces; piece++) {
+        clear_rows(sums + overlap * PA_LANES, c->chunk, batch);
+        for (slong k = 0; k < panels; k++)
+            pa_vector->quotients(pieces + k * batch.b_step, 1, c->moduli, c->planes);
+        pa_batch_product(&(pa_product){.c = sums,
+                                       .c_step = PA_LANES,
+                                       .a = c->basis,
+                                       .a_step = rows * PA_LANES,
+                                       .b = pieces,
+                                       .rows = rows,
+                                       .depth = rows,
+                                       .accumulate = true},
+                         batch);
+        sums += c->chunk * PA_LANES, pieces += rows * PA_LANES;
+    }
 }
 
 const double *pa_combine(const pa_combiner *c, const double *weights, const double *terms,
-                         double *scratch)
+                         slong panels, double *scratch)
 {
+    const pa_batch_shape batch = within_scratch(c, panels);
     slong shift = pa_combiner_shift(c);
-    double *sums = scratch, *q = sums + sum_rows(c) * PA_LANES;
-    if (c->chunk == 1)
-        sum_by_digits(c, sums, weights, terms);
-    else
-        sum_by_residues(c, sums, weights, terms, q + shift * PA_LANES);
+    double *sums = scratch, *q = sums + sum_rows(c) * PA_LANES, *pieces = q + shift * PA_LANES;
+    if (c->chunk == 1) {
+        sum_by_digits(c, sums, weights, terms, panels);
+    } else {
+        multiply_pieces(c, pieces, weights, terms, panels);
+        sum_pieces(c, sums, pieces, panels);
+    }
 
-    pa_vector->cancel_low_digits(q, sums, c->modulus_digits, c->cancel_factor, shift);
-    pa_vector->product(&(pa_product){.c = sums + shift * PA_LANES,
-                                     .c_step = PA_LANES,
-                                     .a = c->shifted_modulus,
-                                     .a_step = c->digits * PA_LANES,
-                                     .b = q,
-                                     .rows = c->digits,
-                                     .depth = shift,
-                                     .accumulate = true});
+    for (slong k = 0; k < panels; k++)
+        pa_vector->cancel_low_digits(q + k * batch.b_step, sums + k * batch.c_step,
+                                     c->modulus_digits, c->cancel_factor, shift);
+    pa_batch_product(&(pa_product){.c = sums + shift * PA_LANES,
+                                   .c_step = PA_LANES,
+                                   .a = c->shifted_modulus,
+                                   .a_step = c->digits * PA_LANES,
+                                   .b = q,
+                                   .rows = c->digits,
+                                   .depth = shift,
+                                   .accumulate = true},
+                     batch);
     return sums + shift * PA_LANES;
 }

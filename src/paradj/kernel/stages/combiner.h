@@ -11,6 +11,7 @@
 #ifndef PARADJ_COMBINER_H
 #define PARADJ_COMBINER_H
 
+#include "vector/batch.h"
 #include "vector/digits.h"
 
 enum { PA_MAX_CHUNK = 20, PA_MAX_PLANES = 2 * PA_MAX_CHUNK + 1 };
@@ -40,8 +41,9 @@ static inline slong pa_combiner_shift(const pa_combiner *c)
     return c->chunk + 1;
 }
 
-/* Sizes in doubles. */
+/* Sizes in doubles. The last two are for each panel of a batch. */
 slong pa_weights_size(const pa_combiner *c);
+slong pa_terms_size(const pa_combiner *c);
 slong pa_combine_scratch(const pa_combiner *c);
 
 /* `weights` starts as zeros. Set each 0 <= W_k < M, then finish. */
@@ -57,10 +59,11 @@ slong pa_chain_scratch(const pa_combiner *c);
 /* Writes one term, factors·rows for `count` <= chunk rows, to its row of each plane. `factors` has
  * a row of residues for each plane: c->term_powers if `rows` are the term's digits. */
 void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const double *factors,
-                 const double *rows, slong count);
+                 const double *rows, slong count, pa_batch_shape batch);
 
-/* Returns the c->digits sums that make up x, inside `scratch`, for pa_vector->carry. */
+/* For a batch of panels, each with its own terms and scratch. Returns the c->digits sums that make
+ * up x, for pa_vector->carry. They lie at the same place in each panel's scratch. */
 const double *pa_combine(const pa_combiner *c, const double *weights, const double *terms,
-                         double *scratch);
+                         slong panels, double *scratch);
 
 #endif

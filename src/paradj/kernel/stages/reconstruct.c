@@ -24,7 +24,7 @@ typedef struct {
     double *weights;
 
     slong column_terms; /* of the first kind; they come first */
-    double *columns;    /* those terms for each panel of columns */
+    float *columns;     /* those terms for each panel of columns; they are below 2^24 */
     fmpz_t row_factor;  /* R/(w·P) mod m, times the radix of the last chunk */
 
     double *image_factors; /* R/(M/p) mod p */
@@ -84,7 +84,8 @@ static void prepare_columns(plan *p, slong panel)
     const pa_combiner *c = &p->combiner;
     slong digit_count = p->column_terms * c->chunk, plane_step = p->column_terms * PA_LANES;
     scoped double *digits = pa_alloc_zeros(p->job, digit_count * PA_LANES, sizeof *digits);
-    if (!digits)
+    scoped double *terms = pa_alloc(p->job, c->planes * plane_step, sizeof *terms);
+    if (!digits || !terms)
         return;
     scoped_fmpz reduced = {0};
     for (slong j = panel * PA_LANES; j < pa_min(p->out->matrix->c, (panel + 1) * PA_LANES); j++) {
@@ -92,8 +93,11 @@ static void prepare_columns(plan *p, slong panel)
         pa_digits(digits + j % PA_LANES, PA_LANES, digit_count, reduced);
     }
     for (slong k = 0; k < p->column_terms; k++)
-        pa_term_set(c, p->columns + panel * c->planes * plane_step + k * PA_LANES, plane_step,
-                    c->term_powers, digits + k * c->chunk * PA_LANES, c->chunk);
+        pa_term_set(c, terms + k * PA_LANES, plane_step, c->term_powers,
+                    digits + k * c->chunk * PA_LANES, c->chunk, (pa_batch_shape){.panels = 1});
+    float *narrow = p->columns + panel * c->planes * plane_step;
+    for (slong e = 0; e < c->planes * plane_step; e++)
+        narrow[e] = (float)terms[e];
 }
 
 static void prepare(plan *p, const fmpz *divisor)
@@ -113,7 +117,7 @@ static void prepare(plan *p, const fmpz *divisor)
     const pa_combiner *c = &p->combiner;
     slong panels = outer ? panel_count(p) : 0;
     p->weights = pa_alloc_zeros(job, pa_weights_size(c), sizeof(double));
-    p->columns = pa_alloc(job, panels * c->planes * p->column_terms * PA_LANES, sizeof(double));
+    p->columns = pa_alloc(job, panels * c->planes * p->column_terms * PA_LANES, sizeof(float));
     p->image_factors = pa_alloc(job, count, sizeof(double));
     p->group_factors = pa_alloc(job, groups * group_size(c), sizeof(double));
 
@@ -147,14 +151,14 @@ typedef struct {
     pa_heap heap;
 } workspace;
 
-static workspace workspace_new(const plan *p)
+static workspace workspace_new(const plan *p, slong panels)
 {
     const pa_combiner *c = &p->combiner;
     workspace w = {
         .weights = pa_alloc(p->job, p->X->rank_one ? pa_weights_size(c) : 0, sizeof(double)),
-        .terms = pa_alloc(p->job, c->planes * c->terms * PA_LANES, sizeof(double)),
-        .gathered = pa_alloc(p->job, p->X->count * PA_LANES, sizeof(double)),
-        .scratch = pa_alloc(p->job, pa_combine_scratch(c), sizeof(double)),
+        .terms = pa_alloc(p->job, panels * pa_terms_size(c), sizeof(double)),
+        .gathered = pa_alloc(p->job, panels * p->X->count * PA_LANES, sizeof(double)),
+        .scratch = pa_alloc(p->job, panels * pa_combine_scratch(c), sizeof(double)),
         .limbs = pa_alloc(p->job, pa_limb_rows(c->digits) * PA_LANES, sizeof(ulong)),
         .chain = pa_alloc(p->job, pa_chain_scratch(c), sizeof(ulong)),
     };
@@ -183,40 +187,46 @@ static void set_row_weights(const plan *p, const workspace *w, slong i)
     pa_weights_finish(&p->combiner, w->weights);
 }
 
-static void set_terms(const plan *p, const workspace *w, slong i, slong panel)
+static void set_terms(const plan *p, const workspace *w, slong i, slong first_panel, slong panels)
 {
     const pa_combiner *c = &p->combiner;
-    slong plane_step = c->terms * PA_LANES, column_size = p->column_terms * PA_LANES;
-    for (slong r = 0; column_size && r < c->planes; r++)
-        memcpy(w->terms + r * plane_step, p->columns + (panel * c->planes + r) * column_size,
-               (size_t)column_size * sizeof(double));
+    const slong plane_step = c->terms * PA_LANES, column_size = p->column_terms * PA_LANES;
+    const slong count = p->X->count;
+    const pa_batch_shape batch = {panels, count * PA_LANES, pa_terms_size(c)};
+    const float *columns = p->columns + first_panel * c->planes * column_size;
+    for (slong r = 0; column_size && r < panels * c->planes; r++)
+        pa_vector->widen(w->terms + r * plane_step, PA_LANES, columns + r * column_size,
+                         p->column_terms);
 
-    slong count = p->X->count;
     double *term = w->terms + column_size;
-    pa_vector->gather(c->chunk == 1 ? term : w->gathered, p->X->images,
-                      (i * panel_count(p) + panel) * PA_LANES, p->image_factors, p->X->moduli,
-                      count);
+    for (slong k = 0; k < panels; k++)
+        pa_vector->gather(c->chunk == 1 ? term + k * batch.c_step : w->gathered + k * batch.b_step,
+                          p->X->images, (i * panel_count(p) + first_panel + k) * PA_LANES,
+                          p->image_factors, p->X->moduli, count);
     for (slong first = 0; c->chunk > 1 && first < count; first += c->chunk, term += PA_LANES)
         pa_term_set(c, term, plane_step, p->group_factors + first / c->chunk * group_size(c),
-                    w->gathered + first * PA_LANES, pa_min(c->chunk, count - first));
+                    w->gathered + first * PA_LANES, pa_min(c->chunk, count - first), batch);
 }
 
-/* Rebuilds the entries of row i in `span`, which lies in one panel; returns their length. */
-static slong rebuild_panel(const plan *p, const workspace *w, slong i, pa_span span)
+/* Rebuilds the entries of row i in `span`, which lies in one batch; returns their length. */
+static slong rebuild_batch(const plan *p, const workspace *w, slong i, pa_span span)
 {
     const pa_combiner *c = &p->combiner;
-    set_terms(p, w, i, span.begin / PA_LANES);
+    slong first = span.begin / PA_LANES, panels = pa_ceil_div(span.end, PA_LANES) - first;
+    set_terms(p, w, i, first, panels);
     const double *sums =
-        pa_combine(c, p->X->rank_one ? w->weights : p->weights, w->terms, w->scratch);
-    unsigned negative = pa_vector->carry(w->limbs, sums, c->digits);
+        pa_combine(c, p->X->rank_one ? w->weights : p->weights, w->terms, panels, w->scratch);
 
     slong longest = 0, count = pa_ceil_div(c->digits * PA_DIGIT_BITS, 64);
-    for (slong j = span.begin; j < span.end; j++) {
-        const ulong *limbs = w->limbs + j % PA_LANES;
-        bool is_negative = negative >> j % PA_LANES & 1;
-        longest = pa_max(longest, pa_output_store(p->out, i, j, limbs, count, is_negative));
-        if (p->X->symmetric && j != i)
-            pa_output_store(p->out, j, i, limbs, count, is_negative);
+    for (slong j = span.begin; j < span.end; sums += pa_combine_scratch(c)) {
+        unsigned negative = pa_vector->carry(w->limbs, sums, c->digits);
+        for (slong end = pa_min(pa_round_up(j + 1, PA_LANES), span.end); j < end; j++) {
+            const ulong *limbs = w->limbs + j % PA_LANES;
+            bool is_negative = negative >> j % PA_LANES & 1;
+            longest = pa_max(longest, pa_output_store(p->out, i, j, limbs, count, is_negative));
+            if (p->X->symmetric && j != i)
+                pa_output_store(p->out, j, i, limbs, count, is_negative);
+        }
     }
     return longest;
 }
@@ -247,8 +257,8 @@ static void rebuild_row(plan *p, workspace *w, slong i, pa_span limits)
 
     slong longest = 0;
     for (slong j = span.begin, end; j < span.end && p->job->status == PA_OK; j = end) {
-        end = pa_min(pa_round_up(j + 1, PA_LANES), span.end);
-        longest = pa_max(longest, rebuild_panel(p, w, i, (pa_span){j, end}));
+        end = pa_min((j / PA_LANES + PA_MAX_BATCH) * PA_LANES, span.end);
+        longest = pa_max(longest, rebuild_batch(p, w, i, (pa_span){j, end}));
     }
     for (slong seen = p->longest; seen < longest;)
         atomic_compare_exchange_weak(&p->longest, &seen, longest);
@@ -271,9 +281,10 @@ slong pa_reconstruct_by_products(pa_job *job, pa_output *out, const pa_congruenc
     /* A task is a row, or one panel of it when rows are too few to go round. */
     slong cuts = rows < 4 * team && !X->rank_one ? panel_count(&p) : 1;
     slong width = cuts > 1 ? PA_LANES : out->matrix->c;
+    slong batch = pa_min(pa_ceil_div(width, PA_LANES), PA_MAX_BATCH);
     PA_PARALLEL(team)
     {
-        scoped_with(workspace_clear) workspace w = workspace_new(&p);
+        scoped_with(workspace_clear) workspace w = workspace_new(&p, batch);
         w.heap.expected = pa_integer_bytes((double)stored / team, (double)bits);
         if (pa_thread_index() == 0)
             pa_output_reserve(job, out, bits);
