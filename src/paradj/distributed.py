@@ -59,10 +59,13 @@ def _integer_matrix(A: Any) -> fmpz_mat | list[list[int]]:
     if isinstance(A, np.ndarray):
         require_square(A.shape)
     rows = A.tolist() if isinstance(A, np.ndarray) and A.dtype.kind in "biuO" else A
+    plain = []
     for i, row in enumerate(rows):
         if not isinstance(row, Sequence | np.ndarray) or len(row) != len(rows):
             raise ValueError(f"expected a square matrix, but row {i} is not {len(rows)} entries")
-        if not all(map(is_integer, set(map(type, row)))):
+        types = set(map(type, row))
+        if not all(map(is_integer, types)):
             j = next(j for j, x in enumerate(row) if not is_integer(type(x)))
             raise TypeError(f"entry ({i}, {j}) is a {type(row[j]).__name__}, not an integer")
-    return [list(map(int, row)) for row in rows]
+        plain.append(row if type(row) is list and types == {int} else list(map(int, row)))
+    return plain

@@ -14,11 +14,12 @@ import pytest
 from dask.sizeof import sizeof
 from distributed import Client, LocalCluster, get_task_stream, wait
 from flint import fmpz_mat
-from integer_matrices import FAMILIES, dense, expected
+from integer_matrices import FAMILIES, WORKING_PRIMES, dense, expected
 
 import paradj.distributed
 from paradj import _core
-from paradj._cluster import graph, tasks
+from paradj._cli.command import main
+from paradj._cluster import graph, solves, tasks
 
 pytestmark = pytest.mark.filterwarnings("ignore:Sending large graph")
 
@@ -56,6 +57,14 @@ def computed(rows, client=None):
     return result.tolist(), det
 
 
+def stages_of(rows):
+    """The input, the solves in one part, and the factors."""
+    source = tasks.Input(rows)
+    part = solves.lift(source, WORKING_PRIMES, solves.bits_to_lift(source), 0)
+    fraction, det = solves.fraction_of(source, [part.summary]), int(source.matrix.det())
+    return source, part, solves.factors_of(fraction, det, 0, len(rows), part.vectors)
+
+
 def eventually(condition):
     deadline = time.monotonic() + 60
     while not condition():
@@ -69,10 +78,24 @@ def is_idle(client):
     return on_scheduler == 0 and not any(on_workers.values())
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_each_family_on_a_cluster(family, rng, client):
-    rows = FAMILIES[family](rng, 21)
-    assert computed(rows, client) == paradj.adj_det(rows) == expected(rows)
+class TestOnOneConnection:
+    @pytest.fixture(scope="class")
+    @classmethod
+    def client(cls, cluster):
+        with Client(cluster) as connected:
+            connected.wait_for_workers(2, timeout=60)
+            yield connected
+
+    @pytest.mark.parametrize("family", FAMILIES)
+    def test_each_family(self, family, rng, client, monkeypatch):
+        monkeypatch.setattr(graph, "_TILES_PER_THREAD", 1)  # Tasks are what takes the time here.
+        rows = FAMILIES[family](rng, 21)
+        assert computed(rows, client) == paradj.adj_det(rows) == expected(rows)
+
+    def test_each_worker_lifts_a_part(self, rng, client):
+        with get_task_stream() as stream:
+            paradj.distributed.adj_det(dense(rng, 40), client)
+        assert len({task["worker"] for task in stream.data if "-lift-" in str(task["key"])}) == 2
 
 
 @pytest.mark.parametrize("n", [0, 1, 2, 3, 30])
@@ -146,10 +169,8 @@ def test_dask_sees_the_size_of_each_stage(rng):
     even, uneven = dense(rng, 12, 1000), dense(rng, 12)
     uneven[0][0] = 1 << 20000
     for rows in even, uneven:
-        source = tasks.Input(rows)
-        lifted = tasks.lift(source)
-        factors = tasks.factors_of(lifted, int(source.matrix.det()))
-        for stage in source, lifted, factors:
+        source, part, factors = stages_of(rows)
+        for stage in source, part, part.vectors, factors:
             assert 0.9 < sizeof(stage) / len(pickle.dumps(stage)) < 2
     for array in np.zeros(9), np.empty(0, object), np.array(["a", None]):
         assert sizeof(array) == array.nbytes
@@ -180,8 +201,7 @@ def test_the_command_line_says_that_it_waits_for_a_worker(tmp_path):
 def test_a_wrong_guess_at_the_size_fails_the_certificate(rng):
     rows = FAMILIES["multiple"](rng, 30)
     adjugate, det = expected(rows)
-    source = tasks.Input(rows)
-    factors = tasks.factors_of(tasks.lift(source), det)
+    source, _, factors = stages_of(rows)
     plan = tasks.Plan(det, 24, _core.primes_covering(24, factors.m))
     band = tasks.images(source, plan.primes)
     assert tasks.tile(source, factors, plan, band, 0, 5, 9).tolist() == adjugate[5:9]
@@ -254,8 +274,8 @@ def test_bad_input(A, error, message):
 def test_the_command_line_streams_from_a_scheduler(name, rng, cluster, tmp_path):
     source = tmp_path / "in.csv"
     source.write_text("\n".join(",".join(map(str, row)) for row in dense(rng, 25)))
-    command = [sys.executable, "-m", "paradj", source, "-o"]
+    command = [sys.executable, "-m", "paradj", source, "--scheduler", cluster.scheduler_address]
     remote, local = tmp_path / name, tmp_path / f"local-{name}"
-    subprocess.run([*command, remote, "--scheduler", cluster.scheduler_address], check=True)
-    subprocess.run([*command, local], check=True)
+    subprocess.run([*command, "-o", remote], check=True)
+    assert main([str(source), "-o", str(local)]) == 0
     assert remote.read_text() == local.read_text() != ""

@@ -59,15 +59,22 @@ def only_looks_like(seeming, det, primes):
     return det != seeming and (det - seeming) % prod(working_primes(primes)) == 0
 
 
+def lifted(rows):
+    task = _core.LiftTask(fmpz_mat(rows), 1)
+    task.run()
+    return task.result()
+
+
 def denominator_found(rows):
-    return tasks.divisor_of(tasks.lift(tasks.Input(rows)))
+    _, _, fraction = lifted(rows)
+    return fraction[2] if fraction else 0
 
 
 def test_the_primes_and_the_noise_are_those_of_the_kernel():
     assert tuple(_core.primes_covering(24 * 200 - 1, 1)) == working_primes(200)
-    lifted = tasks.lift(tasks.Input([[1, 1] + [0] * 48, *diagonal([1] * 50)[1:]]))
+    x, y, _ = lifted([[1, 1] + [0] * 48, *diagonal([1] * 50)[1:]])
     b, c = noise_vectors(50)
-    assert (lifted.x[2:], lifted.y[2:]) == (b[2:], c[2:])
+    assert (x[2:], y[2:]) == (b[2:], c[2:])
 
 
 def test_the_primes_have_a_floor():

@@ -1,5 +1,7 @@
 # The stages of the outer-product method, one task each, with Python values between them.
 
+from libc.string cimport memcpy
+
 
 cdef pa_modulus *moduli_of(pa_job *job, list primes) except? NULL:
     cdef pa_modulus *moduli = <pa_modulus *>pa_alloc(job, len(primes), sizeof(pa_modulus))
@@ -48,8 +50,97 @@ cdef class LiftTask(ProjectionTask):
         return *self.take_vectors(), None if self.singular else fraction
 
 
+cdef class PartTask(ProjectionTask):
+    """Gives (nullity, (row, column), det, modulus, residue, x, y) or None; see pa_stage_part."""
+
+    cdef object source
+    cdef fmpz_mat *A
+    cdef pa_bounds bounds
+    cdef ulong prime
+    cdef slong bits
+    cdef float[:, :, ::1] image
+    cdef pa_part part
+    cdef bint found
+
+    def __init__(self, matrix, pa_bounds bounds, ulong prime, slong bits, float[:, :, ::1] image):
+        self.source, self.A, self.bounds = matrix, square_of(matrix), bounds
+        self.prime, self.bits, self.image = prime, bits, image
+        cdef slong n = self.A.r
+        if n < 2 or image.size != n * padded(n):
+            raise ValueError("the image does not fit the matrix")
+        self.start_projection(n, 1)
+        self.cycles = pa_image_cycles(n, bounds.entry, True)
+        self.cycles += 2 * bits / log2(prime) * pa_lifting_step_cycles(n, bounds.entry)
+
+    cdef void compute(self) noexcept nogil:
+        self.found = pa_stage_part(
+            &self.job,
+            &self.part,
+            &self.projection,
+            &self.image[0, 0, 0],
+            self.A,
+            &self.bounds,
+            pa_modulus_of(self.prime),
+            self.bits,
+        )
+
+    def result(self):
+        if not self.found:
+            return None
+        cdef pa_projection *s = &self.projection
+        sweep = self.part.nullity, (self.part.row, self.part.column), self.part.det
+        return *sweep, take_int(s.modulus), take_int(s.numerator), *self.take_vectors()
+
+
+cdef class FractionTask(ProjectionTask):
+    """Gives the terms, known to be below 2^top and 2^bottom, of the fraction with this residue."""
+
+    cdef fmpz residue
+    cdef slong top, bottom
+    cdef bint found
+
+    def __init__(self, residue, modulus, slong top, slong bottom):
+        if modulus.bit_length() <= top + bottom + 1:
+            raise ValueError("the modulus is too short for the fraction")
+        self.start_projection(1, 1)
+        load_ints(&self.residue, [residue], 1)
+        load_ints(self.projection.modulus, [modulus], 1)
+        self.top, self.bottom = top, bottom
+        self.cycles = pa_gcd_cycles(top + bottom)
+
+    def __dealloc__(self):
+        fmpz_zero(&self.residue)
+
+    cdef void compute(self) noexcept nogil:
+        cdef pa_projection *s = &self.projection
+        self.found = pa_running(&self.job) and pa_find_fraction(
+            s.numerator, s.divisor, &self.residue, s.modulus, self.top, self.bottom
+        )
+
+    def result(self):
+        if not self.found:
+            raise ArithmeticError("no fraction within the bounds has this residue")
+        return take_int(self.projection.numerator), take_int(self.projection.divisor)
+
+
+cdef class VolumeTask(Task):
+    """Lowers `bits`, a bound on the length of the determinant."""
+
+    cdef object source
+    cdef fmpz_mat *A
+    cdef readonly slong bits
+
+    def __init__(self, matrix, slong bits, threads):
+        self.start(threads)
+        self.source, self.A, self.bits = matrix, square_of(matrix), bits
+        self.cycles = pa_image_cycles(self.A.r, 0, True)
+
+    cdef void compute(self) noexcept nogil:
+        self.bits = pa_volume_bits(&self.job, self.A, self.bits)
+
+
 cdef class FactorsTask(ProjectionTask):
-    """From a LiftTask's result and the determinant, gives (u, v, m, w, guessed bits)."""
+    """From the solves, or a span of them, and the determinant, gives (u, v, m, w, bits)."""
 
     cdef fmpz det, m, w
     cdef slong guess
@@ -169,6 +260,35 @@ cdef class RowsTask(RankOneTask):
 cpdef slong padded(slong columns):
     """The length of a row in an image."""
     return (columns + PA_LANES - 1) // PA_LANES * PA_LANES
+
+
+def copy_words(matrix, slong[:, ::1] words, bint into_matrix):
+    """Copies entries of up to 62 bits, which FLINT keeps as plain words, one way or the other."""
+    cdef fmpz_mat *A = square_of(matrix)
+    if words.shape[0] != A.r or words.shape[1] != A.c:
+        raise ValueError("the words do not fit the matrix")
+    for i in range(A.r):
+        if into_matrix:
+            memcpy(fmpz_mat_entry(A, i, 0), &words[i, 0], A.c * sizeof(slong))
+        else:
+            memcpy(&words[i, 0], fmpz_mat_entry(A, i, 0), A.c * sizeof(slong))
+
+
+def submatrix(matrix, slong row, slong column):
+    """A copy without that row and column."""
+    cdef fmpz_mat *A = square_of(matrix)
+    result = flint_fmpz_mat(A.r - 1, A.r - 1)
+    cdef fmpz_mat *B = matrix_of(result)
+    cdef slong i, j
+    for i in range(B.r):
+        for j in range(B.c):
+            fmpz_set(fmpz_mat_entry(B, i, j), fmpz_mat_entry(A, i + (i >= row), j + (j >= column)))
+    return result
+
+
+def noise_bits(slong n):
+    """The bits that a product with b or c adds at most."""
+    return PA_NOISE_BITS + fmpz_bits(&n)
 
 
 def bounds_of(matrix):

@@ -44,6 +44,7 @@ cdef extern from "base/binding.h" nogil:
     fmpz *fmpz_mat_entry(const fmpz_mat *, slong i, slong j)
     void fmpz_zero(fmpz *)
     void fmpz_swap(fmpz *, fmpz *)
+    void fmpz_set(fmpz *, const fmpz *)
     void fmpz_set_si(fmpz *, slong)
 
 
@@ -209,6 +210,18 @@ cdef extern from "methods/cluster.h" nogil:
         const fmpz *u
         const fmpz *v
 
+    ctypedef struct pa_part:
+        slong nullity, row, column
+        double det
+
+    enum:
+        PA_NOISE_BITS
+
+    bint pa_find_fraction(fmpz *, fmpz *, const fmpz *, const fmpz *, slong top, slong bottom)
+    bint pa_stage_part(
+        pa_job *, pa_part *, pa_projection *, float *image, const fmpz_mat *, const pa_bounds *,
+        pa_modulus, slong bits
+    )
     pa_projection pa_projection_new(pa_job *, slong n)
     void pa_projection_clear(pa_projection *)
     slong pa_projection_factors(
@@ -230,6 +243,7 @@ cdef extern from "stages/cutoffs.h" nogil:
     double pa_multiplication_cycles(double bits)
     double pa_gcd_cycles(double bits)
     double pa_image_cycles(slong order, slong entry_bits, bint inverse)
+    double pa_lifting_step_cycles(slong order, slong entry_bits)
     double pa_reconstruction_cycles(slong bits)
 
 

@@ -1,14 +1,16 @@
 """Lays out the stages of the outer-product method as Dask tasks.
 
-input → two solves → determinants, by primes → factors → images, by primes → tiles, by rows
+input → solves, by primes → determinants, by primes → factors, by entries → images, by primes
+→ tiles, by rows
 """
 
 import uuid
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
-from itertools import pairwise
-from typing import Any
+from itertools import cycle, pairwise, takewhile
+from math import prod
+from typing import Any, NamedTuple
 
 import dask
 import dask.array
@@ -18,7 +20,7 @@ from dask.delayed import Delayed
 from dask.highlevelgraph import HighLevelGraph
 
 from paradj import _core
-from paradj._cluster import remote, tasks
+from paradj._cluster import remote, solves, tasks
 
 # The size of a tile or of a batch of images, and the most of a worker's memory it may take.
 _PIECE_BYTES = 32 << 20
@@ -27,6 +29,13 @@ _PIECES_PER_MEMORY = 32
 _TILES_PER_THREAD = 6
 # Images move between workers in bands of rows; more bands would mean too many transfers.
 _MAX_BANDS = 256
+# A part of the solves pays for an inversion, so it lifts a few digits at least.
+_LEAST_PART_BITS = 96
+# After a round of the solves has met unlucky primes, each part gets more to try, up to so many.
+_MAX_TRIES = 64
+# The sharp bound takes one task about two eliminations. It pays if each thread would have more.
+_ELIMINATIONS_WORTH_A_BOUND = 4
+_PRIME_BITS = 24
 
 
 class Run:
@@ -36,6 +45,7 @@ class Run:
         self.client = client or _current_client()
         self.token = uuid.uuid4().hex
         self.started: list[Any] = []
+        self.slots: list[str] = []  # each worker's address, once for each of its threads
         self.threads, self.piece_bytes = dask.system.CPU_COUNT, _PIECE_BYTES
         # A lambda travels by value, and so runs where paradj is missing.
         if self.client and self.client.run_on_scheduler(lambda: find_spec("paradj") is None):
@@ -44,7 +54,9 @@ class Run:
     def measure_cluster(self) -> None:
         if self.client:
             workers = self.client.sync(self.client.scheduler.identity)["workers"].values()
-            self.threads = max(sum(self.client.nthreads().values()), 1)
+            threads = self.client.nthreads()
+            self.slots = [address for address, count in threads.items() for _ in range(count)]
+            self.threads = max(len(self.slots), 1)
             limits = [w["memory_limit"] // w["nthreads"] for w in workers if w["memory_limit"]]
             self.piece_bytes = min([_PIECE_BYTES, *(x // _PIECES_PER_MEMORY for x in limits)])
 
@@ -69,6 +81,17 @@ class Run:
         if not self.client:
             return dask.persist(*tasks, traverse=False)
         kept = self.client.persist(list(tasks))
+        self.started += kept
+        return kept
+
+    def spread(self, *tasks: Any) -> Any:
+        """As `keep`, one task to a thread. Dask would queue them all where the input lies."""
+        if not self.slots:
+            return self.keep(*tasks)
+        kept = [
+            self.client.persist(task, workers=[address], allow_other_workers=True)
+            for task, address in zip(tasks, cycle(self.slots))
+        ]
         self.started += kept
         return kept
 
@@ -103,22 +126,107 @@ def _spans(start: int, stop: int, parts: int) -> list[tuple[int, int]]:
     return list(pairwise(start + (stop - start) * k // parts for k in range(parts + 1)))
 
 
-def _prove_det(run: Run, source: tasks.Input, matrix: Any, divisor: int) -> int:
-    primes = _core.primes_covering(max(_core.determinant_bits(source.bounds, divisor), 1), divisor)
-    parts = [
-        run.task(tasks.determinants, matrix, primes[a:b], index=[a])
-        for a, b in _spans(0, len(primes), 2 * run.threads)
-    ]
-    return _core.determinant_from(divisor, primes, np.concatenate(run.fetch(*parts)))
+class _Part(NamedTuple):
+    summary: solves.Summary
+    kept: Any
 
 
-def _bands(run: Run, n: int, matrix: Any, primes: list[int]) -> list[tuple[int, int, Any]]:
-    """The images, computed by primes and regrouped by rows."""
+def _lift(run: Run, source: tasks.Input, matrix: Any) -> list[_Part]:
+    """Parts of the solves that agree in their pivots, and together reach the precision.
+
+    One round is enough unless a prime divides a minor. The true nullity is at most the lowest seen.
+    """
+    needed = solves.bits_to_lift(source)
+    groups: dict[tasks.Pivots, list[_Part]] = defaultdict(list)
+    best: list[_Part] = []
+    nullity, used, tries = 2, 0, 1
+
+    def bits_of(parts: list[_Part]) -> float:
+        return sum(part.summary.bits for part in parts)
+
+    while (missing := needed - bits_of(best)) > 0:
+        count = min(max(int(missing) // _LEAST_PART_BITS, 1), run.threads)
+        share, stop = -(-int(missing) // count), used + count * tries
+        primes = _core.primes_covering(_PRIME_BITS * stop, 1)
+        started = run.spread(
+            *(
+                run.task(solves.lift, matrix, primes[k:stop:count], share, nullity, index=[k])
+                for k in range(used, used + count)
+            )
+        )
+        summaries = run.fetch(
+            *(run.task(solves.summary_of, x, index=[k]) for k, x in enumerate(started, used))
+        )
+        for summary, kept in zip(summaries, started, strict=True):
+            if summary:
+                groups[summary.pivots].append(_Part(summary, kept))
+                nullity = min(nullity, summary.pivots.nullity)
+        rivals = [parts for pivots, parts in groups.items() if pivots.nullity == nullity]
+        best = max(rivals, key=bits_of, default=[])
+        used, tries = stop, min(2 * tries, _MAX_TRIES)
+    return best
+
+
+def _prove_det(run: Run, source: tasks.Input, matrix: Any, parts: list[_Part], divisor: int) -> int:
+    """The determinant, or at nullity 1 the cofactor. Each part has given a residue already."""
+    pivots = parts[0].summary.pivots
+    known = [part.summary.prime for part in parts]
+
+    def primes_for(bits: int) -> list[int]:
+        needed = _core.determinant_bits({**source.bounds, "det": bits}, divisor)
+        return _core.primes_covering(needed - (prod(known).bit_length() - 1), divisor * prod(known))
+
+    bits = source.bounds["adjugate" if pivots.spare else "det"]
+    primes = primes_for(bits)
+    if len(primes) > _ELIMINATIONS_WORTH_A_BOUND * run.threads:
+        primes = primes_for(*run.fetch(run.task(tasks.volume, matrix, pivots, bits)))
+    residues = [[part.summary.det for part in parts]]
+    if primes:
+        batches = [
+            run.task(tasks.determinants, matrix, pivots, primes[a:b], index=[a])
+            for a, b in _spans(0, len(primes), run.threads)
+        ]
+        residues += run.fetch(*run.spread(*batches))
+    return _core.determinant_from(divisor, known + primes, np.concatenate(residues))
+
+
+def _factors(run: Run, source: tasks.Input, matrix: Any, parts: list[_Part]) -> tuple[Any, int]:
+    """The task that gives the factors, and the determinant."""
+    nullity = parts[0].summary.pivots.nullity
+    if nullity == 2:
+        return run.task(solves.zero_factors, matrix), 0
+    vectors = run.keep(*(run.task(solves.vectors_of, x, index=[s.prime]) for s, x in parts))
+    fraction = solves.fraction_of(source, [part.summary for part in parts])
+    det = _prove_det(run, source, matrix, parts, fraction[2])
+    spans = run.spread(
+        *(
+            run.task(solves.factors_of, fraction, det, *span, *vectors, index=span)
+            for span in _spans(0, source.order, run.threads)
+        )
+    )
+    if nullity == 0:
+        return run.task(solves.gathered, *spans), det
+    contents = [run.task(solves.content_of, x, det, index=[k]) for k, x in enumerate(spans)]
+    content = run.task(solves.gcd_of, *contents)
+    spans = [run.task(solves.divided, x, det, content, index=[k]) for k, x in enumerate(spans)]
+    return run.task(solves.gathered, *spans), 0
+
+
+def _bands(
+    run: Run, n: int, matrix: Any, primes: list[int], lifted: list[_Part]
+) -> list[tuple[int, int, Any]]:
+    """The images, by primes, regrouped by rows. The first ones are left over from the solves."""
     pieces = 4 * n * n * len(primes) // run.piece_bytes + 1
+    inverted = {summary.prime: kept for summary, kept in lifted}
     batches = [
-        run.task(tasks.images, matrix, primes[a:b], index=[a])
-        for a, b in _spans(0, len(primes), max(pieces, run.threads))
+        run.task(solves.image_of, inverted[p], index=[p])
+        for p in takewhile(inverted.__contains__, primes)
     ]
+    if len(batches) < len(primes):
+        batches += [
+            run.task(tasks.images, matrix, primes[a:b], index=[a])
+            for a, b in _spans(len(batches), len(primes), max(pieces, run.threads))
+        ]
     spans = _spans(0, n, min(max(pieces, run.threads), _MAX_BANDS))
     bands = []
     for top, bottom in spans:
@@ -136,11 +244,14 @@ def lay_out(run: Run, source: tasks.Input) -> tuple[Any, int]:
     # As a task rather than scattered data, the input outlives any worker.
     key = f"paradj-input-{run.token}"
     (matrix,) = run.keep(dask.delayed(source, name=key, traverse=False))
-    (lifted,) = run.keep(run.task(tasks.lift, matrix))
-    (divisor,) = run.fetch(run.task(tasks.divisor_of, lifted))
-    run.measure_cluster()  # Only now is it sure to have a worker.
-    det = _prove_det(run, source, matrix, divisor) if divisor else 0
-    (factors,) = run.keep(run.task(tasks.factors_of, lifted, det))
+    run.measure_cluster()
+    if run.client and not run.slots:  # A cluster may start its workers only once it has a task.
+        run.fetch(run.task(tasks.order_of, matrix))
+        run.measure_cluster()
+    parts = _lift(run, source, matrix)
+    run.measure_cluster()  # Workers may have come or gone.
+    task, det = _factors(run, source, matrix, parts)
+    (factors,) = run.keep(task)
     ((m, bits),) = run.fetch(run.task(tasks.sizes_of, factors))
 
     count = max(n * n * (bits // 7 + 40) // run.piece_bytes + 1, _TILES_PER_THREAD * run.threads)
@@ -152,7 +263,7 @@ def lay_out(run: Run, source: tasks.Input) -> tuple[Any, int]:
     else:
         plan = tasks.plan_for(source, det, m, bits)
         shared = dask.delayed(plan, name=f"paradj-plan-{run.token}", traverse=False)
-        bands = _bands(run, n, matrix, plan.primes)
+        bands = _bands(run, n, matrix, plan.primes, parts)
         inputs = run.for_tiles(matrix, factors)
         for top, bottom, band in bands:
             for span in _spans(top, bottom, -(-count // len(bands))):

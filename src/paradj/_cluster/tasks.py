@@ -22,7 +22,7 @@ Tile = NDArray[np.object_]
 _INLINE_BITS, _HEADER_BYTES = 62, 32
 
 
-def _bytes_of(entries: Iterable[Any]) -> int:
+def bytes_of(entries: Iterable[Any]) -> int:
     return sum(map(sys.getsizeof, entries))
 
 
@@ -38,7 +38,7 @@ def _sizeof_array(array: NDArray[Any]) -> int:
     is_broadcast = any(
         n > 1 and not step for n, step in zip(array.shape, array.strides, strict=True)
     )
-    entries = _bytes_of(array.flat) if holds_ints and not is_broadcast else 0
+    entries = bytes_of(array.flat) if holds_ints and not is_broadcast else 0
     return int(_sizeof_buffer(array)) + entries
 
 
@@ -54,7 +54,16 @@ class Input:
         self.bounds = _core.bounds_of(self.matrix)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Input, (_core.rows_of(self.matrix),)
+        if self.bounds["entry"] > _INLINE_BITS:
+            return Input, (_core.rows_of(self.matrix),)
+        return _SentInput, (self.words, self.bounds)
+
+    @cached_property
+    def words(self) -> NDArray[np.signedinteger[Any]]:
+        """Short entries travel in the narrowest array that holds them."""
+        words = np.empty((self.order, self.order), np.int64)
+        _core.copy_words(self.matrix, words, into_matrix=False)
+        return words.astype(np.min_scalar_type(-1 << self.bounds["entry"]))
 
     def __sizeof__(self) -> int:
         return 8 * self.order**2 + self._long_entry_bytes
@@ -68,6 +77,19 @@ class Input:
         return sum(_HEADER_BYTES + bits // 8 for bits in lengths if bits > _INLINE_BITS)
 
 
+class _SentInput(Input):
+    """The matrix is rebuilt only where it is used, and so not on the scheduler."""
+
+    def __init__(self, words: NDArray[np.signedinteger[Any]], bounds: dict[str, int]) -> None:
+        self.words, self.order, self.bounds = words, len(words), bounds
+
+    @cached_property
+    def matrix(self) -> fmpz_mat:  # type: ignore[override]
+        matrix = fmpz_mat(self.order, self.order)
+        _core.copy_words(matrix, self.words.astype(np.int64), into_matrix=True)
+        return matrix
+
+
 class Factors:
     """w·adj A ≡ u·vᵀ (mod m). For a singular A, m is 0 and that is an equation."""
 
@@ -76,17 +98,14 @@ class Factors:
         self.bits = guess if m else max(map(int.bit_length, u)) + max(map(int.bit_length, v))
 
     def __sizeof__(self) -> int:
-        return _bytes_of([self.u, self.v, *self.u, *self.v, self.m, self.w])
+        return bytes_of([self.u, self.v, *self.u, *self.v, self.m, self.w])
 
 
-class Lifted:
-    """The two solves; `fraction` is None if they found A singular, and then adj A = x·yᵀ."""
+class Pivots(NamedTuple):
+    """Parts of the solves can be joined if they agree in this."""
 
-    def __init__(self, x: list[int], y: list[int], fraction: tuple[int, int, int] | None) -> None:
-        self.x, self.y, self.fraction = x, y, fraction
-
-    def __sizeof__(self) -> int:
-        return _bytes_of([self.x, self.y, *self.x, *self.y, *(self.fraction or ())])
+    nullity: int  # 2 stands for 2 or more
+    spare: tuple[int, int] | None  # at nullity 1, the row and the column without a pivot
 
 
 class Plan(NamedTuple):
@@ -104,7 +123,7 @@ def current_worker() -> Any:
         return None
 
 
-def _watch_for_cancellation() -> Progress | None:
+def watch_for_cancellation() -> Progress | None:
     """Dask lets a cancelled task run on, so the kernel is stopped from its progress callback."""
     worker = current_worker()
     if worker is None:
@@ -118,8 +137,8 @@ def _watch_for_cancellation() -> Progress | None:
     return check
 
 
-def _run(task: _core.Task) -> None:
-    supervise.run(task, _watch_for_cancellation())
+def run(task: _core.Task) -> None:
+    supervise.run(task, watch_for_cancellation())
 
 
 def _whole_worker() -> int | None:
@@ -128,29 +147,26 @@ def _whole_worker() -> int | None:
     return worker.state.nthreads if worker else None
 
 
-def lift(source: Input) -> Lifted:
-    task = _core.LiftTask(source.matrix, _whole_worker())
-    _run(task)
-    return Lifted(*task.result())
+def order_of(source: Input) -> int:
+    return source.order
 
 
-def divisor_of(lifted: Lifted) -> int:
-    """A divisor of the determinant; 0 for a singular matrix."""
-    return lifted.fraction[2] if lifted.fraction else 0
+def _pivot_block(source: Input, pivots: Pivots) -> fmpz_mat:
+    return _core.submatrix(source.matrix, *pivots.spare) if pivots.spare else source.matrix
 
 
-def determinants(source: Input, primes: list[int]) -> NDArray[np.float64]:
+def volume(source: Input, pivots: Pivots, bits: int) -> int:
+    """A bound for what `determinants` finds, no higher than the known one."""
+    task = _core.VolumeTask(_pivot_block(source, pivots), bits, _whole_worker())
+    run(task)
+    return task.bits
+
+
+def determinants(source: Input, pivots: Pivots, primes: list[int]) -> NDArray[np.float64]:
+    """Residues of the determinant, or of the cofactor of the spare row and column."""
     dets = np.empty(len(primes))
-    _run(_core.ImagesTask(source.matrix, primes, dets, None, 1))
-    return dets
-
-
-def factors_of(lifted: Lifted, det: int) -> Factors:
-    if lifted.fraction is None:
-        return Factors(lifted.x, lifted.y)
-    task = _core.FactorsTask(lifted.x, lifted.y, lifted.fraction, det, _whole_worker())
-    _run(task)
-    return Factors(*task.result())
+    run(_core.ImagesTask(_pivot_block(source, pivots), primes, dets, None, 1))
+    return -dets if sum(pivots.spare or ()) % 2 else dets
 
 
 def sizes_of(factors: Factors) -> tuple[int, int]:
@@ -165,7 +181,7 @@ def plan_for(source: Input, det: int, m: int, entry_bits: int) -> Plan:
 def images(source: Input, primes: list[int]) -> Images:
     n = source.order
     result = np.empty((len(primes), n, _core.padded(n)), np.float32)
-    _run(_core.ImagesTask(source.matrix, primes, np.empty(len(primes)), result, 1))
+    run(_core.ImagesTask(source.matrix, primes, np.empty(len(primes)), result, 1))
     return result
 
 
@@ -187,7 +203,7 @@ def _as_tile(rows: list[list[int]]) -> Tile:
 def singular_tile(source: Input, factors: Factors, start: int, stop: int) -> Tile:
     """With `factors` as its only input, Dask would fuse the two and lose the key of the factors."""
     task = _core.RankOneTask(factors.u[start:stop], factors.v, 1)
-    _run(task)
+    run(task)
     return _as_tile(task.result())
 
 
@@ -203,7 +219,7 @@ def tile(
     while True:
         u = factors.u[start:stop]
         task = _core.RowsTask(plan.primes, rows, u, factors.v, factors.m, factors.w, 1)
-        _run(task)
+        run(task)
         if _core.bits_to_prove(source.bounds, plan.det, task.longest) <= plan.proof_bits:
             return _as_tile(task.result())
         plan = plan_for(source, plan.det, factors.m, source.bounds["adjugate"])

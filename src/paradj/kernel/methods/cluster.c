@@ -14,6 +14,82 @@ bool pa_stage_lift(pa_job *job, pa_projection *s, const fmpz_mat *A)
     return false;
 }
 
+/* Lifts the line at position `spare` of the sweep on all equations. `kernel` may be NULL. */
+static bool lift_kernel(pa_job *job, fmpz *kernel, const fmpz_mat *A, const pa_solvers *solvers,
+                        pa_side side, slong spare, slong steps)
+{
+    const pa_solver *solver = solvers->sides + side;
+    slong index = solver->unknowns[spare];
+    const fmpz *line = side == PA_RIGHT ? fmpz_mat_entry(A, 0, index) : fmpz_mat_entry(A, index, 0);
+    scoped_lifting l = pa_lifting_new(job, solver, line, side == PA_RIGHT ? A->stride : 1, A->r);
+    if (!pa_lift(job, &l, steps, 1))
+        return false;
+    if (kernel) {
+        pa_lifting_solution(job, &l, kernel, 1, 1);
+        fmpz_set_si(kernel + index, -1);
+    }
+    return true;
+}
+
+/* The fraction's residue modulo the square of s->modulus, and on request the two solutions. */
+static void lift_noise(pa_job *job, pa_projection *s, const pa_solvers *solvers, slong steps,
+                       bool keep_solutions)
+{
+    scoped_liftings l = pa_liftings_new(job, solvers, NULL);
+    scoped_vec *residual = pa_vec_new(job, s->n);
+    scoped_fmpz high = {0};
+    if (!pa_running(job))
+        return;
+    pa_lifting *x = l.sides + PA_RIGHT, *y = l.mirrored ? x : l.sides + PA_LEFT;
+    pa_lift(job, x, steps, 1);
+    pa_lift(job, y, steps, 1);
+    pa_lifting_residual(job, x, residual);
+    pa_lifting_dot(job, s->numerator, x, l.c);
+    pa_lifting_dot(job, high, y, residual);
+    fmpz_addmul(s->numerator, high, s->modulus);
+    if (keep_solutions) {
+        pa_lifting_solution(job, x, s->x, 1, 1);
+        pa_lifting_solution(job, y, s->y, 1, 1);
+    }
+}
+
+bool pa_stage_part(pa_job *job, pa_part *part, pa_projection *s, float *image, const fmpz_mat *A,
+                   const pa_bounds *bounds, pa_modulus prime, slong bits)
+{
+    slong n = A->r, last = n - 1, steps = pa_lifting_steps(prime, bits);
+    scoped_images images = pa_images_new(job, A, *bounds);
+    scoped_kept_tableau sweep = pa_kept_tableau_new(job, n);
+    pa_images_compute(&images, &prime, 1, &image, &part->det, &sweep);
+    if (!pa_running(job))
+        return false;
+    scoped_solvers solvers = pa_solvers_new(job, A, bounds, &sweep);
+    if (!pa_job_book(job, pa_integer_bytes(2 * (double)n, (double)bits)) || !pa_running(job))
+        return false;
+    *part = (pa_part){pa_min(n - sweep.rank, 2), sweep.rows[last], sweep.columns[last],
+                      sweep.minor * pa_tableau_sign(&sweep)};
+
+    if (part->nullity == 2) {
+        /* At a low rank the minors are short, and one part may prove them zero by itself. */
+        slong enough = pa_lifting_steps(prime, pa_minor_bits(bounds, sweep.rank + 1, n));
+        if (steps < enough)
+            pa_lifting_modulus(s->modulus, solvers.sides, steps);
+        steps = pa_min(steps, enough);
+        return lift_kernel(job, NULL, A, &solvers, PA_RIGHT, sweep.rank, steps) &&
+               lift_kernel(job, NULL, A, &solvers, PA_RIGHT, sweep.rank + 1, steps);
+    }
+    if (part->nullity == 1) {
+        if (!lift_kernel(job, s->x, A, &solvers, PA_RIGHT, last, steps))
+            return false;
+        for (slong k = 0; solvers.symmetric && k < n; k++)
+            fmpz_set(s->y + k, s->x + k);
+        if (!solvers.symmetric && !lift_kernel(job, s->y, A, &solvers, PA_LEFT, last, steps))
+            return false;
+    }
+    pa_lifting_modulus(s->modulus, solvers.sides, steps);
+    lift_noise(job, s, &solvers, steps, part->nullity == 0);
+    return true;
+}
+
 static float **pointers_into(pa_job *job, float *block, slong count, slong size)
 {
     float **pointers = pa_alloc(job, count, sizeof *pointers);
