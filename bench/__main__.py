@@ -9,7 +9,18 @@ from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
 
-from bench import cliffs, cluster, internals, patch, recursion, report, suites, symbolic, targets
+from bench import (
+    cliffs,
+    cluster,
+    internals,
+    patch,
+    recursion,
+    report,
+    sharing,
+    suites,
+    symbolic,
+    targets,
+)
 from bench.race import Referee
 from bench.rings import FAMILIES, PEERS
 from bench.settings import Settings
@@ -28,6 +39,7 @@ SUITES = {
     "cliffs": cliffs.cliffs,
     "patch": patch.patch,
     "scaling": suites.scaling,
+    "sharing": sharing.sharing,
     "memory": suites.memory,
     "kernel": internals.kernel,
     "recursion": recursion.recursion,

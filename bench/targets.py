@@ -195,6 +195,11 @@ LISTS = {Point("dense", order): Target(1.3, at_most=True) for order in (64, 128,
 SINGULAR = {Point("dense", order): Target(3) for order in (128, 256)}
 SINGULAR_FAMILIES = ("laplacian", "rank-n-1", "rank-n-2", "rank-half")
 
+# Default threads over one thread on busy cores, and over all threads on idle ones.
+SHARING = [Point("dense", 64), Point("dense", 128)]
+SHARED_OVER_ONE_THREAD = Target(1.5, at_most=True)
+ALONE_OVER_ALL_THREADS = Target(1.15, at_most=True)
+
 # Peak memory over the result's size.
 MEMORY = {
     Point("dense", 256): None,

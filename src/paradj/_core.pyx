@@ -14,6 +14,7 @@ from paradj._bridge.kernel cimport *
 include "_bridge/values.pxi"
 include "_bridge/state.pxi"
 include "_bridge/task.pxi"
+include "_bridge/sharing.pxi"
 include "_bridge/fractions.pxi"
 include "_bridge/integers.pxi"
 include "_bridge/float_stacks.pxi"

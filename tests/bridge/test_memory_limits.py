@@ -2,7 +2,7 @@
 
 import pytest
 
-from paradj._bridge import memory_limits
+from paradj._bridge import cgroups, memory_limits
 
 VERSIONS = {
     1: (
@@ -48,6 +48,6 @@ def test_clean_file_cache_is_free_in_a_parent_group(version, pages, room, tmp_pa
     (group / "memory.stat").write_text(stat.format(all=cache, **pages))
     (tmp_path / "self").mkdir()
     (tmp_path / "self" / "cgroup").write_text(f"3:cpu:/\n{membership}\n")
-    monkeypatch.setattr(memory_limits, "_PROC", tmp_path)
-    monkeypatch.setattr(memory_limits, "_CGROUPS", tmp_path / "cgroup")
+    monkeypatch.setattr(cgroups, "_MEMBERSHIP", tmp_path / "self" / "cgroup")
+    monkeypatch.setattr(cgroups, "_ROOT", tmp_path / "cgroup")
     assert min(memory_limits.limits(thorough=True))[:2] == (room, "the cgroup's memory limit")

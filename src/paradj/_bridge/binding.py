@@ -12,6 +12,7 @@ from typing import Any
 import flint
 
 import paradj._core as _core
+from paradj._bridge import cgroups
 from paradj._options import Options
 
 
@@ -56,6 +57,7 @@ def _bind() -> bool:
 
 
 AVAILABLE = _bind()
+_core.set_cpu_quota(cgroups.cpu_quota())
 
 
 def serves(options: Options) -> bool:

@@ -53,8 +53,11 @@ cdef extern from "base/threads.h" nogil:
         pass
 
     bint pa_threads_init()
+    bint pa_threads_were_chosen()
     int pa_default_threads()
+    void pa_set_cpu_quota(int cpus)
     int pa_safe_threads(int wanted)
+    int pa_give_way(int threads)
     pa_thread_state pa_thread_enter()
     void pa_thread_restore(const pa_thread_state *)
 

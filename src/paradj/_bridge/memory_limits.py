@@ -9,13 +9,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from paradj._bridge import cgroups
+from paradj._bridge.cgroups import read
+
 OVERRIDE = "PARADJ_MEMORY_LIMIT"
 
 # Address space, not memory: a stack, and the 128 MiB that glibc maps to align a thread's heap.
 THREAD_ADDRESS_SPACE = 144 << 20
 
 _PROC = Path("/proc")
-_CGROUPS = Path("/sys/fs/cgroup")
+# By version: the limit, the usage, and the prefix of the figures that include the groups below.
+_CGROUP_NAMES = {
+    1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+    2: ("memory.max", "memory.current", ""),
+}
 
 
 class Limit(NamedTuple):
@@ -49,20 +56,13 @@ def _parse_override(text: str) -> int:
     return min(int(float(match[1]) * 2**shift), sys.maxsize)
 
 
-def _read(path: Path) -> str:
-    try:
-        return path.read_text(errors="replace")
-    except OSError:
-        return ""
-
-
 def _field(text: str, name: str) -> int | None:
     match = re.search(rf"^{name}:?\s+(\d+)( kB)?", text, re.MULTILINE)
     return int(match[1]) * (1024 if match[2] else 1) if match else None
 
 
 def _physical_limit() -> Limit:
-    available = _field(_read(_PROC / "meminfo"), "MemAvailable")
+    available = _field(read(_PROC / "meminfo"), "MemAvailable")
     if available is None:
         available = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     return Limit(available, "physical memory")
@@ -83,30 +83,20 @@ def _clean_cache(stat: str, prefix: str) -> int:
 
 
 def _cgroup_limits() -> Iterator[Limit]:
-    for line in _read(_PROC / "self/cgroup").splitlines():
-        _, controllers, name = line.split(":", 2)
-        if not controllers:
-            root, files, prefix = _CGROUPS, ("memory.max", "memory.current"), ""
-        elif "memory" in controllers.split(","):
-            # In version 1, only the figures named total_* include the groups below.
-            root, prefix = _CGROUPS / "memory", "total_"
-            files = ("memory.limit_in_bytes", "memory.usage_in_bytes")
-        else:
-            continue
-        group = Path(name.lstrip("/"))
-        for folder in (root / part for part in (group, *group.parents)):
-            limit = _read(folder / files[0]).strip()
-            if limit.isdigit() and int(limit) < 2**62:
-                used = int(_read(folder / files[1]) or 0)
-                cache = _clean_cache(_read(folder / "memory.stat"), prefix)
-                yield Limit(int(limit) - max(used - cache, 0), "the cgroup's memory limit")
+    for version, folder in cgroups.folders("memory"):
+        limit_file, usage_file, prefix = _CGROUP_NAMES[version]
+        limit = read(folder / limit_file).strip()
+        if limit.isdigit() and int(limit) < 2**62:
+            used = int(read(folder / usage_file) or 0)
+            cache = _clean_cache(read(folder / "memory.stat"), prefix)
+            yield Limit(int(limit) - max(used - cache, 0), "the cgroup's memory limit")
 
 
 def _resource_limits() -> Iterator[Limit]:
     for name, usage in (("RLIMIT_AS", "VmSize"), ("RLIMIT_DATA", "VmData")):
         limit, _ = resource.getrlimit(getattr(resource, name))
         if limit != resource.RLIM_INFINITY:
-            used = _field(_read(_PROC / "self/status"), usage) or 0
+            used = _field(read(_PROC / "self/status"), usage) or 0
             yield Limit(limit - used, name, counts_address_space=True)
 
 

@@ -27,6 +27,7 @@ class Cancelled(Exception):
 cdef class Task:
     cdef pa_job job
     cdef readonly double cycles
+    cdef bint gives_way  # to other programs, unless the user chose the threads
     cdef object interruption  # raised while the kernel was calling back
 
     cdef int start(self, threads) except -1:
@@ -34,6 +35,7 @@ cdef class Task:
         if offered and threads is not None:
             offered = min(threads, MAX_THREADS)
         pa_job_init(&self.job, offered or 1)
+        self.gives_way = threads is None and not pa_threads_were_chosen()
         return 0
 
     cdef int check(self) except -1:
@@ -61,9 +63,11 @@ cdef class Task:
         cdef pa_thread_state before = pa_thread_enter()
         cdef int wanted = 1 if self.cycles < PA_PARALLEL_CYCLES else self.job.threads
         self.job.threads = pa_safe_threads(wanted)
+        cdef int outer = pa_give_way(self.job.threads if self.gives_way else 0)
         pa_job_stage(&self.job, PA_STAGE_OTHER)
         self.compute()
         pa_job_stage(&self.job, PA_STAGE_OTHER)
+        pa_give_way(outer)
         pa_thread_restore(&before)
 
     def run(self):

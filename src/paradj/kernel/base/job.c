@@ -4,9 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "base/heap.h"
+#include "base/scheduler.h"
 
 enum { CACHE_LINE = 64 };
 
@@ -29,6 +29,7 @@ bool pa_running(pa_job *job)
 
 int pa_team(const pa_job *job, double cycles)
 {
+    pa_expect_region(cycles);
     return cycles < PA_PARALLEL_CYCLES ? 1 : job->threads;
 }
 
@@ -40,6 +41,7 @@ static slong clamped(double amount)
 
 void pa_job_expect(pa_job *job, double remaining_cycles)
 {
+    pa_expect_region(remaining_cycles);
     job->total = job->done + clamped(remaining_cycles + job->postponed);
 }
 
@@ -58,9 +60,7 @@ void pa_job_stage(pa_job *job, pa_stage next)
 {
     if (!job->profiled)
         return;
-    struct timespec clock;
-    clock_gettime(CLOCK_MONOTONIC, &clock);
-    double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+    double now = pa_seconds();
     if (job->stage_began > 0)
         job->seconds[job->stage] += now - job->stage_began;
     job->stage = next;

@@ -2,13 +2,16 @@
 #include "base/threads.h"
 
 #include <dlfcn.h>
+#include <limits.h>
 #include <pthread.h>
-#include <sched.h>
 #ifdef _OPENMP
 #include <omp.h>
 #endif
 
+#include "base/scheduler.h"
+
 static pthread_key_t flint_user;
+static _Atomic int cpu_quota = INT_MAX;
 
 /* FLINT keeps caches in each thread, and nested teams start and end threads all the time. */
 static void release_flint_caches(void *unused)
@@ -40,6 +43,11 @@ void pa_thread_restore(const pa_thread_state *state)
         flint_reset_num_workers(state->flint_workers);
 }
 
+void pa_set_cpu_quota(int cpus)
+{
+    cpu_quota = cpus;
+}
+
 #ifdef _OPENMP
 
 /* FLINT and GMP keep temporaries on the stack. */
@@ -68,6 +76,8 @@ static void in_child(void)
 static bool prepare_openmp(void)
 {
     cpus_at_start = omp_get_num_procs();
+    if (pthread_atfork(NULL, NULL, pa_forget_load) != 0)
+        return false;
 #ifdef KMP_VERSION_MAJOR /* LLVM's runtime has its own handlers */
     return true;
 #endif
@@ -81,20 +91,23 @@ static bool prepare_openmp(void)
 
 static int usable_cpus(void)
 {
-#ifdef __linux__
     /* LLVM's runtime reads the affinity only once. A thread that OpenMP has bound tells nothing. */
-    cpu_set_t cpus;
-    if (omp_get_proc_bind() == omp_proc_bind_false && sched_getaffinity(0, sizeof cpus, &cpus) == 0)
-        return CPU_COUNT(&cpus);
-#endif
-    return omp_get_num_procs();
+    int cpus = omp_get_proc_bind() == omp_proc_bind_false ? pa_usable_cpus() : 0, quota = cpu_quota;
+    if (!cpus)
+        cpus = omp_get_num_procs();
+    return cpus < quota ? cpus : quota;
+}
+
+bool pa_threads_were_chosen(void)
+{
+    return omp_get_max_threads() != cpus_at_start;
 }
 
 int pa_default_threads(void)
 {
     /* OpenMP's default is the CPU count at start-up, but the affinity may have narrowed since. */
     int threads = omp_get_max_threads(),
-        usable = threads == cpus_at_start ? usable_cpus() : threads;
+        usable = pa_threads_were_chosen() ? threads : usable_cpus();
     return usable < threads ? usable : threads;
 }
 
@@ -111,17 +124,25 @@ static size_t own_stack_bytes(void)
     return bytes;
 }
 
-int pa_safe_threads(int wanted)
+bool pa_stacks_suffice(int team)
 {
     static _Atomic size_t stack_bytes; /* of OpenMP's threads, which is fixed at start-up */
-    if (wanted == 1 || pool_is_lost)
-        return 1;
     if (stack_bytes == 0) {
-        PA_PARALLEL(wanted)
-        if (pa_thread_index() == 1)
-            stack_bytes = own_stack_bytes();
+        pa_region region = {.size = team, .cpu = pa_current_cpu()};
+#pragma omp parallel num_threads(team)
+        {
+            pa_thread_state before = pa_region_enter(&region);
+            if (pa_thread_index() == 1)
+                stack_bytes = own_stack_bytes();
+            pa_region_leave(&region, &before);
+        }
     }
-    return stack_bytes >= STACK_BYTES ? wanted : 1;
+    return stack_bytes >= STACK_BYTES;
+}
+
+int pa_safe_threads(int wanted)
+{
+    return pool_is_lost ? 1 : wanted;
 }
 
 int pa_thread_index(void)
@@ -141,6 +162,11 @@ int pa_allow_nesting(int depth)
 static bool prepare_openmp(void)
 {
     return true;
+}
+
+bool pa_threads_were_chosen(void)
+{
+    return false;
 }
 
 int pa_default_threads(void)

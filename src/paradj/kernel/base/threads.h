@@ -9,11 +9,23 @@
 /* Call once, after pa_bind. */
 bool pa_threads_init(void);
 
-/* The number of threads OpenMP would use on the calling thread; 0 in a serial build. */
-int pa_default_threads(void);
+/* Whether the user has set OpenMP's number of threads, as far as can be told. */
+bool pa_threads_were_chosen(void);
 
-/* `wanted`, or 1 if a team that this thread starts would hang or overflow its stacks. */
+/* The number of threads OpenMP would use on the calling thread, within the affinity and the quota
+ * unless it was chosen; 0 in a serial build. */
+int pa_default_threads(void);
+void pa_set_cpu_quota(int cpus);
+
+/* `wanted`, or 1 if a team that this thread starts would hang. */
 int pa_safe_threads(int wanted);
+
+/* Lets the regions that this thread opens have fewer than the job's `threads` when the CPUs are
+ * busy (see sharing.h); with 0 they keep their size. Returns the old setting. */
+int pa_give_way(int threads);
+
+/* Tells how much work the next region of this thread may hold. A long one does not shrink. */
+void pa_expect_region(double cycles);
 
 int pa_thread_index(void);
 
@@ -40,10 +52,31 @@ void pa_thread_restore(const pa_thread_state *state);
     for (pa_thread_state before = pa_thread_enter(), *due = &before; due;                          \
          pa_thread_restore(due), due = NULL)
 
-/* Every region starts from PA_PARALLEL, since OpenMP's threads also serve other libraries. */
+/* Every region starts from PA_PARALLEL, since OpenMP's threads also serve other libraries. It may
+ * get fewer threads than `team`, down to one, so no thread may wait for another to turn up. */
 #ifdef _OPENMP
+typedef struct {
+    int size, cpu; /* the latter is the caller's */
+    long term;     /* 0 if the size does not follow the load */
+    _Atomic int arrived;
+} pa_region;
+
+pa_region pa_region_open(int wanted);
+pa_thread_state pa_region_enter(pa_region *region);
+void pa_region_leave(pa_region *region, const pa_thread_state *before);
+
+/* Whether OpenMP's threads have room for FLINT. The first call starts a team to find out. */
+bool pa_stacks_suffice(int team);
+
+/* For a forked child, whose load is not its parent's. */
+void pa_forget_load(void);
+
 #define PA_PRAGMA(text) _Pragma(#text)
-#define PA_PARALLEL(team) PA_PRAGMA(omp parallel num_threads(team)) PA_IN_STANDARD_STATE
+#define PA_PARALLEL(team)                                                                          \
+    for (pa_region pa_this = pa_region_open(team), *pa_open = &pa_this; pa_open; pa_open = NULL)   \
+        PA_PRAGMA(omp parallel num_threads(pa_this.size))                                          \
+    for (pa_thread_state before = pa_region_enter(&pa_this), *due = &before; due;                  \
+         pa_region_leave(&pa_this, due), due = NULL)
 #else
 #define PA_PRAGMA(text)
 #define PA_PARALLEL(team) (void)(team);
