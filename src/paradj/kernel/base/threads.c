@@ -13,7 +13,7 @@
 static pthread_key_t flint_user;
 static _Atomic int cpu_quota = INT_MAX;
 
-/* FLINT keeps caches in each thread, and nested teams start and end threads all the time. */
+/* FLINT keeps caches in each thread, and a smaller team ends the threads it leaves out. */
 static void release_flint_caches(void *unused)
 {
     (void)unused;
@@ -150,13 +150,6 @@ int pa_thread_index(void)
     return omp_get_thread_num();
 }
 
-int pa_allow_nesting(int depth)
-{
-    int old = omp_get_max_active_levels();
-    omp_set_max_active_levels(depth);
-    return old;
-}
-
 #else
 
 static bool prepare_openmp(void)
@@ -183,11 +176,6 @@ int pa_safe_threads(int wanted)
 int pa_thread_index(void)
 {
     return 0;
-}
-
-int pa_allow_nesting(int depth)
-{
-    return depth;
 }
 
 #endif

@@ -32,9 +32,6 @@ int pa_thread_index(void);
 /* Arranges for FLINT's caches in this thread to be freed when it ends. */
 void pa_thread_uses_flint(void);
 
-/* Sets how deep parallel regions may nest on this thread, and returns the old depth. */
-int pa_allow_nesting(int depth);
-
 /* What a thread is left in by other libraries. Our residues and FLINT's long products are exact
  * only when doubles round to nearest. FLINT's own threads are beyond reach, so they are not used.
  */
