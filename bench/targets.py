@@ -207,6 +207,17 @@ MEMORY = {
     Point("dense", 1024): Target(1.5, at_most=True),
 }
 
+# By kind of CPU: the time of commit 3a9ad35 over ours, and ours over that of copying the result.
+_REBUILT = [Point("dense", n, bits) for n, bits in ((128, 8), (512, 8), (128, 64), (32, 1024))]
+OVER_BASELINE: dict[str, dict[Point, Target | None]] = {
+    "ifma": dict.fromkeys(_REBUILT, Target(1.8)),
+    "other": dict.fromkeys(_REBUILT, Target(1.15)),
+}
+OVER_COPY: dict[str, dict[Point, Target | None]] = {
+    "ifma": {Point("dense", 512): Target(3, at_most=True)},
+    "other": {Point("dense", 512): None},
+}
+
 STAGES = [Point("dense", 128), Point("dense", 512), Point("dense", 32, 1024)]
 # The rate of the kernel's product over that of dgemm, by order.
 PRODUCT_RATE = {128: None, 256: None, 512: Target(0.8)}
