@@ -212,6 +212,21 @@ void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const dou
         memcpy(term + k * batch.c_step, rows + k * batch.b_step, PA_LANES * sizeof *term);
 }
 
+void pa_group_factors(const pa_combiner *c, double *factors, const fmpz *G,
+                      const pa_modulus *moduli, slong count)
+{
+    scoped_fmpz others = {0};
+    for (slong first = 0; c->chunk > 1 && first < count; first += PA_LANES) {
+        double digits[PA_MAX_CHUNK * PA_LANES] = {0}; /* G/p < 2^(24·(count - 1)) */
+        for (slong k = first; k < pa_min(count, first + PA_LANES); k++) {
+            fmpz_divexact_ui(others, G, (ulong)moduli[k].p);
+            pa_digits(digits + k - first, PA_LANES, count, others);
+        }
+        to_residues(c, factors + first * c->planes, PA_LANES, c->term_powers, digits, count,
+                    (pa_batch_shape){.panels = 1});
+    }
+}
+
 slong pa_combine_scratch(const pa_combiner *c)
 {
     slong pieces = c->chunk > 1 ? c->pieces * piece_rows(c) : 0;

@@ -61,6 +61,11 @@ slong pa_chain_scratch(const pa_combiner *c);
 void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const double *factors,
                  const double *rows, slong count, pa_batch_shape batch);
 
+/* Such factors for rows of residues modulo `count` <= chunk primes with the product G: the term is
+ * the sum of each row times G over its prime. */
+void pa_group_factors(const pa_combiner *c, double *factors, const fmpz *G,
+                      const pa_modulus *moduli, slong count);
+
 /* For a batch of panels, each with its own terms and scratch. Returns the c->digits sums that make
  * up x, for pa_vector->carry. They lie at the same place in each panel's scratch. */
 const double *pa_combine(const pa_combiner *c, const double *weights, const double *terms,

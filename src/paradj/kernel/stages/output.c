@@ -51,8 +51,8 @@ static void store_fmpz(fmpz *x, const ulong *limbs, slong bits, bool negative)
     slong count = pa_ceil_div(bits, 64);
     ulong *target = pa_limbs_for(x, count, negative);
 #pragma GCC unroll 4
-    for (slong k = 0; k < count; k++)
-        target[k] = limbs[k * PA_LANES];
+    for (const ulong *end = target + count; target < end; limbs += PA_LANES)
+        *target++ = *limbs;
 }
 
 /* Cuts the limbs into words, two at a time, and returns how many. */

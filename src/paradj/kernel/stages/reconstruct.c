@@ -68,14 +68,12 @@ static void prepare_group(plan *p, slong group, const fmpz *R, const fmpz *divis
     fmpz_mod(weight, weight, G);
     fmpz_mod(others, divisor, G);
     fmpz_mul(weight, weight, others);
-    double *factors = p->group_factors + group * group_size(c);
+    pa_group_factors(c, p->group_factors + group * group_size(c), G, moduli, count);
     for (slong k = 0; k < count; k++) {
         pa_modulus m = moduli[k];
         fmpz_divexact_ui(others, G, (ulong)m.p);
         double below = pa_mulmod(pa_residue_of(weight, m), pa_residue_of(others, m), m);
         p->image_factors[first + k] = pa_mulmod(pa_residue_of(R, m), pa_invmod(below, m), m);
-        for (slong r = 0; c->chunk > 1 && r < c->planes; r++)
-            factors[pa_at(r, k, c->planes * PA_LANES)] = pa_residue_of(others, c->moduli[r]);
     }
 }
 

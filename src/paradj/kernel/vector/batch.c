@@ -10,6 +10,14 @@
 typedef double row __attribute__((vector_size(PA_LANES * sizeof(double)), aligned(8), may_alias));
 typedef row tile[PA_TILE_ROWS][PA_MAX_BATCH];
 
+/* Hides the step from the compiler, which would keep a pointer to each row of c on the stack. */
+INLINE double *next_row(double *c, slong step)
+{
+    c += step;
+    __asm__ volatile("" : "+r"(c));
+    return c;
+}
+
 INLINE void add_outer_product(tile sum, const double *a, const double *b, slong b_step, int rows,
                               int panels)
 {
@@ -31,14 +39,16 @@ INLINE void product_tile(const pa_product *job, pa_batch_shape shape, slong firs
 {
     const double *a = job->a + first * PA_LANES, *b = job->b;
     const slong a_step = job->a_step, c_step = job->c_step;
-    double *c = job->c + first * c_step;
 
-    tile sum;
-    UNROLL
-    for (int i = 0; i < rows; i++) {
+    tile sum = {0};
+    if (job->accumulate) {
+        double *c = job->c + first * c_step;
         UNROLL
-        for (int k = 0; k < panels; k++)
-            sum[i][k] = job->accumulate ? *(row *)(c + i * c_step + k * shape.c_step) : (row){0};
+        for (int i = 0; i < rows; i++, c = next_row(c, c_step)) {
+            UNROLL
+            for (int k = 0; k < panels; k++)
+                sum[i][k] = *(row *)(c + k * shape.c_step);
+        }
     }
 
     for (slong left = job->depth; left > 0; left -= PA_LANES, a += a_step) {
@@ -52,8 +62,9 @@ INLINE void product_tile(const pa_product *job, pa_batch_shape shape, slong firs
 
     const pa_modulus *modulus = job->modulus;
     const slong modulus_step = job->modulus_step;
+    double *c = next_row(job->c, first * c_step);
     UNROLL
-    for (int i = 0; i < rows; i++) {
+    for (int i = 0; i < rows; i++, c = next_row(c, c_step)) {
         if (modulus) {
             const pa_modulus m = modulus[(first + i) * modulus_step];
             UNROLL
@@ -62,7 +73,7 @@ INLINE void product_tile(const pa_product *job, pa_batch_shape shape, slong firs
         }
         UNROLL
         for (int k = 0; k < panels; k++)
-            *(row *)(c + i * c_step + k * shape.c_step) = sum[i][k];
+            *(row *)(c + k * shape.c_step) = sum[i][k];
     }
 }
 
