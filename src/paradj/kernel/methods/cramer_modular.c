@@ -24,7 +24,7 @@ static bool solved_by_lifting(pa_output *out, fmpz *det, pa_images *images, pa_q
     if (!may_lift && !pa_prefers_kernel_vectors(n, q.entry_bits))
         return false;
     scoped_kept_tableau sweep = pa_kept_tableau_new(images->job, n);
-    pa_images_extend(images, pa_min(pa_images_team(images, 2), 2 + n / 32), NULL, &sweep);
+    pa_images_extend(images, pa_min(pa_images_round(images, 2), 2 + n / 32), NULL, &sweep);
     if (!pa_running(images->job) || solved_as_singular(out, images, &sweep))
         return true;
     if (!may_lift || (!forced && pa_divisor_looks_short(images, &sweep)))

@@ -11,6 +11,9 @@
 #include "stages/determinant.h"
 #include "stages/projection.h"
 
+/* Most cofactors settle within so many primes. */
+enum { FEW_IMAGES = 4 };
+
 /* A cofactor that has not settled is long, so m is short and more images will be needed anyway.
  * They give the determinant too, so they come first. */
 static void find_determinant(fmpz *det, pa_images *images, const fmpz *divisor)
@@ -21,7 +24,9 @@ static void find_determinant(fmpz *det, pa_images *images, const fmpz *divisor)
         slong missing = pa_cofactor_shortfall(&cofactor, divisor, &images->bounds);
         if (missing <= 0 || pa_crt_looks_settled(&cofactor))
             break;
-        slong team = pa_images_team(images, missing / PA_DIGIT_BITS + 1);
+        slong team = images->count < FEW_IMAGES
+                         ? pa_images_round(images, missing / PA_DIGIT_BITS + 1)
+                         : pa_images_team(images, missing / PA_DIGIT_BITS + 1);
         slong round = pa_round_up(images->count / 4 + 1, team);
         pa_images_extend(images, pa_min(round, missing / PA_DIGIT_BITS + 1), divisor, NULL);
     }

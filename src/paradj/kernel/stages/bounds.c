@@ -3,6 +3,10 @@
 #include <math.h>
 
 #include "base/matrix.h"
+#include "stages/shares.h"
+
+/* Each share of the rows has its own sums of the columns, and one thread adds those up. */
+enum { MOST_SHARES = 16 };
 
 /* The sum of the squares in a row or column, as sum·4^exponent. */
 typedef struct {
@@ -74,14 +78,21 @@ pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A, slong entry_bits)
 {
     slong n = A->r, line_sum = entry_bits + fmpz_bits(&n);
     pa_bounds bounds = {n * line_sum + 1, n * line_sum + 1, entry_bits, line_sum};
-    scoped square_sum *rows = pa_alloc_zeros(job, 2 * n, sizeof *rows);
+    int team = pa_pass_team(job, n * n), shares = (int)pa_min(team, MOST_SHARES);
+    scoped square_sum *rows = pa_alloc_zeros(job, (1 + shares) * n, sizeof *rows);
     if (!rows || n == 0)
         return bounds;
 
     square_sum *columns = rows + n;
-    for (slong i = 0; i < n; i++)
-        rows[i] = (entry_bits <= FMPZ_SMALL_BITS ? add_short_row
-                                                 : add_row)(columns, fmpz_mat_entry(A, i, 0), n);
+    PA_SIDE_BY_SIDE(team, k, shares, {
+        pa_range share = pa_share_of(n, k, shares);
+        for (slong i = share.begin; i < share.end; i++)
+            rows[i] = (entry_bits <= FMPZ_SMALL_BITS ? add_short_row : add_row)(
+                columns + k * n, fmpz_mat_entry(A, i, 0), n);
+    });
+    for (const square_sum *part = columns + n; part < columns + shares * n; part += n)
+        for (slong j = 0; j < n; j++)
+            add_square(columns + j, part[j].sum, part[j].exponent);
     tighten(&bounds, rows, n);
     tighten(&bounds, columns, n);
     return bounds;

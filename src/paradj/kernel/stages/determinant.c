@@ -98,7 +98,8 @@ void pa_prove_det(fmpz *det, pa_crt *cofactor, const fmpz *divisor, pa_images *i
     pa_crt_add_dets(cofactor, images, divisor);
     ulong p = pa_running(job) ? pa_images_last_prime(images) : 0;
     slong missing = pa_cofactor_shortfall(cofactor, divisor, &images->bounds);
-    if (pa_prefers_volume(images->A->r, missing / PA_DIGIT_BITS, job->threads,
+    if (pa_prefers_volume(images->A->r, missing / PA_DIGIT_BITS,
+                          (int)pa_images_round(images, missing / PA_DIGIT_BITS),
                           pa_crt_looks_settled(cofactor)))
         images->bounds.det = pa_volume_bits(job, images->A, images->bounds.det);
     while (pa_running(job) &&

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "stages/cutoffs.h"
+#include "stages/shares.h"
 #include "vector/digits.h"
 
 enum { LEAST_PRIME_BITS = 22 };
@@ -109,10 +110,10 @@ static request part_of(request whole, slong first, slong count)
                      whole.ranks ? whole.ranks + first : NULL};
 }
 
-static void write_image(const pa_images *images, const pa_tableau *T, float *image)
+static void write_image(const pa_images *images, const pa_tableau *T, float *image, int team)
 {
     if (!images->B)
-        pa_tableau_adjugate(T, image);
+        pa_tableau_adjugate_shared(T, image, team);
     if (!images->B || images->B->c == 0)
         return;
     slong size = pa_image_size(images);
@@ -132,8 +133,10 @@ static void sweep_batch(pa_images *images, const pa_reducer *reducer, request ba
     scoped_tableau own = pa_tableau_new(job, n);
     if (!pa_running(job))
         return;
-    if (batch.kept && batch.count == 1)
-        pa_reducer_run(reducer, batch.kept->entries, 0, batch.moduli, 1, space);
+    int pass_team = team > 1 ? pa_pass_team(job, size) : 1;
+    if (batch.count == 1)
+        pa_reducer_share(reducer, batch.kept ? batch.kept->entries : space, *batch.moduli,
+                         space + size, pass_team);
     else
         pa_reducer_run(reducer, space, size, batch.moduli, batch.count, space + batch.count * size);
     if (batch.kept && batch.count > 1)
@@ -148,23 +151,30 @@ static void sweep_batch(pa_images *images, const pa_reducer *reducer, request ba
         if (batch.ranks)
             batch.ranks[k] = T->rank;
         if (batch.adjugates)
-            write_image(images, T, batch.adjugates[k]);
+            write_image(images, T, batch.adjugates[k], pass_team);
         pa_job_advance(job, pa_image_cycles(n, images->bounds.entry, batch.adjugates != NULL));
     }
 }
 
-static void sweep_all(pa_images *images, const pa_reducer *reducer, request all)
+static slong space_for(const pa_reducer *reducer, slong batch)
 {
-    int team = pa_images_team(images, all.count);
+    return batch * pa_tableau_size(reducer->n) + pa_reducer_scratch(reducer);
+}
+
+/* The team shares each sweep. This runs outside any region. */
+static void sweep_in_turn(pa_images *images, const pa_reducer *reducer, request all, int team)
+{
+    slong batch = pa_min(pa_reducer_batch(reducer), all.count);
+    scoped double *space = pa_alloc(images->job, space_for(reducer, batch), sizeof *space);
+    for (slong first = 0; first < all.count; first += batch)
+        sweep_batch(images, reducer, part_of(all, first, pa_min(batch, all.count - first)), space,
+                    team);
+}
+
+static void sweep_side_by_side(pa_images *images, const pa_reducer *reducer, request all, int team)
+{
     slong batch = pa_min(pa_reducer_batch(reducer), pa_ceil_div(all.count, team));
-    slong each = batch * pa_tableau_size(reducer->n) + pa_reducer_scratch(reducer);
-    if (all.count == 1 || team == 1) { /* A team shares one sweep outside any region. */
-        scoped double *space = pa_alloc(images->job, each, sizeof *space);
-        for (slong first = 0; first < all.count; first += batch)
-            sweep_batch(images, reducer, part_of(all, first, pa_min(batch, all.count - first)),
-                        space, team);
-        return;
-    }
+    slong each = space_for(reducer, batch);
     scoped double **spaces = pa_alloc_zeros(images->job, team, sizeof *spaces);
     if (!spaces)
         return;
@@ -178,6 +188,28 @@ static void sweep_all(pa_images *images, const pa_reducer *reducer, request all)
     }
     for (int thread = 0; thread < team; thread++)
         pa_free(spaces[thread]);
+}
+
+static void sweep_all(pa_images *images, const pa_reducer *reducer, request all)
+{
+    int team = pa_images_team(images, all.count);
+    /* A last round that would leave most threads idle is shared instead. */
+    slong last = all.count % team;
+    bool shares_last = !reducer->longest && pa_sweeps_are_shared(reducer->n, last, team);
+    slong shared = all.count == 1 || team == 1 ? all.count : shares_last ? last : 0;
+    if (shared < all.count)
+        sweep_side_by_side(images, reducer, part_of(all, 0, all.count - shared), team);
+    if (shared > 0)
+        sweep_in_turn(images, reducer, part_of(all, all.count - shared, shared), team);
+}
+
+slong pa_images_round(const pa_images *images, slong count)
+{
+    int team = pa_images_team(images, count);
+    return !images->reducer.longest && images->reducer.digits &&
+                   pa_sweeps_are_shared(images->A->r, 2, team)
+               ? pa_min(team, 2)
+               : team;
 }
 
 /* The remainder tree: each level halves the primes and the length of the entries. */

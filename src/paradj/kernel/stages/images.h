@@ -75,6 +75,10 @@ ulong pa_images_last_prime(const pa_images *images);
 /* The number of threads that share the images of this matrix. */
 int pa_images_team(const pa_images *images, slong count);
 
+/* How many images to take at a time, of `count` that may be needed: one for each thread, unless the
+ * threads can share a few sweeps and finish sooner. */
+slong pa_images_round(const pa_images *images, slong count);
+
 /* The largest prime below `bound` that does not divide `avoided`, which may be NULL. If the
  * primes have run out, the job fails. */
 ulong pa_next_prime(pa_job *job, ulong bound, const fmpz *avoided);

@@ -40,11 +40,12 @@ typedef struct {
 typedef struct {
     const pa_solver *solver;
     slong equations;
-    float *right; /* the digits of b, which enter the residual one at each step */
+    float *right; /* the digits of b, which enter the residual one before each step */
     slong right_digits;
     pa_residual residual;
-    float *digits; /* of x, step by step */
-    slong steps;   /* stays behind once x is exact */
+    double *vectors; /* the residual modulo p, and the latest digits of -x */
+    float *digits;   /* of x, step by step */
+    slong steps;     /* stays behind once x is exact */
     bool exact;
 } pa_lifting;
 
@@ -57,6 +58,10 @@ void pa_lifting_clear(pa_lifting *lifting);
 /* Goes on to `steps` in all. False if the equations beyond B have no common solution with B's. */
 bool pa_lift(pa_job *job, pa_lifting *lifting, slong steps, int team);
 
+/* The same for one or two solves of as many equations. They take their steps together, so that the
+ * team has twice the strips to share and waits half as often. */
+bool pa_lift_together(pa_job *job, pa_lifting *solves, int count, const slong *steps, int team);
+
 /* Writes the unknowns of B to x[0], x[stride], ... */
 void pa_lifting_solution(pa_job *job, const pa_lifting *lifting, fmpz *x, slong stride, int team);
 
@@ -66,7 +71,7 @@ void pa_lifting_residual(pa_job *job, const pa_lifting *lifting, fmpz *residual)
 /* The product of x with a vector of length n, found from the digits of x. */
 void pa_lifting_dot(pa_job *job, fmpz *product, const pa_lifting *lifting, const fmpz *vector);
 
-/* Two solves get a thread each, unless the order is large enough for all threads to share each. */
+/* Two solves get a thread each, unless the order is large enough for all threads to share both. */
 typedef struct {
     int sections, each;
 } pa_lifting_teams;

@@ -85,8 +85,12 @@ static bool lift_both(pa_job *job, pa_liftings *l, fmpz *numerator, fmpz *denomi
     const pa_lifting *x = l->sides + PA_RIGHT, *y = l->mirrored ? x : l->sides + PA_LEFT;
     if (!pa_running(job))
         return false;
-    PA_SIDE_BY_SIDE(l->teams.sections, side, l->mirrored ? 1 : 2,
-                    pa_lift(job, l->sides + side, steps[side], l->teams.each));
+    int sides = l->mirrored ? 1 : 2;
+    if (l->teams.each > 1)
+        pa_lift_together(job, l->sides, sides, steps, l->teams.each);
+    else
+        PA_SIDE_BY_SIDE(l->teams.sections, side, sides,
+                        pa_lift(job, l->sides + side, steps[side], 1));
 
     scoped_vec *residual = pa_vec_new(job, x->solver->n);
     scoped_fmpz low = {0}, high = {0}, modulus = {0};

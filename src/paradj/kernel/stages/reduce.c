@@ -1,6 +1,7 @@
 #include "stages/reduce.h"
 
 #include "base/matrix.h"
+#include "stages/shares.h"
 #include "vector/digits.h"
 
 /* pa_reduce takes these whole, whatever the prime. */
@@ -38,6 +39,15 @@ static void split_entries(pa_job *job, pa_reducer *reducer, const fmpz_mat *A)
     }
 }
 
+static void copy_rows(pa_reducer *reducer, const fmpz_mat *A, pa_range rows)
+{
+    for (slong i = rows.begin; i < rows.end; i++) {
+        const fmpz *row = fmpz_mat_entry(A, i, 0);
+        for (slong j = 0; j < pa_round_up(A->c, PA_LANES); j++)
+            reducer->digits[pa_at(i, j, A->r * PA_LANES)] = j < A->c ? (double)row[j] : 0;
+    }
+}
+
 pa_reducer pa_reducer_new(pa_job *job, const fmpz_mat *A, slong entry_bits)
 {
     slong n = A->r;
@@ -48,11 +58,9 @@ pa_reducer pa_reducer_new(pa_job *job, const fmpz_mat *A, slong entry_bits)
         return reducer;
     }
     reducer.digits = pa_alloc(job, row_count(&reducer) * PA_LANES, sizeof(double));
-    for (slong i = 0; reducer.digits && i < n; i++) {
-        const fmpz *row = fmpz_mat_entry(A, i, 0);
-        for (slong j = 0; j < pa_round_up(A->c, PA_LANES); j++)
-            reducer.digits[pa_at(i, j, n * PA_LANES)] = j < A->c ? (double)row[j] : 0;
-    }
+    int team = pa_pass_team(job, n * A->c);
+    if (reducer.digits)
+        PA_SIDE_BY_SIDE(team, k, team, copy_rows(&reducer, A, pa_share_of(n, k, team)));
     return reducer;
 }
 
@@ -73,13 +81,31 @@ slong pa_reducer_scratch(const pa_reducer *reducer)
     return PA_TILE_ROWS * pa_round_up(reducer->longest, PA_LANES);
 }
 
+static void reduce_short_entries(const pa_reducer *reducer, double *out, pa_modulus m,
+                                 pa_range cells)
+{
+    pa_vector->scale(out + cells.begin * PA_LANES, reducer->digits + cells.begin * PA_LANES,
+                     cells.end - cells.begin, 1, m);
+}
+
+void pa_reducer_share(const pa_reducer *reducer, double *out, pa_modulus m, double *scratch,
+                      int team)
+{
+    if (reducer->longest)
+        pa_reducer_run(reducer, out, 0, &m, 1, scratch);
+    else
+        PA_SIDE_BY_SIDE(
+            team, k, team,
+            reduce_short_entries(reducer, out, m, pa_share_of(row_count(reducer), k, team)));
+}
+
 void pa_reducer_run(const pa_reducer *reducer, double *out, slong step, const pa_modulus *m,
                     slong count, double *scratch)
 {
     slong cells = row_count(reducer);
     if (!reducer->longest) {
         for (slong k = 0; k < count; k++)
-            pa_vector->scale(out + k * step, reducer->digits, cells, 1, m[k]);
+            reduce_short_entries(reducer, out + k * step, m[k], (pa_range){0, cells});
         return;
     }
     pa_radix_powers(scratch, NULL, m, count, reducer->longest);

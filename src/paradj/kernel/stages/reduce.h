@@ -26,4 +26,8 @@ slong pa_reducer_scratch(const pa_reducer *reducer);
 void pa_reducer_run(const pa_reducer *reducer, double *out, slong step, const pa_modulus *m,
                     slong count, double *scratch);
 
+/* The same for one prime, on `team` threads if the entries are short. */
+void pa_reducer_share(const pa_reducer *reducer, double *out, pa_modulus m, double *scratch,
+                      int team);
+
 #endif

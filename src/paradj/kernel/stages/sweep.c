@@ -7,16 +7,16 @@
 #include <string.h>
 
 #include "base/matrix.h"
+#include "stages/shares.h"
 
 enum {
     BLOCK_PANELS = PA_MAX_DEPTH / PA_LANES, /* applied at once: one reduction per entry */
     NARROW_BLOCK_PANELS = 4,                /* with no inverse, a wide block is wasted work */
+    THIN_BAND_ROWS = 2 * PA_TILE_ROWS,
+    SHARED_BAND_ROWS = 8 * PA_TILE_ROWS, /* fewer would read the pivot rows too often */
+    SHARED_BLOCK_ORDER = 3 * PA_MAX_DEPTH,
     ROW_BYTES = PA_LANES * sizeof(double),
 };
-
-typedef struct {
-    slong begin, end;
-} range;
 
 static double *panel_row(const pa_tableau *T, slong panel, slong i)
 {
@@ -111,7 +111,7 @@ static bool all_zero(const double *x, slong rows)
 }
 
 /* The end of the rows in which these panels hold anything; banded matrices stop early. */
-static slong occupied_rows(const pa_tableau *T, range panels, slong top)
+static slong occupied_rows(const pa_tableau *T, pa_range panels, slong top)
 {
     slong end = top;
     for (slong panel = panels.end - 1; panel >= panels.begin; panel--) {
@@ -123,7 +123,8 @@ static slong occupied_rows(const pa_tableau *T, range panels, slong top)
     return end;
 }
 
-static void apply_to_band(const pa_tableau *T, range swept, slong depth, range targets, range band)
+static void apply_to_band(const pa_tableau *T, pa_range swept, slong depth, pa_range targets,
+                          pa_range band)
 {
     pa_product product = {.c_step = PA_LANES,
                           .a = panel_row(T, swept.begin, band.begin),
@@ -140,62 +141,165 @@ static void apply_to_band(const pa_tableau *T, range swept, slong depth, range t
     }
 }
 
-/* Applies the row operations recorded in the panels `swept` to rows `top` and below. */
-static void apply_panels(pa_tableau *T, range swept, range targets, slong top, int team)
+static slong column_count(const pa_tableau *T, pa_range panels)
 {
-    slong first = swept.begin * PA_LANES, depth = pa_min(swept.end * PA_LANES, T->n) - first;
-    for (slong panel = targets.begin; panel < targets.end; panel++)
-        for (slong k = 0; k < depth; k++) {
-            double *saved = T->saved + (panel * depth + k) * PA_LANES;
-            slong i = T->pivot_row[first + k];
-            if (i >= 0)
-                memcpy(saved, panel_row(T, panel, i), ROW_BYTES);
-            memset(i >= 0 ? panel_row(T, panel, i) : saved, 0, ROW_BYTES);
-        }
-
-    slong end = occupied_rows(T, swept, top);
-    if (team == 1) {
-        for (slong i = top; i < end; i += PA_BAND_ROWS)
-            apply_to_band(T, swept, depth, targets, (range){i, pa_min(i + PA_BAND_ROWS, end)});
-        return;
-    }
-    slong band = pa_min(PA_BAND_ROWS, pa_round_up((end - top) / (4 * team) + 1, PA_TILE_ROWS));
-    PA_PARALLEL_FOR(team)
-    for (slong i = top; i < end; i += band)
-        apply_to_band(T, swept, depth, targets, (range){i, pa_min(i + band, end)});
+    return pa_min(panels.end * PA_LANES, T->n) - panels.begin * PA_LANES;
 }
 
-static void sweep_panels(pa_tableau *T, range panels, slong top)
+static void move_pivot_rows_aside(pa_tableau *T, slong first, slong depth, slong panel)
+{
+    for (slong k = 0; k < depth; k++) {
+        double *saved = T->saved + (panel * depth + k) * PA_LANES;
+        slong i = T->pivot_row[first + k];
+        if (i >= 0)
+            memcpy(saved, panel_row(T, panel, i), ROW_BYTES);
+        memset(i >= 0 ? panel_row(T, panel, i) : saved, 0, ROW_BYTES);
+    }
+}
+
+/* Applies the row operations recorded in the panels `swept` to rows `top` and below. */
+static void apply_panels(pa_tableau *T, pa_range swept, pa_range targets, slong top, int team)
+{
+    slong first = swept.begin * PA_LANES, depth = column_count(T, swept);
+    slong end = occupied_rows(T, swept, top), width = targets.end - targets.begin;
+    if (team == 1) {
+        for (slong panel = targets.begin; panel < targets.end; panel++)
+            move_pivot_rows_aside(T, first, depth, panel);
+        for (slong i = top; i < end; i += PA_BAND_ROWS)
+            apply_to_band(T, swept, depth, targets, (pa_range){i, pa_min(i + PA_BAND_ROWS, end)});
+        return;
+    }
+    /* About four tasks for each thread: bands of rows, which a large team also cuts across. */
+    slong band = pa_round_up((end - top) / (4 * team) + 1, PA_TILE_ROWS);
+    band = pa_min(PA_BAND_ROWS, team > 2 ? pa_max(band, SHARED_BAND_ROWS) : band);
+    slong bands = pa_ceil_div(end - top, band);
+    slong cuts = pa_min(pa_max(4 * team / (bands + 1), 1), width);
+    PA_PARALLEL(team)
+    {
+        PA_PRAGMA(omp for schedule(static))
+        for (slong panel = targets.begin; panel < targets.end; panel++)
+            move_pivot_rows_aside(T, first, depth, panel);
+        PA_SHARED_FOR
+        for (slong task = 0; task < bands * cuts; task++) {
+            slong i = top + task / cuts * band;
+            pa_range cut = pa_share_of(width, task % cuts, cuts);
+            apply_to_band(T, swept, depth,
+                          (pa_range){targets.begin + cut.begin, targets.begin + cut.end},
+                          (pa_range){i, pa_min(i + band, end)});
+        }
+    }
+}
+
+static void sweep_panels(pa_tableau *T, pa_range panels, slong top)
 {
     if (panels.end - panels.begin == 1) {
         sweep_panel(T, panels.begin, top);
         return;
     }
     slong middle = (panels.begin + panels.end + 1) / 2;
-    range left = {panels.begin, middle}, right = {middle, panels.end};
+    pa_range left = {panels.begin, middle}, right = {middle, panels.end};
     sweep_panels(T, left, top);
     apply_panels(T, left, right, top, 1);
     sweep_panels(T, right, top);
     apply_panels(T, right, left, top, 1);
 }
 
-void pa_sweep(pa_job *job, pa_tableau *T, bool inverse, int team)
+static void start_sweep(pa_tableau *T)
 {
-    slong n = T->n, panels = panel_count(T), step = inverse ? BLOCK_PANELS : NARROW_BLOCK_PANELS;
     T->rank = 0;
     T->minor = 1;
-    for (slong i = 0; i < n; i++) {
+    for (slong i = 0; i < T->n; i++) {
         T->rows[i] = i;
         T->pivot_row[i] = -1;
     }
+}
+
+/* As sweep_panels, but gives up at the first pivot that is not in its place. */
+static bool sweep_panels_in_order(pa_tableau *T, pa_range panels)
+{
+    if (panels.end - panels.begin == 1)
+        return sweep_panel_in_order(T, panels.begin, column_count(T, panels), 0);
+    slong middle = (panels.begin + panels.end + 1) / 2;
+    pa_range left = {panels.begin, middle}, right = {middle, panels.end};
+    if (!sweep_panels_in_order(T, left))
+        return false;
+    apply_panels(T, left, right, 0, 1);
+    if (!sweep_panels_in_order(T, right))
+        return false;
+    apply_panels(T, right, left, 0, 1);
+    return true;
+}
+
+/* Turns at most THIN_BAND_ROWS rows R of the block into -R/P, where `corner` holds 1/P. */
+static void divide_band(const pa_tableau *T, const pa_tableau *corner, pa_range block,
+                        pa_range band)
+{
+    _Alignas(ROW_BYTES) double negated[BLOCK_PANELS][THIN_BAND_ROWS * PA_LANES];
+    slong rows = band.end - band.begin;
+    for (slong k = 0; k < block.end - block.begin; k++)
+        pa_vector->scale(negated[k], panel_row(T, block.begin + k, band.begin), rows, -1,
+                         T->modulus);
+    for (slong k = 0; k < block.end - block.begin; k++)
+        pa_vector->product(&(pa_product){.c = panel_row(T, block.begin + k, band.begin),
+                                         .c_step = PA_LANES,
+                                         .a = negated[0],
+                                         .a_step = THIN_BAND_ROWS * PA_LANES,
+                                         .b = panel_row(corner, k, 0),
+                                         .rows = rows,
+                                         .depth = corner->n,
+                                         .modulus = &T->modulus});
+}
+
+/* The usual case again, for a whole block: if the next rows form a square P whose pivots are in
+ * order, only P is swept on one thread, and the other rows are independent. False if they do not,
+ * with T unchanged. `corner` has room for P. */
+static bool share_block(pa_tableau *T, pa_tableau *corner, pa_range block, slong top, int team)
+{
+    slong panels = block.end - block.begin, depth = column_count(T, block), rank = T->rank;
+    corner->n = depth;
+    corner->modulus = T->modulus;
+    start_sweep(corner);
+    for (slong k = 0; k < panels; k++)
+        memcpy(panel_row(corner, k, 0), panel_row(T, block.begin + k, rank),
+               (size_t)depth * ROW_BYTES);
+    if (!sweep_panels_in_order(corner, (pa_range){0, panels}))
+        return false;
+
+    slong end = occupied_rows(T, block, top), above = pa_ceil_div(rank - top, THIN_BAND_ROWS);
+    slong below = pa_ceil_div(end - rank - depth, THIN_BAND_ROWS);
+    PA_SIDE_BY_SIDE(above + below > 2 ? team : 1, k, (int)(above + below), {
+        slong i =
+            k < above ? top + k * THIN_BAND_ROWS : rank + depth + (k - above) * THIN_BAND_ROWS;
+        divide_band(T, corner, block,
+                    (pa_range){i, pa_min(i + THIN_BAND_ROWS, k < above ? rank : end)});
+    });
+    for (slong k = 0; k < panels; k++)
+        memcpy(panel_row(T, block.begin + k, rank), panel_row(corner, k, 0),
+               (size_t)depth * ROW_BYTES);
+    for (slong k = 0; k < depth; k++)
+        T->pivot_row[block.begin * PA_LANES + k] = T->rank++;
+    T->minor = pa_mulmod(T->minor, corner->minor, T->modulus);
+    return true;
+}
+
+void pa_sweep(pa_job *job, pa_tableau *T, bool inverse, int team)
+{
+    slong n = T->n, panels = panel_count(T), step = inverse ? BLOCK_PANELS : NARROW_BLOCK_PANELS;
+    bool shares_blocks = team > 1 && n >= SHARED_BLOCK_ORDER;
+    scoped_tableau corner = shares_blocks ? pa_tableau_new(job, step * PA_LANES) : (pa_tableau){0};
+    scoped double *corner_entries = corner.entries =
+        shares_blocks ? pa_alloc(job, pa_tableau_size(corner.n), sizeof(double)) : NULL;
+    start_sweep(T);
 
     for (slong first = 0; first < panels && job->status == PA_OK; first += step) {
-        range block = {first, pa_min(first + step, panels)};
-        sweep_panels(T, block, inverse ? 0 : T->rank);
+        pa_range block = {first, pa_min(first + step, panels)};
+        slong top = inverse ? 0 : T->rank;
+        if (!shares_blocks || !share_block(T, &corner, block, top, team))
+            sweep_panels(T, block, top);
         if (block.end < panels)
-            apply_panels(T, block, (range){block.end, panels}, inverse ? 0 : T->rank, team);
+            apply_panels(T, block, (pa_range){block.end, panels}, inverse ? 0 : T->rank, team);
         if (inverse && first > 0)
-            apply_panels(T, block, (range){0, first}, 0, team);
+            apply_panels(T, block, (pa_range){0, first}, 0, team);
     }
 
     for (slong j = 0, spare = T->rank; j < n; j++)
@@ -227,28 +331,38 @@ static void rank_one_adjugate(const pa_tableau *T, float *image, slong stride)
     }
 }
 
-static void full_rank_adjugate(const pa_tableau *T, float *image, slong stride)
+static void full_rank_adjugate(const pa_tableau *T, float *image, slong stride, int team)
 {
     slong n = T->n, in_place = 0;
     while (in_place < n && T->rows[in_place] == in_place)
         in_place++;
     double det = pa_tableau_det(T);
-    for (slong i = 0; i < n; i++) {
-        float *row = image + i * stride;
-        pa_vector->scale_to_floats(row, panel_row(T, 0, i), n * PA_LANES, panel_count(T), det,
-                                   T->modulus);
-        for (slong j = in_place; j < n; j++)
-            T->saved[j] = row[j];
-        for (slong j = in_place; j < n; j++)
-            row[T->rows[j]] = (float)T->saved[j];
-    }
+    slong shares = pa_min(team, pa_min(n, PA_MAX_DEPTH)); /* each has a row of `saved` */
+    PA_SIDE_BY_SIDE(team, k, (int)shares, {
+        pa_range rows = pa_share_of(n, k, shares);
+        double *held = T->saved + k * stride;
+        for (slong i = rows.begin; i < rows.end; i++) {
+            float *row = image + i * stride;
+            pa_vector->scale_to_floats(row, panel_row(T, 0, i), n * PA_LANES, panel_count(T), det,
+                                       T->modulus);
+            for (slong j = in_place; j < n; j++)
+                held[j] = row[j];
+            for (slong j = in_place; j < n; j++)
+                row[T->rows[j]] = (float)held[j];
+        }
+    });
 }
 
 void pa_tableau_adjugate(const pa_tableau *T, float *image)
 {
+    pa_tableau_adjugate_shared(T, image, 1);
+}
+
+void pa_tableau_adjugate_shared(const pa_tableau *T, float *image, int team)
+{
     slong stride = pa_round_up(T->n, PA_LANES);
     if (T->rank == T->n)
-        full_rank_adjugate(T, image, stride);
+        full_rank_adjugate(T, image, stride, team);
     else if (T->rank == T->n - 1)
         rank_one_adjugate(T, image, stride);
     else

@@ -40,12 +40,21 @@ void pa_tableau_clear(pa_tableau *T);
  * rank, the pivots and the minor, in a third of the time. */
 void pa_sweep(pa_job *job, pa_tableau *T, bool inverse, int team);
 
+/* Whether `count` sweeps end sooner in turn, each shared by the team, than on a thread each.
+ * Sharing adds about a quarter to the work, and leaves (160/n)² of it serial. */
+static inline bool pa_sweeps_are_shared(slong n, slong count, int team)
+{
+    double serial = 160 * 160 / (double)(n * n);
+    return n >= 512 && (double)count * (1.25 / team + serial) < 1;
+}
+
 /* The sign of the two permutations together. */
 int pa_tableau_sign(const pa_tableau *T);
 double pa_tableau_det(const pa_tableau *T);
 
 /* Writes adj(A) mod p, in rows padded with zeros to whole panels. */
 void pa_tableau_adjugate(const pa_tableau *T, float *image);
+void pa_tableau_adjugate_shared(const pa_tableau *T, float *image, int team);
 
 /* The same for adj(A)·B, where B is in `panels` panels of n rows. `scratch` holds two more. */
 void pa_tableau_times(const pa_tableau *T, float *image, const double *B, slong panels,

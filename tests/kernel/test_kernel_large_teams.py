@@ -1,0 +1,85 @@
+"""The stages that a team shares from an order of a few hundred, with teams of many sizes."""
+
+import pytest
+from flint import fmpq_mat, fmpz_mat, nmod_mat
+from integer_matrices import WORKING_PRIMES, dense, diagonal, masked, shuffled
+
+import paradj
+from paradj import _core
+
+ORDER = 523  # ends in a part of a block, of a strip and of a panel
+PRIME = 2**61 - 1
+
+
+def with_late_pivots(rng, n):
+    """The first block has its pivots in order, and the second has not. The factors of the rows
+    leave several primes to the cofactor, so a bound that is too low would show."""
+    rows = masked(rng, n, lambda i, j: not (i < 200 and 130 <= j < 140), bits=2)
+    return [[3 * x for x in row] if i % 9 == 0 else row for i, row in enumerate(rows)]
+
+
+def with_symmetry(rng, n):
+    A = fmpz_mat(dense(rng, n, 2))
+    return A + A.transpose()
+
+
+def with_dependent_lines(rng, n, count):
+    rows = dense(rng, n, 2)
+    for row in rows:
+        row[150 : 150 + count] = [row[k] - row[n - 1] for k in range(count)]
+    return rows
+
+
+@pytest.mark.parametrize(("family", "teams"), [(with_late_pivots, [16, 64]), (with_symmetry, [2])])
+def test_determinants(family, teams, rng):
+    A = fmpz_mat(family(rng, ORDER))
+    (det,) = {paradj.det(A, threads=threads) for threads in teams}
+    assert det % PRIME == int(nmod_mat(A, PRIME).det()) != 0
+
+
+def test_solves_whose_two_sides_end_apart(rng):
+    A = fmpz_mat(dense(rng, ORDER, 2))
+    long, short = (fmpz_mat(dense(rng, ORDER, bits, columns=1)) for bits in (700, 90))
+    numerators, denominator = paradj.solve(A, long, threads=5).numer_denom()
+    assert A * numerators == long * denominator
+    assert paradj.solve(A, A * short, threads=64) == fmpq_mat(short)
+
+
+def test_a_solve_with_entries_of_several_digits(rng):
+    A, x = fmpz_mat(dense(rng, ORDER, 30)), fmpz_mat(dense(rng, ORDER, 200, columns=1))
+    assert paradj.solve(A, A * x, threads=16) == fmpq_mat(x)
+
+
+def test_a_shared_lifting_tells_a_singular_matrix_from_an_unlucky_prime(rng):
+    rows = with_dependent_lines(rng, ORDER, 1)
+    assert paradj.det(fmpz_mat(rows), threads=16) == 0
+    rows[-1][150] += WORKING_PRIMES[0]
+    det = paradj.det(fmpz_mat(rows), threads=7)
+    assert det % PRIME == int(nmod_mat(rows, PRIME).det()) != 0
+
+
+def test_an_adjugate_whose_rows_were_exchanged(rng):
+    rows = diagonal([1] * ORDER)
+    for i in range(1, ORDER):
+        rows[i][rng.randrange(i)] = rng.choice([-1, 1])
+    A = fmpz_mat(shuffled(rng, rows))
+    adjugate, det = paradj.adj_det(A, threads=16)
+    assert det % PRIME == int(nmod_mat(A, PRIME).det())
+    assert A * adjugate == fmpz_mat(diagonal([int(det)] * ORDER))
+
+
+@pytest.mark.parametrize("nullity", [0, 1])
+def test_shared_sweeps_at_any_rank(nullity, rng):
+    A = nmod_mat(with_dependent_lines(rng, 397, nullity), WORKING_PRIMES[0])
+    alone = paradj.adj_det(A, threads=1)
+    assert alone[1] == A.det()
+    assert alone[0].rank() == (1 if nullity else 397)
+    assert A * alone[0] == nmod_mat(diagonal([int(alone[1])] * 397), A.modulus())
+    for threads in (2, 64):
+        assert paradj.adj_det(A, threads=threads) == alone
+
+
+@pytest.mark.parametrize("n", [7, 128, 129, 263])
+def test_the_sharp_bound_across_blocks(n, rng):
+    A = fmpz_mat(dense(rng, n, 3))
+    assert 0 <= _core.volume_bits(A, 10**6) - abs(A.det()).bit_length() <= 1
