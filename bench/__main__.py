@@ -18,6 +18,7 @@ from bench import (
     recursion,
     report,
     sharing,
+    span,
     suites,
     symbolic,
     targets,
@@ -46,6 +47,7 @@ SUITES = {
     "kernel": internals.kernel,
     "recursion": recursion.recursion,
     "steps": internals.steps,
+    "span": span.span,
     "cluster": cluster.cluster,
 }
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -15,7 +16,7 @@ from flint import fmpq, fmpz_mat
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import paradj
-from bench import cliffs, limit, targets
+from bench import cliffs, limit, span, targets
 from bench.check import ModularCase
 from bench.contestants import ours, peers
 from bench.families import Point
@@ -252,6 +253,17 @@ def test_the_baseline_is_the_build_in_its_folder(answer, tmp_path):
 
     settings.baseline = None
     assert next(limit.limit(settings)).what == "skipped without --baseline"
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="the played team has to be compiled")
+def test_the_span_suite_plays_a_team(monkeypatch):
+    monkeypatch.setattr(span, "POINTS", [Point("dense", 96)])
+    monkeypatch.setattr(span, "CORES", [16])
+    *stages, gain = span.span(Settings(Referee(2, 60), 1, *[[]] * 8))
+    if "libgomp" in gain.what:
+        pytest.skip(gain.what)
+    assert {"lifting", "reconstruction", "all"} <= {row.what.split(":")[0] for row in stages}
+    assert 0 < gain.value <= 16
 
 
 def test_the_suites_without_peers_run(tmp_path):

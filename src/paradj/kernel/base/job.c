@@ -56,10 +56,17 @@ double pa_job_fraction(const pa_job *job)
     return total > 0 ? fmin((double)job->done / total, 1) : 0;
 }
 
+/* A profiler that is loaded first puts its own in place of this one. */
+__attribute__((weak, visibility("default"))) void pa_stage_begins(int stage)
+{
+    (void)stage;
+}
+
 void pa_job_stage(pa_job *job, pa_stage next)
 {
     if (!job->profiled)
         return;
+    pa_stage_begins((int)next);
     double now = pa_seconds();
     if (job->stage_began > 0)
         job->seconds[job->stage] += now - job->stage_began;
