@@ -14,7 +14,7 @@ from paradj._options import Options
 from paradj._question import Answer
 
 # The minors double with each order, so narrower vectors meet the general route sooner.
-_LARGEST_REAL_AND_COMPLEX_ORDERS = {"avx512": (8, 8), "avx2": (8, 7)}
+_LARGEST_REAL_AND_COMPLEX_ORDERS = {"avx512+ifma": (8, 8), "avx512": (8, 8), "avx2": (8, 7)}
 _LARGEST_PORTABLE_ORDERS = (7, 6)
 _LARGEST_ORDER_IN_IDLE_LANES = 4
 _LARGEST_EXACT_INTEGER = 2**53
