@@ -55,17 +55,41 @@ static void store_fmpz(fmpz *x, const ulong *limbs, slong bits, bool negative)
         *target++ = *limbs;
 }
 
-/* Cuts the limbs into words, two at a time, and returns how many. */
+static inline ulong bits_from(ulong low, ulong high, ulong bit)
+{
+    return low >> bit % 64 | high << 1 << (63 - bit % 64);
+}
+
+/* CPython's words. Sixteen pairs of them fill 15 limbs, so in that cycle every shift is constant.
+ */
+enum { USUAL_WIDTH = 30, CYCLE_PAIRS = 16, CYCLE_LIMBS = 15 };
+
+/* Reads the limb in which each pair starts, and the next. */
+static void store_usual_pairs(uint32_t *words, const ulong *limbs, slong pairs)
+{
+    const ulong mask = (1UL << USUAL_WIDTH) - 1;
+    for (;; limbs += CYCLE_LIMBS * PA_LANES, words += 2 * CYCLE_PAIRS, pairs -= CYCLE_PAIRS) {
+#pragma GCC unroll 16
+        for (slong k = 0; k < CYCLE_PAIRS; k++) {
+            if (k == pairs)
+                return;
+            const ulong bit = (ulong)k * 2 * USUAL_WIDTH, *low = limbs + bit / 64 * PA_LANES;
+            ulong pair = bits_from(low[0], low[PA_LANES], bit);
+            words[2 * k] = (uint32_t)(pair & mask);
+            words[2 * k + 1] = (uint32_t)(pair >> USUAL_WIDTH & mask);
+        }
+    }
+}
+
+/* Cuts the limbs into words, and returns how many. */
 static slong store_words(uint32_t *words, int width, const ulong *limbs, slong bits)
 {
-    const ulong mask = (1UL << width) - 1, last = (ulong)(bits - 1) / 64;
-    slong count = 0;
-    for (ulong bit = 0; bit < (ulong)bits; bit += 2 * (ulong)width) {
+    const slong last = (bits - 1) / 64;
+    slong count = width == USUAL_WIDTH ? 64 * last / (2 * USUAL_WIDTH) * 2 : 0;
+    store_usual_pairs(words, limbs, count / 2);
+    for (slong bit = count * width; bit < bits; bit += width) {
         const ulong *low = limbs + bit / 64 * PA_LANES, high = bit / 64 < last ? low[PA_LANES] : 0;
-        ulong pair = (ulong)(((unsigned __int128)high << 64 | *low) >> bit % 64);
-        words[count++] = (uint32_t)(pair & mask);
-        if (bit + (ulong)width < (ulong)bits)
-            words[count++] = (uint32_t)(pair >> width & mask);
+        words[count++] = (uint32_t)(bits_from(*low, high, (ulong)bit) & ((1UL << width) - 1));
     }
     return count;
 }
