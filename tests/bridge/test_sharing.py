@@ -2,6 +2,7 @@
 
 import os
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 from subprocesses import run_script
@@ -76,6 +77,30 @@ def test_the_quota_bounds_the_default_but_not_a_chosen_count(tmp_path):
             assert len(os.listdir("/proc/self/task")) == before + started
         """,
         OMP_WAIT_POLICY="passive",
+    )
+
+
+def tasks_are_counted():
+    load = cgroups.read(Path("/proc/loadavg")).split()
+    return load and load[3][0] != "0" and len(os.sched_getaffinity(0)) == os.cpu_count() <= 8
+
+
+@threaded
+@pytest.mark.skipif(not tasks_are_counted(), reason="needs the whole of a small Linux machine")
+def test_no_thread_is_started_beside_busy_programs_unless_asked_for():
+    run_script(
+        """
+        import os, random, subprocess, sys, paradj
+        A = [[random.Random(i * 48 + j).getrandbits(8) for j in range(48)] for i in range(48)]
+        loop = f"import os\\nprint(flush=True)\\nwhile os.getppid() == {os.getpid()}: pass"
+        for _ in range(os.cpu_count()):
+            rival = subprocess.Popen([sys.executable, "-S", "-c", loop], stdout=subprocess.PIPE)
+            rival.stdout.readline()
+        before = len(os.listdir("/proc/self/task"))
+        for threads, started in (None, 0), (2, 1):
+            paradj.adjugate(A, threads=threads)
+            assert len(os.listdir("/proc/self/task")) == before + started
+        """
     )
 
 
