@@ -44,8 +44,9 @@ void pa_expect_region(double cycles)
  * the whole team, since it could not grow if the load fell meanwhile. */
 static const double LONG_CYCLES = 4e8, LONG_SECONDS = 0.15;
 
-/* A look at the scheduler's figures takes about 5 microseconds. */
-static const double REVIEW_SECONDS = 5e-4, WATCH_SECONDS = 2e-3;
+/* A look at the scheduler's figures takes 10 to 30 microseconds. The count is read more often just
+ * after a change, which a task that was about to sleep may have caused. */
+static const double LOOK_SECONDS = 4e-3, SECOND_LOOK_SECONDS = 5e-4;
 
 /* Idle threads spin for at least this long, and are counted as running. */
 static const double SPIN_SECONDS = 1e-3;
@@ -53,6 +54,7 @@ static const double SPIN_SECONDS = 1e-3;
 /* One share serves the process. Each change of it starts a term, and only complaints of crowding
  * in the present term count. */
 static pa_share share;
+static double term_began;
 static atomic_flag under_review = ATOMIC_FLAG_INIT;
 static _Atomic int allowed = 1;
 static _Atomic long term = 1, crowded_term;
@@ -68,14 +70,17 @@ void pa_forget_load(void)
 
 static void review(double now, int wanted)
 {
-    bool crowded = crowded_term == term;
-    if (!crowded && now - share.reviewed < REVIEW_SECONDS)
+    bool crowded = crowded_term == term, first = !share.allowed;
+    double interval =
+        share.reviewed - term_began < LOOK_SECONDS ? SECOND_LOOK_SECONDS : LOOK_SECONDS;
+    if (!crowded && now - share.reviewed < interval)
         return;
     share.worked = caller.sized_at > 0 ? now : fmax(share.worked, job_ended_at);
     int own = now - caller.team_ended_at < SPIN_SECONDS ? caller.team_size : 1;
     int free_cpus = pa_share_needs_count(&share, now, wanted, crowded) ? pa_free_cpus(own) : 0;
     pa_share_review(&share, now, wanted, crowded, free_cpus);
-    if (crowded || share.allowed != allowed) {
+    if (crowded || first || share.allowed != allowed) {
+        term_began = now;
         allowed = share.allowed;
         term++;
     }
@@ -115,7 +120,7 @@ static void watch_queueing(long present_term)
         double time, queued, backlog;
     } seen;
     double now = pa_seconds();
-    if (seen.term == present_term && now - seen.time < WATCH_SECONDS)
+    if (seen.term == present_term && now - seen.time < LOOK_SECONDS)
         return;
     double queued = pa_seconds_queued();
     if (seen.term != present_term)
