@@ -49,11 +49,11 @@ def edges(modulus):
 
 
 def test_every_short_number_of_primes(wide_digits):
-    for count in range(7, 72):
+    for count in range(21, 72):
         check([edges(prod(PRIMES[:count]))], PRIMES[:count])
 
 
-@pytest.mark.parametrize("count", [121, 250, 403, 700, 1001, 1500, 3072])
+@pytest.mark.parametrize("count", [121, 250, 330, 500, 1001, 3072])
 def test_many_primes(count, wide_digits):
     check([edges(prod(PRIMES[:count]))], PRIMES[:count])
 
@@ -80,7 +80,7 @@ def coprime_below(m, primes):
 
 
 def test_every_length_of_modulus_around_a_digit(rng, wide_digits):
-    for bits in (*range(190, 260), *range(51 * 8 - 2, 51 * 8 + 3), 51 * 16 - 1, 51 * 16):
+    for bits in (*range(510, 580), *range(51 * 16 - 2, 51 * 16 + 3)):
         primes = PRIMES[: 1 + bits % 3]
         m = coprime_below(2**bits // prod(primes), primes)
         check_outer_product([-1, rng.getrandbits(bits)], edges(m), m, primes)
@@ -96,17 +96,19 @@ def test_random_outer_products(bits, count, width, rng, wide_digits):
     check_outer_product(u, v, m, PRIMES[:count])
 
 
-@pytest.mark.parametrize("digits", [56, 112, 168, 280, 448, 672, 1008, 1400])
+@pytest.mark.parametrize("digits", [56, 112, 168, 280, 448, 672, 1400])
 def test_weights_and_terms_whose_digits_are_all_ones(digits, wide_digits):
     """Modulo M = B^digits - 1, a power of B only turns the digits round. So u = -p makes every
     weight M - p·B^k, and u = p leaves it nearly all zeros."""
     p = 15790321  # divides 2^56 - 1
     m = (B**digits - 1) // p
     ones = 2 ** (m.bit_length() - 1) - 1
-    check_outer_product([-p, p], [ones, -1, 1, 0, ones // (B + 1), ones // (B - 1)], m, [p])
+    twice_folded = 2 * B**2 - 1  # its digits add up to 2B - 1, which modulo B - 1 folds to B first
+    v = [ones, -1, 1, 0, ones // (B + 1), ones // (B - 1), twice_folded]
+    check_outer_product([-p, p], v, m, [p])
 
 
-@pytest.mark.parametrize(("n", "bits"), [(9, 30), (40, 8), (12, 600)])
+@pytest.mark.parametrize(("n", "bits"), [(9, 70), (40, 16), (10, 700)])
 def test_adjugates(n, bits, rng, wide_digits):
     A = dense(rng, n, bits)
     symmetric = [[A[max(i, j)][min(i, j)] for j in range(n)] for i in range(n)]

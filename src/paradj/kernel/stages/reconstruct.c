@@ -16,8 +16,9 @@
 #include "stages/scheme.h"
 #include "vector/wide.h"
 
-/* Below this length of M, wide digits save fewer operations than their set-up and carries add. */
-enum { WIDE_MIN_BITS = 192 };
+/* Below this length of M the products are a small part of the work, and wide digits gain nothing.
+ */
+enum { WIDE_MIN_BITS = 512 };
 
 typedef struct {
     pa_job *job;
