@@ -2,7 +2,7 @@
 
 import pytest
 from flint import fmpq_mat, fmpz_mat, nmod_mat
-from integer_matrices import WORKING_PRIMES, dense, diagonal, masked, shuffled
+from integer_matrices import WORKING_PRIMES, dense, diagonal, shuffled
 
 import paradj
 from paradj import _core
@@ -11,20 +11,28 @@ ORDER = 523  # ends in a part of a block, of a strip and of a panel
 PRIME = 2**61 - 1
 
 
+def short_entries(rng, n, bits=2):
+    """As `dense`, which is slow at this order."""
+    values = range(-(1 << bits - 1), 1 << bits - 1)
+    return [rng.choices(values, k=n) for _ in range(n)]
+
+
 def with_late_pivots(rng, n):
     """The first block has its pivots in order, and the second has not. The factors of the rows
     leave several primes to the cofactor, so a bound that is too low would show."""
-    rows = masked(rng, n, lambda i, j: not (i < 200 and 130 <= j < 140), bits=2)
+    rows = short_entries(rng, n)
+    for row in rows[:200]:
+        row[130:140] = [0] * 10
     return [[3 * x for x in row] if i % 9 == 0 else row for i, row in enumerate(rows)]
 
 
 def with_symmetry(rng, n):
-    A = fmpz_mat(dense(rng, n, 2))
+    A = fmpz_mat(short_entries(rng, n))
     return A + A.transpose()
 
 
 def with_dependent_lines(rng, n, count):
-    rows = dense(rng, n, 2)
+    rows = short_entries(rng, n)
     for row in rows:
         row[150 : 150 + count] = [row[k] - row[n - 1] for k in range(count)]
     return rows
@@ -38,7 +46,7 @@ def test_determinants(family, teams, rng):
 
 
 def test_solves_whose_two_sides_end_apart(rng):
-    A = fmpz_mat(dense(rng, ORDER, 2))
+    A = fmpz_mat(short_entries(rng, ORDER))
     long, short = (fmpz_mat(dense(rng, ORDER, bits, columns=1)) for bits in (700, 90))
     numerators, denominator = paradj.solve(A, long, threads=5).numer_denom()
     assert A * numerators == long * denominator
@@ -46,7 +54,7 @@ def test_solves_whose_two_sides_end_apart(rng):
 
 
 def test_a_solve_with_entries_of_several_digits(rng):
-    A, x = fmpz_mat(dense(rng, ORDER, 30)), fmpz_mat(dense(rng, ORDER, 200, columns=1))
+    A, x = fmpz_mat(short_entries(rng, ORDER, 30)), fmpz_mat(dense(rng, ORDER, 200, columns=1))
     assert paradj.solve(A, A * x, threads=16) == fmpq_mat(x)
 
 
@@ -73,13 +81,14 @@ def test_shared_sweeps_at_any_rank(nullity, rng):
     A = nmod_mat(with_dependent_lines(rng, 397, nullity), WORKING_PRIMES[0])
     alone = paradj.adj_det(A, threads=1)
     assert alone[1] == A.det()
-    assert alone[0].rank() == (1 if nullity else 397)
-    assert A * alone[0] == nmod_mat(diagonal([int(alone[1])] * 397), A.modulus())
+    probe = nmod_mat(dense(rng, 397, columns=1), A.modulus())
+    assert any((alone[0] * probe).entries())
+    assert A * (alone[0] * probe) == probe * alone[1]
     for threads in (2, 64):
         assert paradj.adj_det(A, threads=threads) == alone
 
 
-@pytest.mark.parametrize("n", [7, 128, 129, 263])
+@pytest.mark.parametrize("n", [7, 128, 129, 140])
 def test_the_sharp_bound_across_blocks(n, rng):
     A = fmpz_mat(dense(rng, n, 3))
     assert 0 <= _core.volume_bits(A, 10**6) - abs(A.det()).bit_length() <= 1

@@ -39,11 +39,11 @@ static void split_entries(pa_job *job, pa_reducer *reducer, const fmpz_mat *A)
     }
 }
 
-static void copy_rows(pa_reducer *reducer, const fmpz_mat *A, pa_range rows)
+static void copy_panels(pa_reducer *reducer, const fmpz_mat *A, pa_range panels)
 {
-    for (slong i = rows.begin; i < rows.end; i++) {
+    for (slong i = 0; i < A->r; i++) {
         const fmpz *row = fmpz_mat_entry(A, i, 0);
-        for (slong j = 0; j < pa_round_up(A->c, PA_LANES); j++)
+        for (slong j = panels.begin * PA_LANES; j < panels.end * PA_LANES; j++)
             reducer->digits[pa_at(i, j, A->r * PA_LANES)] = j < A->c ? (double)row[j] : 0;
     }
 }
@@ -59,8 +59,9 @@ pa_reducer pa_reducer_new(pa_job *job, const fmpz_mat *A, slong entry_bits)
     }
     reducer.digits = pa_alloc(job, row_count(&reducer) * PA_LANES, sizeof(double));
     int team = pa_pass_team(job, n * A->c);
+    slong panels = pa_ceil_div(A->c, PA_LANES); /* so that each thread touches its own pages */
     if (reducer.digits)
-        PA_SIDE_BY_SIDE(team, k, team, copy_rows(&reducer, A, pa_share_of(n, k, team)));
+        PA_SIDE_BY_SIDE(team, k, team, copy_panels(&reducer, A, pa_share_of(panels, k, team)));
     return reducer;
 }
 
