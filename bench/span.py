@@ -56,16 +56,17 @@ class Ledger(NamedTuple):
         return f"work {work}, serial {serial}, span {span}, {self.barriers:.0f} barriers"
 
 
-def _play(point: Point, cores: int, repeats: int) -> Timing:
+def _play(point: Point, cores: int, repeats: int, as_lists: bool = False) -> Timing:
     """Runs in the process that has the played team. The notes are each stage's ledger."""
     team = ctypes.CDLL(None)
     team.played_team_finish.restype = ctypes.POINTER(ctypes.c_double * len(Ledger._fields))
     case, timing = point.case(), Timing(f"{cores} played threads")
+    A = [[*map(int, row)] for row in case.matrix.tolist()] if as_lists else case.matrix
     right = fmpz_mat(point.order, 0) if point.call == "det" else case.right
     det(Point("dense", 64).build(), threads=cores)  # The first call starts a team of its own.
     for repeat in range(repeats):
         team.played_team_start(repeat > 0)
-        task = _core.integer_task(case.matrix, "auto", cores, right, point.call == "solve")
+        task = _core.integer_task(A, "auto", cores, right, point.call == "solve")
         assert task
         task.start_profile(False)
         task.run()
@@ -80,9 +81,9 @@ def _play(point: Point, cores: int, repeats: int) -> Timing:
     return timing
 
 
-def _played(point: Point, cores: int, settings: Settings, library: Path) -> Timing:
+def _played(point: Point, cores: int, as_lists: bool, settings: Settings, library: Path) -> Timing:
     repeats = min(settings.referee.repeats, MOST_REPEATS)
-    request = json.dumps([point, cores, repeats])
+    request = json.dumps([point, cores, repeats, as_lists])
     try:
         answer = subprocess.run(
             [sys.executable, "-m", "bench.span", request],
@@ -97,20 +98,20 @@ def _played(point: Point, cores: int, settings: Settings, library: Path) -> Timi
     return Timing(**json.loads(answer.stdout))
 
 
-def _rows(point: Point, cores: int, timing: Timing) -> Iterator[Row]:
-    label = f"{point}, {cores} cores"
+def _rows(name: str, cores: int, timing: Timing) -> Iterator[Row]:
+    label = f"{name}, {cores} cores"
     if not timing.ok:
         yield Row(label, "projection", None, timings=[timing])
         return
-    stages = {name: Ledger(*ledger) for name, ledger in timing.notes[-1].items()}
+    stages = {stage: Ledger(*ledger) for stage, ledger in timing.notes[-1].items()}
     whole = Ledger(*map(sum, zip(*stages.values(), strict=True)))
     if not whole.barriers:
         yield Row(label, "too little work for a team", None)
         return
-    for name, ledger in {**stages, "all": whole}.items():
+    for stage, ledger in {**stages, "all": whole}.items():
         if any(ledger):
             yield Row(
-                label, f"{name}: {ledger}; projection", 1e3 * ledger.projected(cores), unit=" ms"
+                label, f"{stage}: {ledger}; projection", 1e3 * ledger.projected(cores), unit=" ms"
             )
     speed_up = (whole.serial + whole.shared) / whole.projected(cores)
     yield Row(label, "work / projection, which is no measurement", speed_up)
@@ -132,10 +133,14 @@ def span(settings: Settings) -> Iterator[Row]:
             for point in settings.select([call]):
                 if point.family != "dense":
                     continue
-                for cores in CORES:
-                    yield from _rows(point, cores, _played(point, cores, settings, library))
+                runs = [(cores, False) for cores in CORES]
+                if point.call == "adjugate":
+                    runs.append((CORES[-1], True))
+                for cores, as_lists in runs:
+                    timing = _played(point, cores, as_lists, settings, library)
+                    yield from _rows(str(point) + " as lists" * as_lists, cores, timing)
 
 
 if __name__ == "__main__":
-    fields, cores, repeats = json.loads(sys.argv[1])
-    print(json.dumps(vars(_play(Point(*fields), cores, repeats))))
+    fields, *arguments = json.loads(sys.argv[1])
+    print(json.dumps(vars(_play(Point(*fields), *arguments))))

@@ -48,7 +48,7 @@ def test_determinants(family, teams, rng):
 def test_solves_whose_two_sides_end_apart(rng):
     A = fmpz_mat(short_entries(rng, ORDER))
     long, short = (fmpz_mat(dense(rng, ORDER, bits, columns=1)) for bits in (700, 90))
-    numerators, denominator = paradj.solve(A, long, threads=5).numer_denom()
+    numerators, denominator = paradj.solve(A, long, threads=11).numer_denom()
     assert A * numerators == long * denominator
     assert paradj.solve(A, A * short, threads=64) == fmpq_mat(short)
 

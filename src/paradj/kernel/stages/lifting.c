@@ -297,11 +297,13 @@ bool pa_lift_together(pa_job *job, pa_lifting *solves, int count, const slong *s
             make_room(job, solves + k, steps[k]);
     const pa_solver *s = solves->solver;
     double step_cycles = pa_lifting_step_cycles(s->n, (s->planes - 1) * PA_DIGIT_BITS);
+    /* In turn, the solves need half the cache. Only a team that lacks strips takes both. */
+    int at_once = team > 1 && 2 * team > strip_count(solves->equations) ? 2 : 1;
     while (pa_running(job)) {
         pa_lifting *open[2];
         int opened = 0;
         slong round = SHARED_STEPS;
-        for (int k = 0; k < count; k++)
+        for (int k = 0; k < count && opened < at_once; k++)
             if (is_short_of(solves + k, steps[k])) {
                 open[opened++] = solves + k;
                 round = pa_min(round, steps[k] - solves[k].steps);

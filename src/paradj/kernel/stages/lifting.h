@@ -58,8 +58,8 @@ void pa_lifting_clear(pa_lifting *lifting);
 /* Goes on to `steps` in all. False if the equations beyond B have no common solution with B's. */
 bool pa_lift(pa_job *job, pa_lifting *lifting, slong steps, int team);
 
-/* The same for one or two solves of as many equations. They take their steps together, so that the
- * team has twice the strips to share and waits half as often. */
+/* The same for one or two solves of as many equations. On a large team they take their steps
+ * together, so that it has twice the strips to share and waits half as often. */
 bool pa_lift_together(pa_job *job, pa_lifting *solves, int count, const slong *steps, int team);
 
 /* Writes the unknowns of B to x[0], x[stride], ... */
