@@ -1,7 +1,7 @@
 """The adjugate of an integer matrix on Dask, for results too large for one machine."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ try:
 except ImportError as error:
     raise ImportError(f"paradj.distributed needs the extra `distributed`: {error}") from error
 
+from paradj import _core
 from paradj._cluster import graph, tasks
 
 __all__ = ["adj_det"]
@@ -59,13 +60,13 @@ def _integer_matrix(A: Any) -> fmpz_mat | list[list[int]]:
     if isinstance(A, np.ndarray):
         require_square(A.shape)
     rows = A.tolist() if isinstance(A, np.ndarray) and A.dtype.kind in "biuO" else A
-    plain = []
+    if all(type(row) is list and len(row) == len(rows) for row in rows):
+        with suppress(TypeError):  # An entry is not a plain int.
+            return _core.matrix_from_rows(list(rows))
     for i, row in enumerate(rows):
         if not isinstance(row, Sequence | np.ndarray) or len(row) != len(rows):
             raise ValueError(f"expected a square matrix, but row {i} is not {len(rows)} entries")
-        types = set(map(type, row))
-        if not all(map(is_integer, types)):
+        if not all(map(is_integer, set(map(type, row)))):
             j = next(j for j, x in enumerate(row) if not is_integer(type(x)))
             raise TypeError(f"entry ({i}, {j}) is a {type(row[j]).__name__}, not an integer")
-        plain.append(row if type(row) is list and types == {int} else list(map(int, row)))
-    return plain
+    return [list(map(int, row)) for row in rows]

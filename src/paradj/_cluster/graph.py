@@ -6,7 +6,7 @@ input → solves, by primes → determinants, by primes → factors, by entries 
 
 import uuid
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib.util import find_spec
 from itertools import cycle, pairwise, takewhile
 from math import prod
@@ -17,7 +17,7 @@ import dask.array
 import distributed
 import numpy as np
 from dask.delayed import Delayed
-from dask.highlevelgraph import HighLevelGraph
+from dask.task_spec import Alias, DataNode, Task, TaskRef
 
 from paradj import _core
 from paradj._cluster import remote, solves, tasks
@@ -46,7 +46,8 @@ class Run:
         self.token = uuid.uuid4().hex
         self.started: list[Any] = []
         self.slots: list[str] = []  # each worker's address, once for each of its threads
-        self.threads, self.piece_bytes = dask.system.CPU_COUNT, _PIECE_BYTES
+        self.threads: int = dask.system.CPU_COUNT
+        self.piece_bytes = _PIECE_BYTES
         # A lambda travels by value, and so runs where paradj is missing.
         if self.client and self.client.run_on_scheduler(lambda: find_spec("paradj") is None):
             raise RuntimeError("paradj must be installed on the Dask scheduler too, and is not")
@@ -62,11 +63,11 @@ class Run:
 
     def task(self, function: Callable[..., Any], *arguments: Any, index: Any = ()) -> Any:
         key = (f"paradj-{function.__name__}-{self.token}", *index)
-        return dask.delayed(function)(*arguments, dask_key_name=key if index else key[0])
+        return _delayed(key if index else key[0], function, *arguments)
 
     def tile(self, function: Callable[..., Any], *arguments: Any, span: tuple[int, int]) -> Any:
         key = (f"paradj-{function.__name__}-{self.token}", *span)
-        return dask.delayed(remote.build)(function, *arguments, *span, dask_key_name=key)
+        return _delayed(key, remote.build, function, *arguments, *span)
 
     def for_tiles(self, *kept: Any) -> Any:
         """These results in a form that the scheduler behind a plain `.compute()` can use."""
@@ -107,6 +108,17 @@ class Run:
     def cancel(self) -> None:
         if self.client and self.client.status == "running":
             self.client.cancel(self.started)
+
+
+def _delayed(key: Any, function: Callable[..., Any], *arguments: Any) -> Delayed:
+    """As `dask.delayed`, whose look into each argument would cost a large graph seconds."""
+    inputs = [TaskRef(x.key) if isinstance(x, Delayed) else x for x in arguments]
+    graph = _merged(x for x in arguments if isinstance(x, Delayed))
+    return Delayed(key, {**graph, key: Task(key, function, *inputs)})
+
+
+def _merged(results: Iterable[Delayed]) -> dict[Any, Any]:
+    return {key: node for result in results for key, node in result.dask.items()}
 
 
 def _current_client() -> Any:
@@ -239,6 +251,10 @@ def _bands(
     return [(*span, band) for span, band in zip(spans, kept, strict=True)]
 
 
+def tile_count(run: Run, n: int, bits: int) -> int:
+    return max(n * n * (bits // 7 + 40) // run.piece_bytes + 1, _TILES_PER_THREAD * run.threads)
+
+
 def lay_out(run: Run, source: tasks.Input) -> tuple[Any, int]:
     n = source.order
     # As a task rather than scattered data, the input outlives any worker.
@@ -254,7 +270,7 @@ def lay_out(run: Run, source: tasks.Input) -> tuple[Any, int]:
     (factors,) = run.keep(task)
     ((m, bits),) = run.fetch(run.task(tasks.sizes_of, factors))
 
-    count = max(n * n * (bits // 7 + 40) // run.piece_bytes + 1, _TILES_PER_THREAD * run.threads)
+    count = tile_count(run, n, bits)
     tiles = {}
     if det == 0:
         inputs = run.for_tiles(matrix, factors)
@@ -262,7 +278,8 @@ def lay_out(run: Run, source: tasks.Input) -> tuple[Any, int]:
             tiles[span] = run.tile(tasks.singular_tile, *inputs, span=span)
     else:
         plan = tasks.plan_for(source, det, m, bits)
-        shared = dask.delayed(plan, name=f"paradj-plan-{run.token}", traverse=False)
+        key = f"paradj-plan-{run.token}"
+        shared = Delayed(key, {key: DataNode(key, plan)})
         bands = _bands(run, n, matrix, plan.primes, parts)
         inputs = run.for_tiles(matrix, factors)
         for top, bottom, band in bands:
@@ -272,8 +289,9 @@ def lay_out(run: Run, source: tasks.Input) -> tuple[Any, int]:
 
 
 def _array_of(tiles: dict[tuple[int, int], Delayed], n: int, name: str) -> Any:
-    layer = {(name, k, 0): tile.key for k, tile in enumerate(tiles.values())}
-    graph = HighLevelGraph.from_collections(name, layer, dependencies=list(tiles.values()))
+    graph = _merged(tiles.values())
+    for k, tile in enumerate(tiles.values()):
+        graph[name, k, 0] = Alias((name, k, 0), tile.key)
     chunks = tuple(stop - start for start, stop in tiles), (n,)
     return dask.array.Array(graph, name, chunks, meta=np.empty((0, 0), object))
 

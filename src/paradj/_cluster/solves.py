@@ -32,13 +32,20 @@ class Summary(NamedTuple):
 
 
 class Vectors:
-    """The two solutions, modulo a prime's power."""
+    """The two solutions modulo a prime's power, packed: a worker reads only its own entries."""
 
     def __init__(self, modulus: int, x: list[int], y: list[int]) -> None:
-        self.modulus, self.x, self.y = modulus, x, y
+        self.modulus, self.order = modulus, len(x)
+        width = max(map(int.bit_length, x + y)) // 8 + 1
+        packed = b"".join(value.to_bytes(width, "little", signed=True) for value in x + y)
+        self.packed = np.frombuffer(packed, np.uint8).reshape(-1, width)
+
+    def __getitem__(self, k: int) -> int:
+        """Entry k of x and y laid end to end."""
+        return int.from_bytes(self.packed[k].data, "little", signed=True)
 
     def __sizeof__(self) -> int:
-        return tasks.bytes_of([self.modulus, self.x, self.y, *self.x, *self.y])
+        return self.packed.nbytes + tasks.bytes_of([self.modulus])
 
 
 class Part:
@@ -125,8 +132,8 @@ def factors_of(fraction: Fraction, det: int, start: int, stop: int, *parts: Vect
     with _core.StandardState():
         remainders = _Remainders([part.modulus for part in parts])
         for k in range(start, stop):
-            x.append(remainders.join([part.x[k] for part in parts]))
-            y.append(remainders.join([part.y[k] for part in parts]))
+            x.append(remainders.join([part[k] for part in parts]))
+            y.append(remainders.join([part[part.order + k] for part in parts]))
             if check:
                 check(k, stop)
     task = _core.FactorsTask(x, y, fraction, det, 1)
