@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
-from math import log2
 from statistics import median
 from time import perf_counter
 from typing import Any
@@ -15,19 +14,13 @@ from flint import nmod_mat
 import paradj
 from bench import targets
 from bench.check import fresh_prime
+from bench.cluster_projection import projection
 from bench.families import Point
 from bench.race import Timing
 from bench.report import Row, show_bytes, show_seconds, time_ratio
 from bench.settings import Settings
 
-# Each stage's cost as n^a·L^b for order n and entries of length L, and how many tasks can share it.
-STAGES = {
-    "lift": (2, 1, 1),
-    "determinants": (4, 0, None),
-    "factors_of": (1, 2, 1),
-    "images": (3, 0, 2),
-    "tile": (2, 1.5, None),
-}
+STAGES = ("lift", "volume", "determinants", "factors_of", "divided", "images", "tile")
 
 
 @contextmanager
@@ -103,30 +96,14 @@ def _against_local(settings: Settings, point: Point, client: Any) -> Iterator[Ro
     yield time_ratio(point, remote, local, targets.CLUSTER.get(point))
     yield Row(str(point), "input, sent to the cluster", len(pickle.dumps(rows)) / 1e6, unit=" MB")
     yield Row(str(point), "moved between the workers", moved / 1e6, unit=" MB")
-    yield from _projection(point, stream.data)
-
-
-def _projection(point: Point, tasks: list[dict[str, Any]]) -> Iterator[Row]:
     seconds: Counter[str] = Counter()
-    for task in tasks:
-        stage = next((name for name in STAGES if f"paradj-{name}-" in str(task["key"])), None)
+    for task in stream.data:
+        stage = next((name for name in STAGES if f"paradj-{name}-" in str(task["key"])), "other")
         spans = [span for span in task["startstops"] if span["action"] == "compute"]
-        seconds[stage or "tile"] += sum(span["stop"] - span["start"] for span in spans)
-    for stage in STAGES:
+        stage = "tile" if "adjugate-" in str(task["key"]) or "_tile-" in str(task["key"]) else stage
+        seconds[stage] += sum(span["stop"] - span["start"] for span in spans)
+    for stage in filter(seconds.get, (*STAGES, "other")):
         yield Row(str(point), f"stage {stage}, summed over tasks", seconds[stage], unit=" s")
-
-    def length(n: int) -> float:
-        return n * (point.bits - 2.5 + log2(n) / 2)
-
-    order = targets.PROJECTED_ORDER
-    growth = order / point.order, length(order) / length(point.order)
-    for workers in targets.PROJECTED_WORKERS:
-        total = serial = 0.0
-        for stage, (a, b, most) in STAGES.items():
-            time = seconds[stage] * growth[0] ** a * growth[1] ** b / (most or workers)
-            total, serial = total + time, serial + time * bool(most)
-        what = f"projection for {workers} workers: {show_seconds(total)}, of which serial"
-        yield Row(str(point._replace(order=order)), what, 100 * serial / total, unit="%")
 
 
 def _streamed(point: Point, client: Any) -> Iterator[Row]:
@@ -170,6 +147,8 @@ def cluster(settings: Settings) -> Iterator[Row]:
     for point in settings.select(targets.CLUSTER):
         with _two_workers("auto") as client:
             yield from _against_local(settings, point, client)
+    for point in settings.select(targets.SERIAL_PERCENT):
+        yield from projection(point)
     for point in settings.select(targets.STREAMED):
         with _two_workers(targets.WORKER_MEMORY_BYTES) as client:
             yield from _streamed(point, client)

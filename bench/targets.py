@@ -233,7 +233,9 @@ STEPS = [
 ]
 
 # Two one-thread Dask workers over two local threads, and a streamed result over a worker's memory.
-CLUSTER = {Point("dense", 768): Target(1.5, at_most=True)}
+CLUSTER = {Point("dense", 768): Target(1.5, at_most=True), Point("rank-n-1", 768): None}
 STREAMED = {Point("dense", 1024): Target(3)}
 WORKER_MEMORY_BYTES = 450 * 10**6
 PROJECTED_ORDER, PROJECTED_WORKERS = 4096, (16, 64)
+# The projected serial share on the most workers.
+SERIAL_PERCENT = dict.fromkeys(CLUSTER, Target(20, at_most=True))
