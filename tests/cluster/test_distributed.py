@@ -141,7 +141,8 @@ def test_a_client_that_is_not_the_current_one(rng, cluster, monkeypatch):
             check_every_way_to_compute(rng, client)
 
 
-def test_the_current_client_is_on_another_cluster(rng, cluster):
+def test_the_current_client_is_on_another_cluster(rng, cluster, monkeypatch):
+    monkeypatch.setattr(graph, "_TILES_PER_THREAD", 1)  # Each tile opens a connection.
     with Client(cluster) as client, local_cluster(1) as other, Client(other):
         check_every_way_to_compute(rng, client)
 

@@ -55,7 +55,8 @@ class Part:
         self.summary, self.vectors, self.image = summary, vectors, image
 
     def __sizeof__(self) -> int:
-        return self.vectors.__sizeof__() + (0 if self.image is None else self.image.nbytes)
+        image = 0 if self.image is None else self.image.nbytes
+        return tasks.bytes_of([*self.summary, self.vectors]) + image
 
 
 class _Remainders:
