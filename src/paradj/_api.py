@@ -31,7 +31,7 @@ def adjugate(
             SymPy's method names mean "auto".
         modulus: Compute modulo this integer, which is at least 2 and need not be prime.
         ring: Exact division for entries of your own type; see `Ring`.
-        threads: The most threads to use. By default OpenMP decides.
+        threads: The most threads to use. By default as many as there are free CPUs.
         progress: True for a bar, or a function that is called with (done, total).
         times: A matrix B with n rows, or a vector. The result is then adj(A)·B, in the shape of
             B, and the adjugate itself is not built. Nothing is divided, so A may be singular.

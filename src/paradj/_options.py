@@ -9,7 +9,7 @@ Progress = Callable[[int, int], object]
 
 
 class Options(NamedTuple):
-    """How to compute. `threads=None` leaves the count to OpenMP."""
+    """How to compute. `threads=None` takes the CPUs that are free."""
 
     method: Method = "auto"
     threads: int | None = None

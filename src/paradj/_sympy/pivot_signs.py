@@ -34,7 +34,10 @@ _SHORT_PRIME = 2**24 - 3
 
 
 def denominator_sign(A: Any) -> int | None:
-    """For a DomainMatrix over an integral domain. None if it is singular, or left undecided."""
+    """Return None if the DomainMatrix is singular, or left undecided.
+
+    The domain is integral, and any extension is of ZZ or QQ: others lift with no relation.
+    """
     n, stored = A.shape[0], A.rep.to_sdm()
     if len(stored) < n:
         return None
