@@ -74,6 +74,7 @@ def _against_local(settings: Settings, point: Point, client: Any) -> Iterator[Ro
     from distributed import get_task_stream, wait
 
     import paradj.distributed as cluster_api
+    from paradj._cluster.tasks import Input
 
     case = point.case()
     rows = [[int(x) for x in row] for row in case.matrix.tolist()]
@@ -94,7 +95,8 @@ def _against_local(settings: Settings, point: Point, client: Any) -> Iterator[Ro
         _sample(remote, on_workers, is_right)
         _sample(local, lambda: paradj.adjugate(rows, threads=2), case.is_right)
     yield time_ratio(point, remote, local, targets.CLUSTER.get(point))
-    yield Row(str(point), "input, sent to the cluster", len(pickle.dumps(rows)) / 1e6, unit=" MB")
+    sent = len(pickle.dumps(Input(rows)))
+    yield Row(str(point), "input, sent to the cluster", sent / 1e6, unit=" MB")
     yield Row(str(point), "moved between the workers", moved / 1e6, unit=" MB")
     seconds: Counter[str] = Counter()
     for task in stream.data:
