@@ -42,13 +42,13 @@ double pa_paradj_cycles(slong m, double scale_bits, double entry_bits)
 typedef struct {
     pa_branch corner, complement; /* the recursive calls */
     pa_branch product, alone;     /* a product that runs beside another, or by itself */
+    slong entry_bits;
 } schedule;
 
 static schedule schedule_of(pa_branch on, const fmpz_mat *X, const fmpz *gamma)
 {
-    slong n = X->r / 2;
-    double scale = (double)(fmpz_bits(gamma) - 1),
-           entry = fmax((double)pa_mat_max_bits(X) - scale, 0);
+    slong n = X->r / 2, entry_bits = pa_mat_max_bits(X);
+    double scale = (double)(fmpz_bits(gamma) - 1), entry = fmax((double)entry_bits - scale, 0);
     double bits = minor_bits(n, scale, entry), all = pa_paradj_cycles(X->r, scale, entry);
     double corner = on.share * pa_paradj_cycles(n, scale, entry) / all;
     double complement = on.share * pa_paradj_cycles(n, 2 * bits, 0) / all;
@@ -60,13 +60,14 @@ static schedule schedule_of(pa_branch on, const fmpz_mat *X, const fmpz *gamma)
         .complement = {on.job, threads, complement, NULL},
         .product = {on.job, half, product, NULL},
         .alone = {on.job, threads, product, NULL},
+        .entry_bits = entry_bits,
     };
 }
 
 /* Ten blocks are alive at once. They keep the room they took before their division. */
-static double step_bytes(slong n, const fmpz *alpha, const fmpz_mat *A_star, const fmpz_mat *X)
+static double step_bytes(slong n, const fmpz *alpha, const fmpz_mat *A_star, slong entry_bits)
 {
-    slong bits = pa_max(fmpz_bits(alpha), pa_max(pa_mat_max_bits(A_star), pa_mat_max_bits(X)));
+    slong bits = pa_max(fmpz_bits(alpha), pa_max(pa_mat_max_bits(A_star), entry_bits));
     return pa_integer_bytes(10 * (double)(n * n), 2.5 * (double)bits);
 }
 
@@ -95,7 +96,7 @@ static void paper_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     /* 2 */
     PA_CONCURRENTLY(on.alone, par_adj_d(on.corner, alpha, &A_star, &in.A, gamma),
                     par_adj_d(on.corner, beta, &B_star, &in.B, gamma));
-    double bytes = pa_running(job) ? step_bytes(n, alpha, &A_star, X) : 0;
+    double bytes = pa_running(job) ? step_bytes(n, alpha, &A_star, on.entry_bits) : 0;
     if (!pa_job_book(job, bytes))
         return;
     use_memo(&on, &memo, n, alpha, gamma);
@@ -143,7 +144,7 @@ static void schur_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
 
     par_adj_d((pa_branch){job, on.alone.threads, 2 * on.corner.share, NULL}, alpha, &A_star, &in.A,
               gamma);
-    double bytes = pa_running(job) ? step_bytes(n, alpha, &A_star, X) : 0;
+    double bytes = pa_running(job) ? step_bytes(n, alpha, &A_star, on.entry_bits) : 0;
     if (!pa_job_book(job, bytes))
         return;
     use_memo(&on, &memo, n, alpha, gamma);

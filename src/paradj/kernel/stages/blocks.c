@@ -8,21 +8,43 @@ typedef struct {
     double entries, words;
 } product_size;
 
-static product_size measure(const fmpz_mat *X, const fmpz_mat *Y)
+typedef struct {
+    slong entries, words;
+} line_size;
+
+/* Also raises *longest to the bits of the line's longest entry. */
+static line_size measure_line(const fmpz *x, slong step, slong length, slong *longest)
 {
+    line_size size = {0, 0};
+    slong bits = *longest;
+    for (; length > 0; length--, x += step) {
+        slong own = fmpz_bits(x);
+        size.entries += own > 0;
+        size.words += (own + 63) >> 6;
+        bits = pa_max(bits, own);
+    }
+    *longest = bits;
+    return size;
+}
+
+/* Fills in the lengths of a quotient whose operands are set. */
+static product_size measure(pa_quotient *q)
+{
+    const fmpz_mat *X = q->X, *Y = q->Y;
     product_size size = {0, 0};
     for (slong k = 0; k < X->c; k++) {
-        slong entries[2] = {0, 0}, words[2] = {0, 0};
-        for (slong l = 0; l < X->r + Y->c; l++) {
-            bool in_y = l >= X->r;
-            ulong word;
-            const fmpz *x = in_y ? fmpz_mat_entry(Y, k, l - X->r) : fmpz_mat_entry(X, l, k);
-            entries[in_y] += !fmpz_is_zero(x);
-            words[in_y] += pa_limbs_of(x, &word).size;
-        }
-        size.entries += (double)entries[0] * (double)entries[1];
-        size.words += (double)words[0] * (double)words[1];
+        line_size x = measure_line(fmpz_mat_entry(X, 0, k), X->stride, X->r, &q->x_bits);
+        line_size y = measure_line(fmpz_mat_entry(Y, k, 0), 1, Y->c, &q->y_bits);
+        size.entries += (double)x.entries * (double)y.entries;
+        size.words += (double)x.words * (double)y.words;
     }
+    slong numerator = q->x_bits + q->y_bits + fmpz_bits(&X->c);
+    if (q->W) {
+        q->w_bits = pa_mat_max_bits(q->W);
+        numerator = pa_max(numerator, fmpz_bits(q->s) + q->w_bits) + 1;
+    }
+    /* A divisor of b bits is at least 2^(b - 1) in magnitude. */
+    q->bits = pa_max(numerator - (fmpz_bits(q->divisor) - 1), 0);
     return size;
 }
 
@@ -99,26 +121,13 @@ static double integer_cycles(pa_quotient q, product_size size)
     return 1.2 * (size.entries * term + entries * (200 + division * (1 + !!q.W)));
 }
 
-static pa_quotient quotient_of(const fmpz *s, const fmpz_mat *W, const fmpz_mat *X,
-                               const fmpz_mat *Y, const fmpz *divisor)
-{
-    pa_quotient q = {
-        s, W, X, Y, divisor, W ? pa_mat_max_bits(W) : 0, pa_mat_max_bits(X), pa_mat_max_bits(Y), 0};
-    slong numerator = q.x_bits + q.y_bits + fmpz_bits(&X->c);
-    if (W)
-        numerator = pa_max(numerator, fmpz_bits(s) + q.w_bits) + 1;
-    /* A divisor of b bits is at least 2^(b - 1) in magnitude. */
-    q.bits = pa_max(numerator - (fmpz_bits(divisor) - 1), 0);
-    return q;
-}
-
 void pa_block_update(pa_branch on, fmpz_mat *Z, const fmpz *s, const fmpz_mat *W, const fmpz_mat *X,
                      const fmpz_mat *Y, const fmpz *divisor)
 {
     if (!pa_running(on.job))
         return;
-    pa_quotient q = quotient_of(s, W, X, Y, divisor);
-    product_size size = measure(X, Y);
+    pa_quotient q = {.s = s, .W = W, .X = X, .Y = Y, .divisor = divisor};
+    product_size size = measure(&q);
     on.job->word_products += on.job->profiled ? (slong)size.words : 0;
 
     double by_integers = integer_cycles(q, size),
@@ -152,8 +161,10 @@ static bool summed_by_digits(pa_branch on, fmpz_mat *Z, const fmpz *s, const fmp
     if (Z->stride != Z->c || X->stride != X->c || Y->stride != Y->c || !pa_running(on.job))
         return false;
     fmpz_mat z = as_column(Z), x = as_column(X), y = as_column(Y), factor = {(fmpz *)t, 1, 1, 1};
-    pa_quotient q = quotient_of(s, &x, &y, &factor, divisor);
-    if (pa_quotient_digits_cycles(&q) >= 2 * integer_cycles(q, measure(&y, &factor)))
+    pa_quotient q = {.s = s, .W = &x, .X = &y, .Y = &factor, .divisor = divisor};
+    product_size size = measure(&q);
+    /* That counts only one of the two products. */
+    if (pa_quotient_digits_cycles(&q) >= 2 * integer_cycles(q, size))
         return false;
     pa_quotient_by_digits(on, &z, &q);
     return true;

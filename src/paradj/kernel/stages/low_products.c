@@ -6,14 +6,26 @@
  * and reach as far below x's first digit as the margin allows. */
 enum { STRETCH = PA_LOW_MARGIN };
 
+enum { LEAST_WIDTH = 20 };
+
+/* PA_LANES digits fill `width` bytes. With a constant width, their shifts are constants too. */
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 8")
+#define WITH_CONSTANT(width, value, statement)                                                     \
+    UNROLL                                                                                         \
+    for (int width = LEAST_WIDTH; width <= PA_DIGIT_BITS; width++)                                 \
+        if (width == (value))                                                                      \
+    statement
+
 pa_low_ring pa_low_ring_for(slong bits, slong terms)
 {
     /* A digit of a sum gathers at most terms·digits products, each at most 2^(2·width - 2). */
-    for (int width = PA_DIGIT_BITS;; width--) {
+    for (int width = PA_DIGIT_BITS; width >= LEAST_WIDTH; width--) {
         slong digits = pa_round_up(pa_ceil_div(bits, width), PA_LANES);
         if (terms * digits <= 1L << (55 - 2 * width))
             return (pa_low_ring){width, digits};
     }
+    return (pa_low_ring){0, 0};
 }
 
 pa_low *pa_lows_new(pa_job *job, pa_low_ring ring, slong count)
@@ -39,27 +51,38 @@ static void set_length(pa_low *x, slong length)
     x->length = length;
 }
 
-void pa_low_set(pa_low_ring ring, pa_low *x, const fmpz *value, slong shift)
+/* A digit loses 2^width for its top bit, which the next one gains: see vector/digits.c. A negative
+ * number is its magnitude with every bit flipped, plus the 1 that its first digit gains. */
+INLINE void split(double *digits, slong length, pa_limbs x, int width)
+{
+    const ulong flip = -(ulong)x.negative;
+    const slong size = x.size * (slong)sizeof(ulong);
+    slong below = -(slong)x.negative;
+    for (slong at = 0; length > 0; length -= PA_LANES, at += width) {
+        char last[PA_DIGIT_BITS + sizeof(ulong)];
+        const char *bytes = (const char *)x.limbs + at;
+        if (size - at < (slong)sizeof last) {
+            memset(last, 0, sizeof last);
+            bytes = memcpy(last, bytes, (size_t)pa_max(size - at, 0));
+        }
+        UNROLL
+        for (int d = 0; d < PA_LANES; d++) {
+            ulong window;
+            memcpy(&window, bytes + d * width / 8, sizeof window);
+            slong low = (slong)((window ^ flip) << (64 - width - d * width % 8)) >> (64 - width);
+            *digits++ = (double)(low - below);
+            below = low >> 63;
+        }
+    }
+}
+
+void pa_low_set(pa_low_ring ring, pa_low *x, const fmpz *value)
 {
     ulong word;
-    const pa_limbs view = pa_limbs_of(value, &word);
-    const slong sign = view.negative ? -1 : 1, bits = fmpz_bits(value) - shift;
-    const slong length = bits > 0 ? pa_min(bits / ring.width + 1, ring.digits) : 0;
-    set_length(x, length);
-
-    /* A digit loses 2^width for its top bit, which the next one gains: see vector/digits.c. */
-    const ulong top = 64 * (ulong)(view.size - 1);
-    double *digit = x->digits, *end = digit + length;
-    slong below = 0;
-    for (ulong at = (ulong)shift, window; digit < end; at += (ulong)ring.width) {
-        if (__builtin_expect(at < top, 1))
-            memcpy(&window, (const char *)view.limbs + at / 8, sizeof window);
-        else
-            window = at < top + 64 ? view.limbs[view.size - 1] >> (at & 56) : 0;
-        slong low = signed_low(window >> at % 8, ring.width);
-        *digit++ = (double)(sign * (low - below));
-        below = low >> 63;
-    }
+    pa_limbs view = pa_limbs_of(value, &word);
+    uint32_t bits = (uint32_t)pa_min(fmpz_bits(value), ring.digits * ring.width - 1);
+    set_length(x, bits ? pa_round_up(bits / (uint32_t)ring.width + 1, PA_LANES) : 0);
+    WITH_CONSTANT(width, ring.width, split(x->digits, x->length, view, width));
 }
 
 void pa_low_add_products(pa_low_ring ring, double *sums, const pa_low *x, slong step, slong count,
@@ -107,20 +130,24 @@ typedef ulong limb __attribute__((may_alias));
 
 /* Rewrites the sum in place in two's complement, with its sign repeated through `size` limbs. A
  * digit takes under half the room of a double, so the writing never overtakes the reading. */
-static bool pack(pa_low_ring ring, double *sum, slong size)
+INLINE bool pack(double *sum, slong digits, slong size, int width)
 {
-    const slong mask = (1L << ring.width) - 1;
     unsigned char *bytes = (unsigned char *)sum;
-    ulong pending = 0;
-    for (slong d = 0, carry = 0, filled = 0; d < ring.digits; d++) {
-        slong column = (slong)sum[d] + carry;
-        carry = column >> ring.width;
-        pending |= (ulong)(column & mask) << filled;
-        memcpy(bytes, &pending, sizeof pending);
-        filled += ring.width;
-        bytes += filled >> 3, pending >>= filled & 56, filled &= 7;
+    for (slong first = 0, carry = 0; first < digits; first += PA_LANES, bytes += width) {
+        ulong words[3] = {0};
+        UNROLL
+        for (int d = 0, at = 0; d < PA_LANES; d++, at += width) {
+            slong column = (slong)sum[first + d] + carry;
+            ulong digit = (ulong)column & ((1UL << width) - 1);
+            carry = column >> width;
+            words[at / 64] |= digit << at % 64;
+            if (at % 64 + width > 64)
+                words[at / 64 + 1] |= digit >> (64 - at % 64);
+        }
+        for (int k = 0; k < 3; k++)
+            memcpy(bytes + k * sizeof *words, words + k, sizeof *words);
     }
-    bool negative = bytes[-1] & 0x80; /* the ring has whole bytes */
+    bool negative = bytes[-1] & 0x80;
     memset(bytes, -negative, (size_t)((unsigned char *)(sum + size) - bytes));
     return negative;
 }
@@ -128,7 +155,8 @@ static bool pack(pa_low_ring ring, double *sum, slong size)
 void pa_low_get(pa_low_ring ring, fmpz *value, double *sum, slong shift)
 {
     slong size = ring.digits * ring.width / 64 + 1;
-    bool negative = pack(ring, sum, size + 1);
+    bool negative = false;
+    WITH_CONSTANT(width, ring.width, negative = pack(sum, ring.digits, size + 1, width));
     limb *limbs = (limb *)sum;
     limbs += shift / 64, size -= shift / 64, shift %= 64;
     for (slong k = 0; shift && k < size; k++)

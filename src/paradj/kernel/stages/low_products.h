@@ -17,8 +17,8 @@ typedef struct {
     slong digits; /* a multiple of PA_LANES */
 } pa_low_ring;
 
-/* A ring of at least `bits` <= PA_LOW_MAX_BITS bits, for sums of `terms` <= PA_LOW_MAX_TERMS. */
-enum { PA_LOW_MAX_BITS = 1 << 18, PA_LOW_MAX_TERMS = 1 << 10 };
+/* A ring of at least `bits` bits for sums of `terms` products, or one without digits if so long a
+ * sum cannot be exact. */
 pa_low_ring pa_low_ring_for(slong bits, slong terms);
 
 /* The digits from `length` on are zero, and so are PA_LOW_MARGIN on each side of the ring's. */
@@ -32,8 +32,7 @@ enum { PA_LOW_MARGIN = 4 * PA_LANES };
 /* `count` zeros, in one block for pa_free; NULL with the job failed if there is no room. */
 pa_low *pa_lows_new(pa_job *job, pa_low_ring ring, slong count);
 
-/* x = value/2^shift, which must be an integer. */
-void pa_low_set(pa_low_ring ring, pa_low *x, const fmpz *value, slong shift);
+void pa_low_set(pa_low_ring ring, pa_low *x, const fmpz *value);
 
 /* sums[i·digits...] += x[i·step]·y, for i < count. The sums are digits not yet carried. */
 void pa_low_add_products(pa_low_ring ring, double *sums, const pa_low *x, slong step, slong count,

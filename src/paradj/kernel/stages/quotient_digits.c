@@ -36,21 +36,20 @@ static double product_cycles(pa_low_ring ring, slong x_bits, slong y_bits)
     double x = (double)pa_min(x_bits / ring.width + PA_LOW_MARGIN, ring.digits);
     double y = (double)pa_min(y_bits / ring.width + PA_LANES, ring.digits);
     double cut = fmax(x + y - (double)(ring.digits + PA_LOW_MARGIN), 0);
-    return 50 + 4 * y + (x * y - cut * cut / 2) / 8 / pa_vector_speed();
+    return 50 + 3 * y + (x * y - cut * cut / 2) / 11 / pa_vector_speed();
 }
 
 double pa_quotient_digits_cycles(const pa_quotient *q)
 {
     slong bits = ring_bits(q), depth = q->X->c;
-    if (bits > PA_LOW_MAX_BITS || depth >= PA_LOW_MAX_TERMS)
-        return INFINITY;
     pa_low_ring ring = pa_low_ring_for(bits, depth + 1);
-    double pass = 50 + 4 * (double)ring.digits, entries = (double)(q->X->r * q->Y->c);
+    if (!ring.digits)
+        return INFINITY;
+    double pass = 50 + 2.5 * (double)ring.digits, entries = (double)(q->X->r * q->Y->c);
     double division = fmpz_is_one(q->divisor) ? 0 : pass + product_cycles(ring, bits, bits);
     double each = (double)depth * product_cycles(ring, q->x_bits, q->y_bits) + division + 2 * pass +
                   (q->W ? pass + product_cycles(ring, q->w_bits, fmpz_bits(q->s)) : 0);
-    return 0.8 *
-           (1500 + 2 * division + (double)(depth * (q->X->r + q->Y->c)) * pass + entries * each);
+    return 1500 + 2 * division + (double)(depth * (q->X->r + q->Y->c)) * pass + entries * each;
 }
 
 /* Rows `top` to `top + rows` of column j. X has those rows; `column` and `sums` are scratch. */
@@ -60,14 +59,14 @@ static void solve_column(const plan *p, fmpz_mat *Z, slong top, slong rows, slon
     const pa_quotient *q = p->q;
     const pa_low_ring ring = p->ring;
     for (slong k = 0; k < q->X->c && pa_running(p->job); k++) {
-        pa_low_set(ring, column, fmpz_mat_entry(q->Y, k, j), 0);
+        pa_low_set(ring, column, fmpz_mat_entry(q->Y, k, j));
         pa_low_add_products(ring, sums, X + k, q->X->c, rows, column);
     }
     if (!pa_running(p->job))
         return;
     if (q->W) {
         for (slong i = 0; i < rows; i++)
-            pa_low_set(ring, column + i, fmpz_mat_entry(q->W, top + i, j), 0);
+            pa_low_set(ring, column + i, fmpz_mat_entry(q->W, top + i, j));
         pa_low_add_products(ring, sums, column, 1, rows, p->s);
     }
     if (p->inverse) {
@@ -88,7 +87,7 @@ static void solve_tile(const plan *p, fmpz_mat *Z, slong top, slong rows, slong 
         return;
     for (slong i = 0; i < rows; i++)
         for (slong k = 0; k < depth; k++)
-            pa_low_set(p->ring, X + i * depth + k, fmpz_mat_entry(p->q->X, top + i, k), 0);
+            pa_low_set(p->ring, X + i * depth + k, fmpz_mat_entry(p->q->X, top + i, k));
     for (slong j = left; j < right; j++)
         solve_column(p, Z, top, rows, j, X, X + rows * depth, sums);
 }
@@ -101,10 +100,13 @@ void pa_quotient_by_digits(pa_branch on, fmpz_mat *Z, const pa_quotient *q)
         return;
     plan p = {on.job, q, ring, twos_in(q->divisor), scalars, NULL};
     if (q->W)
-        pa_low_set(ring, p.s, q->s, 0);
+        pa_low_set(ring, p.s, q->s);
     if (!fmpz_is_one(q->divisor)) {
         p.inverse = scalars + 1;
-        pa_low_set(ring, scalars + 2, q->divisor, p.twos);
+        scoped_fmpz power = {1}, odd = {0};
+        fmpz_mul_2exp(power, power, (ulong)p.twos);
+        fmpz_divexact(odd, q->divisor, power);
+        pa_low_set(ring, scalars + 2, odd);
         pa_low_invert(ring, p.inverse, scalars + 2, scalars[3].digits, scalars + 4);
     }
 
