@@ -169,6 +169,7 @@ QUICK = [
 AUTO_OVER_BEST = Target(1.15, at_most=True)
 METHOD_GRID = [
     *(point for point in DENSE if point.order <= 256),
+    Point("dense", 7, 1024),
     Point("dense", 8, 1024),
     Point("dense", 8, 16384),
     Point("dense", 32, 64),

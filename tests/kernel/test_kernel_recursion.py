@@ -88,6 +88,15 @@ def test_sections_and_tasks(rng, threads):
     check(dense(rng, 4, 20_000), threads)
 
 
+@pytest.mark.parametrize(("bits", "recurs"), [(64, False), (100, True), (1024, True)])
+def test_auto_takes_the_recursion_at_order_seven(rng, bits, recurs):
+    for rows in dense(rng, 7, bits), of_rank(rng, 7, 6, bits // 2):
+        run = profiling.profile(fmpz_mat(rows))
+        adjugate, det = expected(rows)
+        assert (run.adjugate, run.det) == (fmpz_mat(adjugate), det)
+        assert (run.work > 0) == recurs
+
+
 def test_progress_rises_to_the_end(rng):
     reports = []
     paradj.adjugate(dense(rng, 32), "paradj", progress=lambda done, all: reports.append(done / all))

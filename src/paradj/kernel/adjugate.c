@@ -20,6 +20,9 @@ void pa_adjugate(pa_job *job, pa_output *out, fmpz *det, pa_question q)
         pa_expand_minors(job, X, det, q.A, q.entry_bits);
     else if (chooses && by_structure(job, X, det, q.A, q.entry_bits))
         return;
-    else if (q.method == PA_PARADJ || !pa_cramer_modular(job, out, det, q))
+    else if (q.method == PA_PARADJ)
         pa_paradj_padded(job, X, det, q.A, q.entry_bits);
+    else if ((chooses && pa_prefers_recursion(n, q.entry_bits)) ||
+             !pa_cramer_modular(job, out, det, q))
+        pa_schur_padded(job, X, det, q.A, q.entry_bits);
 }

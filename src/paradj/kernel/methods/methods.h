@@ -27,9 +27,12 @@ static inline pa_sizes pa_sizes_of(pa_question q)
     return (pa_sizes){q.A->r, q.B ? q.B->c : q.A->r, q.entry_bits, q.right_bits};
 }
 
-/* The recursion, for an order 2^N >= 2; and for any order, where X may be NULL. */
-void pa_paradj(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits);
+/* The recursion, for an order 2^N >= 2; and for any order, where X may be NULL. The last takes the
+ * Schur step throughout, which has more depth and less work. */
+void pa_paradj(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits,
+               bool schur_only);
 void pa_paradj_padded(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits);
+void pa_schur_padded(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits);
 slong pa_padded_order(slong n);
 double pa_paradj_cycles(slong n, double scale_bits, double entry_bits);
 

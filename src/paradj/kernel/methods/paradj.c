@@ -54,12 +54,12 @@ static schedule schedule_of(pa_branch on, const fmpz_mat *X, const fmpz *gamma)
     double complement = on.share * pa_paradj_cycles(n, 2 * bits, 0) / all;
     double product = (on.share - 2 * corner - complement) / 6;
 
-    int threads = pa_branch_for(on, all / 10).threads, half = pa_half_of(threads);
+    int threads = pa_branch_for(on, all / 4).threads, half = pa_half_of(threads);
     return (schedule){
-        .corner = {on.job, half, corner, NULL},
-        .complement = {on.job, threads, complement, NULL},
-        .product = {on.job, half, product, NULL},
-        .alone = {on.job, threads, product, NULL},
+        .corner = pa_part_of(on, half, corner),
+        .complement = pa_part_of(on, threads, complement),
+        .product = pa_part_of(on, half, product),
+        .alone = pa_part_of(on, threads, product),
         .entry_bits = entry_bits,
     };
 }
@@ -77,6 +77,13 @@ static void use_memo(schedule *on, pa_memo *memo, slong n, const fmpz *alpha, co
     slong bits = fmpz_bits(alpha) + pa_max(fmpz_bits(alpha) - fmpz_bits(gamma), 0) + n;
     memo->count = bits / PA_DIGIT_BITS + 3;
     on->product.memo = on->alone.memo = memo;
+}
+
+/* Freeing is a twentieth of the work, and quickest in the section that made the blocks. */
+static void release(pa_job *job, fmpz_mat *X, fmpz_mat *Y)
+{
+    if (pa_running(job))
+        pa_mat_clear(X), pa_mat_clear(Y);
 }
 
 static void par_adj_d(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma);
@@ -127,6 +134,7 @@ static void paper_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     PA_CONCURRENTLY(on.alone, pa_block_update(on.product, &out.A, det, &A_star, &M, H, alpha),
                     pa_block_product(on.product, &out.C, &M, L, t));
     pa_block_negate(H);
+    PA_CONCURRENTLY(on.alone, release(job, &A_star, &N), release(job, &B_star, &M));
     pa_job_book(job, -bytes);
 }
 
@@ -142,7 +150,7 @@ static void schur_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
                F = pa_mat_new(job, n, n);
     scoped_memo memo = {.blocks = {&A_star, &in.B, &M, &N, F_star, H}};
 
-    par_adj_d((pa_branch){job, on.alone.threads, 2 * on.corner.share, NULL}, alpha, &A_star, &in.A,
+    par_adj_d(pa_part_of(on.alone, on.alone.threads, 2 * on.corner.share), alpha, &A_star, &in.A,
               gamma);
     double bytes = pa_running(job) ? step_bytes(n, alpha, &A_star, on.entry_bits) : 0;
     if (!pa_job_book(job, bytes))
@@ -170,7 +178,7 @@ static void step(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, cons
                  ulong p)
 {
     quarters in = quarters_of(X);
-    bool as_printed = !on.job->schur_only && pa_is_surely_regular(on.job, &in.B, p);
+    bool as_printed = !on.schur_only && pa_is_surely_regular(on.job, &in.B, p);
     (as_printed ? paper_step : schur_step)(schedule_of(on, X, gamma), det, adj, X, gamma);
 }
 
@@ -274,9 +282,12 @@ static void par_adj_d(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     permuted_step(on, det, adj, &P, gamma, &T);
 }
 
-void pa_paradj(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits)
+void pa_paradj(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits,
+               bool schur_only)
 {
     double cycles = pa_paradj_cycles(A->r, 0, (double)entry_bits);
     pa_job_expect(job, cycles);
-    par_adj_d(pa_whole_job(job, cycles), det, X, A, one);
+    pa_branch on = pa_whole_job(job, cycles);
+    on.schur_only = schur_only;
+    par_adj_d(on, det, X, A, one);
 }

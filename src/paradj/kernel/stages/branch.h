@@ -17,11 +17,17 @@ typedef struct {
     int threads;
     double share;
     pa_memo *memo; /* of the step that it serves, or NULL; see block_images.h */
+    bool schur_only;
 } pa_branch;
 
 static inline pa_branch pa_whole_job(pa_job *job, double share)
 {
-    return (pa_branch){job, job->threads, share, NULL};
+    return (pa_branch){.job = job, .threads = job->threads, .share = share};
+}
+
+static inline pa_branch pa_part_of(pa_branch on, int threads, double share)
+{
+    return (pa_branch){on.job, threads, share, NULL, on.schur_only};
 }
 
 /* The threads of each of two branches that run side by side. An odd one serves both. */

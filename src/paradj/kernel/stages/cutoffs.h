@@ -42,8 +42,17 @@ static inline bool pa_prefers_minors(slong n, slong entry_bits)
 {
     if (n <= 4)
         return true;
-    return (n == 5 && entry_bits >= 24) || (n == 6 && entry_bits >= 64) ||
-           (n == 7 && entry_bits >= 128 && entry_bits <= 1024);
+    return (n == 5 && entry_bits >= 24) || (n == 6 && entry_bits >= 64);
+}
+
+/* At orders 7 and 8 the recursion beats the primes where setting them up costs the most, and where
+ * their product trees do. Without wide vectors it does so in between as well. */
+static inline bool pa_prefers_recursion(slong n, slong entry_bits)
+{
+    if (n < 7 || n > 8 || entry_bits < 80)
+        return false;
+    return pa_vector_speed() < 1 ||
+           (n == 7 ? entry_bits <= 1200 || entry_bits >= 45000 : entry_bits >= 80000);
 }
 
 /* How many of `all` primes to search for an early stop. The search is serial and quadratic, which
@@ -241,7 +250,8 @@ static inline double pa_adjugate_product_cycles(pa_sizes s)
 /* Past the smallest orders, only where the adjugate is not much larger than the result. */
 static inline bool pa_prefers_adjugate_product(pa_sizes s)
 {
-    if (pa_prefers_minors(s.n, s.entry_bits) || (s.n <= 8 && pa_det_bits(s) < 80))
+    bool is_quick = s.n == 7 && s.entry_bits <= 1024 && pa_prefers_recursion(s.n, s.entry_bits);
+    if (is_quick || pa_prefers_minors(s.n, s.entry_bits) || (s.n <= 8 && pa_det_bits(s) < 80))
         return true;
     if ((double)s.n * pa_det_bits(s) > 4 * (double)s.columns * pa_numerator_bits(s))
         return false;
