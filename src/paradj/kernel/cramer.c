@@ -67,7 +67,9 @@ double pa_question_cycles(slong n, slong columns, slong entry_bits, slong right_
                           pa_method method)
 {
     pa_sizes sizes = {n, columns, entry_bits, right_bits};
-    if (method == PA_PARADJ)
+    bool chosen =
+        method == PA_AUTO && columns && !right_bits && pa_prefers_recursion(n, entry_bits);
+    if (method == PA_PARADJ || chosen)
         return pa_paradj_cycles(pa_padded_order(n), 0, (double)entry_bits) +
                (right_bits ? pa_adjugate_product_cycles(sizes) : 0);
     double cycles = pa_multimodular_cycles(sizes), lifting = pa_projection_cycles(sizes);

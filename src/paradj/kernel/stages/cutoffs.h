@@ -52,7 +52,7 @@ static inline bool pa_prefers_recursion(slong n, slong entry_bits)
     if (n < 7 || n > 8 || entry_bits < 80)
         return false;
     return pa_vector_speed() < 1 ||
-           (n == 7 ? entry_bits <= 1200 || entry_bits >= 45000 : entry_bits >= 80000);
+           (n == 7 ? entry_bits <= 1024 || entry_bits >= 50000 : entry_bits >= 72000);
 }
 
 /* How many of `all` primes to search for an early stop. The search is serial and quadratic, which
