@@ -1,8 +1,17 @@
+"""Shared fixtures, and the split between a quick run and `pytest --thorough`."""
+
 import random
 
 import pytest
 
 from paradj import _core
+
+MARKERS = [
+    "thorough: runs only with --thorough",
+    "thorough_except(**values): without --thorough, these parameters take only these values",
+]
+INSTRUCTION_SETS = ["avx512", "avx2", "portable"]
+WIDEST = _core.instruction_set().removesuffix("+ifma")
 
 
 def pytest_addoption(parser):
@@ -10,14 +19,22 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "thorough: a longer sweep, which runs only with --thorough")
+    for marker in MARKERS:
+        config.addinivalue_line("markers", marker)
+
+
+def is_quick(item):
+    return not item.get_closest_marker("thorough") and all(
+        item.callspec.params[name] in values
+        for marker in item.iter_markers("thorough_except")
+        for name, values in marker.kwargs.items()
+    )
 
 
 def pytest_collection_modifyitems(config, items):
     if not config.getoption("thorough"):
-        sweeps = [item for item in items if item.get_closest_marker("thorough")]
-        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
-        config.hook.pytest_deselected(items=sweeps)
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
 
 
 @pytest.fixture
@@ -26,10 +43,25 @@ def rng(request):
     return random.Random(request.node.name)
 
 
-@pytest.fixture(params=["avx512", "avx2", "portable"])
-def instruction_set(request):
+def running_on(name):
     before = _core.instruction_set()
-    if not _core.select_instruction_set(request.param):
-        pytest.skip(f"this CPU has no {request.param}")
-    yield request.param
+    if not _core.select_instruction_set(name):
+        pytest.skip(f"this CPU has no {name}")
+    yield name
     _core.select_instruction_set(before)
+
+
+@pytest.fixture(params=INSTRUCTION_SETS)
+def every_instruction_set(request):
+    yield from running_on(request.param)
+
+
+@pytest.fixture(
+    params=[
+        pytest.param(name, marks=() if name == WIDEST else pytest.mark.thorough)
+        for name in INSTRUCTION_SETS
+    ]
+)
+def instruction_set(request):
+    """The widest that the CPU has, and the others too with --thorough."""
+    yield from running_on(request.param)

@@ -155,3 +155,4 @@ FAMILIES = {
     "singular, lower mod p": lambda rng, n: with_smith_form(rng, n, [0, WORKING_PRIMES[0]]),
     "det 1 mod primes": lambda rng, n: with_smith_form(rng, n, [1 + prod(WORKING_PRIMES[:6])]),
 }
+TYPICAL_FAMILIES = ["dense", "sparse", "block-triangular", "rank n-1", "rank n-2", "multiple"]

@@ -42,6 +42,7 @@ def set_mode(bits):
 in_each_mode = pytest.mark.parametrize("bits", MODES.values(), ids=MODES)
 
 
+@pytest.mark.thorough_except(bits=[MODES.get("up")])
 @in_each_mode
 def test_results_are_the_same_in_any_floating_point_mode(bits):
     run_script(
@@ -84,6 +85,7 @@ def test_results_are_the_same_in_any_floating_point_mode(bits):
     )
 
 
+@pytest.mark.thorough_except(bits=[MODES.get("flush")])
 @in_each_mode
 def test_the_callers_code_runs_in_the_callers_mode(bits):
     run_script(
@@ -116,6 +118,7 @@ def libgomp():
     return Path(found[0]) if found else pytest.skip("built with another OpenMP")
 
 
+@pytest.mark.thorough
 @threaded
 def test_an_openmp_older_than_5_loads_and_survives_fork(tmp_path):
     """A copy of libgomp stands in for an old one, with the newer names struck out."""
@@ -138,6 +141,7 @@ def test_an_openmp_older_than_5_loads_and_survives_fork(tmp_path):
     )
 
 
+@pytest.mark.thorough
 @threaded
 @pytest.mark.parametrize("size", ["32K", "128K"])
 def test_small_stacks_for_openmp(size):

@@ -68,6 +68,7 @@ def run(script, method="auto", prelude=PRELUDE, **environment):
     return run_script(prelude, sizes, script, **environment)
 
 
+@pytest.mark.thorough_except(method=["paradj"], cause=["signal"])
 @pytest.mark.parametrize("method", SIZES)
 @pytest.mark.parametrize("cause", ["signal", "callback"])
 def test_an_interrupted_call_stops_frees_its_work_and_leaves_no_trace(method, cause):
@@ -100,6 +101,7 @@ def test_an_interrupted_call_stops_frees_its_work_and_leaves_no_trace(method, ca
     )
 
 
+@pytest.mark.thorough_except(method=["paradj"])
 @pytest.mark.parametrize("method", SIZES)
 def test_progress_rises_through_the_run_and_ends_complete(method):
     n = {"paradj": 128, "division-free": 50}.get(method, 500)
@@ -117,6 +119,7 @@ def test_progress_rises_through_the_run_and_ends_complete(method):
     assert "100%" in result.stderr
 
 
+@pytest.mark.thorough_except(method=["auto"], headroom=[20])
 @pytest.mark.parametrize("method", SIZES)
 @pytest.mark.parametrize("headroom", [20, 250, 900])
 def test_a_job_beyond_the_address_space_limit_is_refused(method, headroom):
@@ -133,6 +136,7 @@ def test_a_job_beyond_the_address_space_limit_is_refused(method, headroom):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", SIZES)
 def test_a_job_beyond_physical_memory_is_refused(method):
     run(
@@ -146,6 +150,7 @@ def test_a_job_beyond_physical_memory_is_refused(method):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", COMPILED)
 def test_a_small_answer_is_not_refused_on_a_loose_bound(method):
     run(
@@ -160,6 +165,7 @@ def test_a_small_answer_is_not_refused_on_a_loose_bound(method):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", COMPILED)
 def test_the_kernel_fails_cleanly_wherever_its_memory_runs_out(method):
     run(
@@ -184,6 +190,7 @@ def test_the_kernel_fails_cleanly_wherever_its_memory_runs_out(method):
     )
 
 
+@pytest.mark.thorough
 def test_a_failed_allocation_with_the_limit_overridden():
     run(
         """
@@ -207,6 +214,7 @@ def test_the_override_is_parsed_or_rejected(monkeypatch):
         memory_limits.limits(thorough=False)
 
 
+@pytest.mark.thorough_except(method=["paradj"])
 @pytest.mark.parametrize("method", SIZES)
 def test_fork_after_a_parallel_call(method):
     run(
@@ -224,6 +232,7 @@ def test_fork_after_a_parallel_call(method):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", SIZES)
 def test_calls_from_many_threads_at_once(method):
     run(
@@ -239,6 +248,7 @@ def test_calls_from_many_threads_at_once(method):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", SIZES)
 def test_other_threads_keep_running(method):
     """The call can only end through its callback, and only once the other thread has counted."""
@@ -262,6 +272,7 @@ def test_other_threads_keep_running(method):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", SIZES)
 def test_no_growth_over_ten_thousand_calls(method):
     run(
@@ -296,6 +307,7 @@ def test_no_growth_over_ten_thousand_calls(method):
     )
 
 
+@pytest.mark.thorough
 @threaded
 @pytest.mark.parametrize("method", COMPILED)
 def test_threads_that_end_give_back_their_caches(method):
@@ -316,6 +328,7 @@ def test_threads_that_end_give_back_their_caches(method):
     )
 
 
+@pytest.mark.thorough
 @threaded
 def test_the_default_thread_count_follows_the_environment():
     script = """
@@ -346,6 +359,7 @@ def test_the_default_thread_count_follows_the_environment():
     )
 
 
+@pytest.mark.thorough
 @threaded
 def test_a_call_reuses_the_pool_of_threads():
     """Thread numbers are handed out in order, so a gap bounds the threads started in it."""
@@ -369,6 +383,7 @@ def test_a_call_reuses_the_pool_of_threads():
     )
 
 
+@pytest.mark.thorough
 def test_long_calls_share_a_helper_that_then_leaves():
     run(
         """

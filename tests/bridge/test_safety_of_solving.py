@@ -28,6 +28,7 @@ def expected(call, A, B):
     return A.solve(B) * (A.det() if call == "times" else 1)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", [*METHODS, "sparse"])
 def test_a_signal_or_the_callback_stops_each_call(method):
     run_script(

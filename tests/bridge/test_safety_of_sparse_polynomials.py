@@ -1,5 +1,6 @@
 """Interrupts and the memory limit, where one product of FLINT's would be too much."""
 
+import pytest
 from subprocesses import run_script
 
 SETUP = """
@@ -19,6 +20,7 @@ SETUP = """
 """
 
 
+@pytest.mark.thorough
 def test_a_signal_stops_minors_elimination_and_one_long_product():
     run_script(
         SETUP,
@@ -35,6 +37,7 @@ def test_a_signal_stops_minors_elimination_and_one_long_product():
     )
 
 
+@pytest.mark.thorough
 def test_what_cannot_fit_raises_memory_error():
     run_script(
         SETUP,

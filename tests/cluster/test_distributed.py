@@ -86,6 +86,7 @@ class TestOnOneConnection:
             connected.wait_for_workers(2, timeout=60)
             yield connected
 
+    @pytest.mark.thorough_except(family=["dense", "rank n-1"])
     @pytest.mark.parametrize("family", FAMILIES)
     def test_each_family(self, family, rng, client, monkeypatch):
         monkeypatch.setattr(graph, "_TILES_PER_THREAD", 1)  # Tasks are what takes the time here.
@@ -132,6 +133,7 @@ def check_every_way_to_compute(rng, client):
         assert future.result().tolist() == wanted.tolist()
 
 
+@pytest.mark.thorough
 def test_a_client_that_is_not_the_current_one(rng, cluster, monkeypatch):
     for builds_tiles in "RowsTask", "RankOneTask":
         monkeypatch.delattr(_core, builds_tiles)  # Only the workers are left able to.
@@ -141,12 +143,14 @@ def test_a_client_that_is_not_the_current_one(rng, cluster, monkeypatch):
             check_every_way_to_compute(rng, client)
 
 
+@pytest.mark.thorough
 def test_the_current_client_is_on_another_cluster(rng, cluster, monkeypatch):
     monkeypatch.setattr(graph, "_TILES_PER_THREAD", 1)  # Each tile opens a connection.
     with Client(cluster) as client, local_cluster(1) as other, Client(other):
         check_every_way_to_compute(rng, client)
 
 
+@pytest.mark.thorough
 def test_calls_inside_tasks_that_fill_every_slot(rng, client):
     def job(rows):
         array, det = paradj.distributed.adj_det(rows)
@@ -183,6 +187,7 @@ def test_a_scheduler_without_paradj_is_named(client, monkeypatch):
         paradj.distributed.adj_det([[1, 2], [3, 4]], client)
 
 
+@pytest.mark.thorough
 def test_the_command_line_says_that_it_waits_for_a_worker(tmp_path):
     source = tmp_path / "in.csv"
     source.write_text("1,2\n3,4\n")
@@ -208,6 +213,7 @@ def test_a_wrong_guess_at_the_size_fails_the_certificate(rng):
     assert tasks.tile(source, factors, plan, band, 0, 5, 9).tolist() == adjugate[5:9]
 
 
+@pytest.mark.thorough
 def test_a_worker_killed_in_mid_run(rng, client):
     rows = dense(rng, 150)
     array, det = paradj.distributed.adj_det(rows, client)
@@ -223,6 +229,7 @@ def test_a_worker_killed_in_mid_run(rng, client):
     )
 
 
+@pytest.mark.thorough
 def test_an_error_in_a_task_reaches_the_caller(rng, client):
     client.run(lambda: os.environ.update(PARADJ_MEMORY_LIMIT="1K"))
     try:
@@ -233,6 +240,7 @@ def test_an_error_in_a_task_reaches_the_caller(rng, client):
     eventually(lambda: is_idle(client))
 
 
+@pytest.mark.thorough
 def test_ctrl_c_cancels_the_running_task(rng, client, cluster):
     """Left alone, the solves on this matrix would take many minutes."""
     rows = dense(rng, 100, 20000)
@@ -271,6 +279,7 @@ def test_bad_input(A, error, message):
         paradj.distributed.adj_det(A)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["out.csv", "out.mtx"])
 def test_the_command_line_streams_from_a_scheduler(name, rng, cluster, tmp_path):
     source = tmp_path / "in.csv"

@@ -73,7 +73,7 @@ def test_every_question_at_every_rank(rng, name):
             assert by_kernel(A, B, relations) == expected(A, B, relations)
 
 
-def test_two_panels_on_every_instruction_set(rng, instruction_set):
+def test_two_panels_on_every_instruction_set(rng, every_instruction_set):
     relations = [(-2, 0), (-1, -1, 0)]
     A = random_rows(rng, 9, 9, relations)
     A = [[x if abs(i - j) < 3 else {} for j, x in enumerate(row)] for i, row in enumerate(A)]
@@ -120,6 +120,7 @@ def test_sparse_elimination(rng, a):
         assert (X, det()) == expected(A, B, relations)
 
 
+@pytest.mark.thorough
 def test_a_large_sparse_determinant_stays_sparse(monkeypatch):
     monkeypatch.delattr(algebraic_calls, "planes")
     n = 800

@@ -145,6 +145,7 @@ def three_bits_from_proved(rng, count, guess):
     return rows
 
 
+@pytest.mark.thorough_except(count=[4])
 @pytest.mark.parametrize("count", [4, 7])
 def test_a_false_adjugate_that_is_nearly_proved_is_refused(count, rng):
     for guess in range(12 * count - 14, 12 * count):
@@ -286,7 +287,7 @@ def test_the_largest_prime_leaves_room_in_a_sum():
 
 
 @pytest.mark.parametrize("depth", [128, 136, 256])
-def test_the_largest_sums_in_a_sweep(depth, rng, instruction_set):
+def test_the_largest_sums_in_a_sweep(depth, rng, every_instruction_set):
     rows = diagonal([1] * (depth + 8))
     for i in range(depth):
         for j in range(depth, depth + 8):
@@ -299,7 +300,7 @@ def test_the_largest_sums_in_a_sweep(depth, rng, instruction_set):
     )
 
 
-def test_the_largest_sums_in_a_lifting_step(rng, instruction_set):
+def test_the_largest_sums_in_a_lifting_step(rng, every_instruction_set):
     """The first column makes the first digits of the solution large; the last row adds them up."""
     n = 160
     b, _ = noise(n)
@@ -317,13 +318,13 @@ def is_reduced_rightly(entry, primes):
     return all((int(det) - entry) % p == 0 for det, p in zip(dets, primes, strict=True))
 
 
-def test_entries_that_fill_a_double_or_their_digits(instruction_set):
+def test_entries_that_fill_a_double_or_their_digits(every_instruction_set):
     for bits in LENGTHS:
         assert is_reduced_rightly(2**bits - 1, WORKING_PRIMES)
         assert is_reduced_rightly(1 - 2**bits, WORKING_PRIMES)
 
 
-def test_the_largest_sums_in_a_reduction(instruction_set):
+def test_the_largest_sums_in_a_reduction(every_instruction_set):
     """Each digit has the sign of the power of 2^24 that it is multiplied by."""
     for p in WORKING_PRIMES[:12]:
         signs = [1 if pow(2, 24 * k, p) < p // 2 else -1 for k in range(1000)]
@@ -343,7 +344,7 @@ def rebuilt(entries, primes):
     return row
 
 
-def test_entries_up_to_a_quarter_of_the_modulus_are_rebuilt(instruction_set):
+def test_entries_up_to_a_quarter_of_the_modulus_are_rebuilt(every_instruction_set):
     primes = _core.primes_covering(24 * 700, 1)
     for count in (*range(1, 30), 60, 122, 123, 300, 700):
         quarter = prod(primes[:count]) // 4
@@ -352,7 +353,7 @@ def test_entries_up_to_a_quarter_of_the_modulus_are_rebuilt(instruction_set):
 
 
 @pytest.mark.parametrize("count", [20, 122, 300])
-def test_the_largest_sums_in_a_reconstruction_by_digits(count, instruction_set):
+def test_the_largest_sums_in_a_reconstruction_by_digits(count, every_instruction_set):
     """Each term has the sign of one digit of its weight. Too many terms must go by pieces."""
     primes = _core.primes_covering(24 * count - 1, 1)
     modulus = prod(primes)

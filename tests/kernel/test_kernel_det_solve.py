@@ -9,6 +9,7 @@ import unlucky_matrices as unlucky
 from flint import fmpq_mat, fmpz, fmpz_mat
 from integer_matrices import (
     FAMILIES,
+    TYPICAL_FAMILIES,
     dense,
     diagonal,
     expected,
@@ -63,6 +64,7 @@ def check_all(rng, rows, method="auto", counts=(1, 3)):
         check_times(rows, right, method)
 
 
+@pytest.mark.thorough_except(family=TYPICAL_FAMILIES)
 @pytest.mark.parametrize("family", FAMILIES)
 def test_families(family):
     rng = Random(family)
@@ -70,6 +72,7 @@ def test_families(family):
         check_all(rng, FAMILIES[family](rng, n), counts=(1, 3, n + 2))
 
 
+@pytest.mark.thorough_except(family=["dense", "unimodular"])
 @pytest.mark.parametrize(
     "family",
     ["dense", "symmetric", "rank n-1", "hadamard", "unimodular", "multiple", "det 1 mod primes"],
@@ -91,6 +94,7 @@ def test_each_instruction_set(name):
         _core.select_instruction_set(before)
 
 
+@pytest.mark.thorough_except(threads=[2])
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_threads_and_progress(threads):
     A, B = fmpz_mat(dense(Random(0), 170)), fmpz_mat(dense(Random(1), 170, columns=2))
@@ -102,6 +106,7 @@ def test_threads_and_progress(threads):
     assert reports.count(1) == 2
 
 
+@pytest.mark.thorough_except(family=TYPICAL_FAMILIES)
 @pytest.mark.parametrize("method", ["paradj", *MODULAR])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_named_methods(family, method):
@@ -123,6 +128,7 @@ def test_a_named_method_really_runs(columns, divided):
         assert (seconds["lifting"] > 0) == (method == "outer-product")
 
 
+@pytest.mark.thorough_except(n=[3, 9])
 @pytest.mark.parametrize("n", [3, 9, 34])
 @pytest.mark.parametrize(("bits", "right_bits"), [(2, 62), (8, 700), (70, 1), (63, 64), (100, 130)])
 def test_entries_of_unlike_lengths(n, bits, right_bits):
@@ -181,6 +187,7 @@ def test_determinants_at_the_edge_of_a_word(n):
             assert paradj.det(A) == A.det()
 
 
+@pytest.mark.thorough
 def test_past_the_supply_of_primes():
     """Two long rows of a matrix with no zeros, so that no route can take it apart."""
     rows = [[1 + (i == j) for j in range(8)] for i in range(8)]
@@ -221,6 +228,7 @@ def test_a_short_solution_takes_one_inversion(columns):
     assert solution_and_inversions(35 * A, A * X) == (fmpq_mat(X) / 35, 1)
 
 
+@pytest.mark.thorough_except(digits=[3])
 @pytest.mark.parametrize("columns", [1, 3])
 @pytest.mark.parametrize("digits", [3, 9, 30])
 def test_a_solution_that_is_short_modulo_a_power_of_the_prime(columns, digits):
@@ -233,6 +241,7 @@ def test_a_solution_that_is_short_modulo_a_power_of_the_prime(columns, digits):
     check_solve(rows, right)
 
 
+@pytest.mark.thorough_except(hidden=[2**70])
 @pytest.mark.parametrize("hidden", [1, 2**70, 3**700])
 def test_a_denominator_that_the_projection_misses(hidden):
     rng = Random(0)
@@ -252,6 +261,7 @@ def test_a_determinant_that_looks_like_another(seeming):
         check_all(Random(0), unlucky.with_false_determinant(seeming), method)
 
 
+@pytest.mark.thorough_except(build=[unlucky.seems_to_have_a_short_determinant])
 @pytest.mark.parametrize(
     "build",
     [
@@ -284,6 +294,7 @@ def test_the_volume_is_a_bound(family):
         assert A.det().bit_length() <= _core.volume_bits(A, 10**6) < 10**6
 
 
+@pytest.mark.thorough_except(n=[5, 137])
 @pytest.mark.parametrize("n", [5, 64, 137, 270])
 def test_the_volume_is_sharp_whatever_the_scale_of_the_lines(n):
     rng = Random(n)
@@ -312,6 +323,7 @@ def test_determinants_just_past_what_the_first_primes_show(n):
         check_det(product(diagonal([1 + modulus] + [1] * (n - 1)), unimodular(rng, n)))
 
 
+@pytest.mark.thorough_except(columns=[1])
 @pytest.mark.parametrize(("columns", "divided"), [(0, False), (1, True), (9, True), (9, False)])
 def test_every_budget_fails_cleanly_or_suffices(columns, divided):
     rng = Random(0)

@@ -55,6 +55,7 @@ def test_the_kernel_is_bound():
     assert field_calls.serves(Options())
 
 
+@pytest.mark.thorough_except(n=[3])
 @pytest.mark.parametrize("n", [1, 2, 3, 5])
 def test_every_rank_and_place_of_a_dependent_column(field, n, rng):
     matrices = [random_matrix(field, rng, n, n, density) for density in (1, 0.6, 0.4, 0)]
@@ -83,6 +84,7 @@ def test_slots_filled_to_their_bound(field):
     assert paradj.solve(A, [-largest] * n) == [-largest] * (n - 1) + [last]
 
 
+@pytest.mark.thorough_except(n=[12, 30])
 @pytest.mark.parametrize(
     ("p", "degree", "n"), [(2, 16, 37), (2**61 - 1, 2, 30), (5, 1, 50), (3, 2, 12)]
 )

@@ -94,6 +94,7 @@ def drawn(family, n, dtype, seed=0):
     return A, np.column_stack([normal(rng, n, dtype), A[:, 0], np.zeros(n)]).astype(dtype)
 
 
+@pytest.mark.thorough_except(family=["dense", "1e11", "singular", "overflow", "subnormal results"])
 @pytest.mark.parametrize("family", DECIDED | HARD)
 def test_agrees_with_the_exact_route(family):
     for n, dtype in [*product([5], DTYPES), (2, complex), (6, complex), (10, float)]:
@@ -124,6 +125,7 @@ def nearest(x):
     return float(Fraction(int(x.p), int(x.q)))
 
 
+@pytest.mark.thorough_except(family=["dense"])
 @pytest.mark.parametrize("family", ["dense", "1e11", "singular minor"])
 def test_against_flint(family, instruction_set):
     A, _ = drawn(family, 27, float)
@@ -135,6 +137,7 @@ def test_against_flint(family, instruction_set):
         assert paradj.inv(A, threads=threads).ravel().tolist() == [*map(nearest, inverse.entries())]
 
 
+@pytest.mark.thorough_except(dtype=[np.float64])
 @pytest.mark.parametrize("dtype", [np.float16, np.float32, np.float64])
 def test_values_next_to_a_tie(dtype):
     """x[0] = 1 + half a unit in the last place + a nudge, through rows that are well mixed."""

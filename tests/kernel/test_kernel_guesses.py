@@ -77,6 +77,7 @@ def test_the_primes_and_the_noise_are_those_of_the_kernel():
     assert (x[2:], y[2:]) == (b[2:], c[2:])
 
 
+@pytest.mark.thorough
 def test_the_primes_have_a_floor():
     """Every prime divides 0, so all are passed over."""
     with pytest.raises(_core.TooLong):
@@ -95,6 +96,7 @@ def test_a_determinant_that_changes_again(seeming):
     assert on_dask(rows) == wanted
 
 
+@pytest.mark.thorough_except(n=[8])
 @pytest.mark.parametrize(("n", "primes"), [(8, 1), (8, 12), (LIFTING_ORDER, 4)])
 def test_a_cofactor_that_changes_again(n, primes, rng):
     factor = 1 + prod(working_primes(primes))
@@ -117,6 +119,7 @@ def test_a_determinant_that_looks_like_a_unit(n, primes, sign):
     assert runs["multimodular"].primes > primes
 
 
+@pytest.mark.thorough_except(primes=[28])
 @both_signs
 @pytest.mark.parametrize(
     ("build", "agreeing", "primes"),
@@ -148,6 +151,7 @@ def test_a_determinant_that_looks_like_zero(primes):
 # The entries are as long as one combination of them, or as u and v; the same for Dask's tiles
 
 
+@pytest.mark.thorough_except(n=[12, 14])
 @pytest.mark.parametrize(
     ("n", "scale"), [(12, 0), (12, 1), (12, -(2**60)), (14, 2**60), (LIFTING_ORDER, 2**60)]
 )
@@ -196,6 +200,7 @@ def test_lifting_skipped_where_it_would_pay(build, rng):
 # The denominator of cᵀ·A⁻¹·b is nearly all of d
 
 
+@pytest.mark.thorough_except(n=[9])
 @pytest.mark.parametrize(("n", "scale"), [(9, 0), (9, 2**40), (LIFTING_ORDER, 2**40)])
 def test_a_denominator_that_misses_most_of_the_determinant(n, scale):
     rows = unlucky.hides_a_factor(n, scale, prod(working_primes(4)))
@@ -208,6 +213,7 @@ def test_a_denominator_that_misses_most_of_the_determinant(n, scale):
         assert on_dask(rows) == wanted
 
 
+@pytest.mark.thorough_except(first=[1])
 @pytest.mark.parametrize("first", [0, 1, 2, 6])
 def test_a_denominator_made_of_the_primes_that_would_fill_the_modulus(first, rng):
     factor = prod(working_primes(first + 8)[first:])
@@ -220,6 +226,7 @@ def test_a_denominator_made_of_the_primes_that_would_fill_the_modulus(first, rng
 # The rank is that modulo a prime
 
 
+@pytest.mark.thorough_except(nullity=[1])
 @pytest.mark.parametrize("nullity", [0, 1, 2])
 def test_a_rank_too_low_modulo_many_retry_primes(nullity, rng):
     n = KERNEL_ORDER
@@ -231,6 +238,7 @@ def test_a_rank_too_low_modulo_many_retry_primes(nullity, rng):
     assert on_dask(rows) == wanted
 
 
+@pytest.mark.thorough_except(nullity=[0])
 @pytest.mark.parametrize("nullity", [0, 1, 2])
 def test_a_rank_that_rises_prime_by_prime(nullity, rng):
     n, steps = KERNEL_ORDER, 10
@@ -243,6 +251,7 @@ def test_a_rank_that_rises_prime_by_prime(nullity, rng):
     assert on_dask(rows) == wanted
 
 
+@pytest.mark.thorough_except(n=[2, 4])
 @pytest.mark.parametrize("primes", [1, 7, 9])  # The recursion tries eight.
 @pytest.mark.parametrize("n", [2, 4, 8])
 def test_every_false_rank(n, primes, rng):
@@ -253,6 +262,7 @@ def test_every_false_rank(n, primes, rng):
             check(rows, [*MODULAR, "paradj"])
 
 
+@pytest.mark.thorough_except(n=[8])
 @pytest.mark.parametrize(("n", "primes"), [(4, 500), (8, 40), (16, 8)])
 def test_the_recursion_on_multiples_of_many_primes(n, primes, rng):
     for rank in range(n + 1):

@@ -8,7 +8,7 @@ import numpy as np
 import oracle
 import pytest
 from flint import fmpz, fmpz_mat
-from integer_matrices import FAMILIES, WORKING_PRIMES, as_lists, dense, expected
+from integer_matrices import FAMILIES, TYPICAL_FAMILIES, WORKING_PRIMES, as_lists, dense, expected
 
 import paradj
 from paradj import _core
@@ -33,6 +33,7 @@ def test_the_kernel_is_in_use_and_its_primes_are_those_tested():
     assert _core.primes_covering(200, 1) == WORKING_PRIMES[:9]
 
 
+@pytest.mark.thorough_except(method=["auto", "paradj"])
 @pytest.mark.parametrize("method", METHODS)
 def test_all_zero_one_matrices_of_order_three(method, instruction_set):
     for bits in itertools.product((0, 1), repeat=9):
@@ -51,6 +52,7 @@ def test_smallest_orders(rows):
     check(rows)
 
 
+@pytest.mark.thorough
 def test_random_rank_sparsity_and_entry_size(rng, instruction_set):
     for _ in range(150):
         n, bits = rng.randint(1, 18), rng.choice([1, 2, 8, 30, 70, 200])
@@ -60,6 +62,7 @@ def test_random_rank_sparsity_and_entry_size(rng, instruction_set):
         check(matrices.of_rank(rng, n, rank, bits, density))
 
 
+@pytest.mark.thorough_except(family=TYPICAL_FAMILIES)
 @pytest.mark.parametrize("family", FAMILIES)
 def test_families(family, rng, instruction_set):
     for n in (2, 5, 8, 13, 16):
@@ -68,6 +71,7 @@ def test_families(family, rng, instruction_set):
         check(FAMILIES[family](rng, n), MODULAR)
 
 
+@pytest.mark.thorough_except(n=range(34))
 @pytest.mark.parametrize("n", [*range(6, 13), 15, 17, 19, 20, 21, 31, 32, 33, 63, 64, 65])
 def test_orders_around_powers_of_two_and_cutoffs(n, rng):
     check(dense(rng, n))
@@ -78,12 +82,14 @@ def is_lifted(rows):
     return profiling.profile(fmpz_mat(rows)).stages["lifting"] > 0
 
 
+@pytest.mark.thorough
 def test_orders_around_the_cutoff_for_lifting(rng, instruction_set):
     first = next(n for n in range(20, 100) if is_lifted(dense(rng, n)))
     for n in (first - 1, first, first + 1):
         check(dense(rng, n), ["auto"])
 
 
+@pytest.mark.thorough
 def test_lifting_is_skipped_where_the_invariant_factors_are_short(rng):
     complete_graph = [[100 * (i == j) - 1 for j in range(90)] for i in range(90)]
     for rows in matrices.hadamard(128), complete_graph, matrices.unimodular(rng, 90):
@@ -106,12 +112,14 @@ def check_by_multiplying(A, method, **options):
     assert A * adjugate == fmpz_mat(matrices.diagonal([1] * A.nrows())) * det
 
 
+@pytest.mark.thorough_except(n=[129])
 @pytest.mark.parametrize("n", [127, 128, 129, 200])
 def test_orders_around_one_block_of_the_sweep(n, rng, instruction_set):
     for method in MODULAR:
         check_by_multiplying(fmpz_mat(dense(rng, n, 3, density=rng.choice([0.1, 1]))), method)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("n", [511, 513])
 def test_lifting_shared_among_threads(n, rng):
     rows = matrices.masked(rng, n, lambda i, j: abs(i - j) <= 1 and min(i, j) < 40)
@@ -120,6 +128,7 @@ def test_lifting_shared_among_threads(n, rng):
     check_by_multiplying(fmpz_mat(rows), "outer-product", threads=4)
 
 
+@pytest.mark.thorough_except(power=[24, 53, 63, 64])
 @pytest.mark.parametrize("power", [22, 23, 24, 30, 51, 52, 53, 60, 62, 63, 64, 128])
 def test_entries_at_word_edges(power, rng, instruction_set):
     edges = [sign * (2**power + step) for sign in (-1, 1) for step in (-1, 0, 1)]
@@ -130,6 +139,7 @@ def test_entries_at_word_edges(power, rng, instruction_set):
         check([[edge, 0, 0], [0, -1, 0], [0, 0, 1]])
 
 
+@pytest.mark.thorough_except(n=[2, 4, 8, 16])
 @pytest.mark.parametrize("n", [2, 4, 8, 16, 32, 64])
 def test_hadamard_matrices_where_the_bound_is_tight(n, instruction_set):
     for scale in (1, 2**12 - 1, 2**24, 2**47 + 1):
@@ -150,17 +160,20 @@ def test_digits_of_the_largest_magnitude(rng, instruction_set):
         check([[worst - rng.randrange(3) for _ in range(5)] for _ in range(5)], MODULAR)
 
 
+@pytest.mark.thorough_except(bits=[300, 340, 700, 1500])
 @pytest.mark.parametrize("bits", [300, 340, 700, 1500, 3000, 9000])
 def test_each_chunk_size_of_the_reconstruction(bits, rng, instruction_set):
     check(dense(rng, 9, bits), MODULAR)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("bits", [24500, 24600, 60000])
 def test_remainder_and_product_trees(bits, rng):
     check(dense(rng, 4, bits))
     check(matrices.of_rank(rng, 3, 2, bits // 2), ["multimodular"])
 
 
+@pytest.mark.thorough_except(bits=range(2000))
 @pytest.mark.parametrize(
     ("n", "bits"), [(5, 20), (5, 30), (6, 60), (6, 70), (6, 9000), (7, 120), (7, 1000), (7, 1100)]
 )
@@ -169,6 +182,7 @@ def test_expansion_by_minors(n, bits, rng):
     check(matrices.of_rank(rng, n, n - 1, bits // 2), ["auto"])
 
 
+@pytest.mark.thorough
 def test_a_value_that_has_only_stopped_changing_is_not_believed(rng):
     """Modulo the first primes these look like the identity, whose answer would settle at once."""
     hidden = prod(WORKING_PRIMES[:8])
@@ -204,6 +218,7 @@ def test_the_recursion_runs_on_every_matrix(family, rng):
         assert profile.primes == 0 < profile.work
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("threads", [1, 2, 3, 7, 64])
 def test_any_number_of_threads(threads, rng):
     for family in ("dense", "rank n-1", "symmetric", "invariant factors"):

@@ -5,7 +5,7 @@ from math import prod
 import pytest
 import unlucky_matrices as unlucky
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
-from integer_matrices import FAMILIES, dense, diagonal, hadamard, with_smith_form
+from integer_matrices import FAMILIES, TYPICAL_FAMILIES, dense, diagonal, hadamard, with_smith_form
 
 from paradj import _core
 from paradj._bridge import fraction_calls, integer_calls, memory_limits
@@ -48,6 +48,7 @@ def check(rows, methods=("auto",)):
     assert fmpz_mat(rows) == A
 
 
+@pytest.mark.thorough_except(family=TYPICAL_FAMILIES)
 @pytest.mark.parametrize("family", FAMILIES)
 def test_families(family, rng):
     for n in (3, 5, 8, 13):
@@ -55,11 +56,13 @@ def test_families(family, rng):
     check(FAMILIES[family](rng, 34))
 
 
+@pytest.mark.thorough_except(family=["rank n-1", "multiple"])
 @pytest.mark.parametrize("family", ["dense", "symmetric", "multiple", "rank n-1", "rank n-2"])
 def test_orders_that_lift(family, rng):
     check(FAMILIES[family](rng, 72))
 
 
+@pytest.mark.thorough_except(bits=range(200))
 @pytest.mark.parametrize("bits", [1, 15, 31, 32, 62, 63, 64, 65, 128, 3000])
 def test_lengths_around_a_word(bits, rng):
     for n in (1, 2, 3, 4, 7):
@@ -166,6 +169,7 @@ def test_the_forecast_refuses_before_the_start(monkeypatch, rng):
     assert not calls
 
 
+@pytest.mark.thorough
 def test_a_short_inverse_needs_no_room_for_the_adjugate(monkeypatch):
     A = fmpz_mat(hadamard(512))
     allow(monkeypatch, 34 << 20)
@@ -223,6 +227,7 @@ def check_quotient(rows, denominator, base=None):
 PRIMES = [2, 3, 5, 7, 31, 2**31 - 1, 2**61 - 1, 2**62 + 135, 2**64 - 59, 2**127 - 1]
 
 
+@pytest.mark.thorough_except(chance=[0.2])
 @pytest.mark.parametrize("shape", [(1, 1), (2, 1), (1, 3), (19, 1), (7, 9), (3, 200)])
 @pytest.mark.parametrize("chance", [0, 0.01, 0.2, 0.9])
 def test_planted_common_factors(shape, chance, rng):

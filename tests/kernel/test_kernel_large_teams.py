@@ -38,6 +38,7 @@ def with_dependent_lines(rng, n, count):
     return rows
 
 
+@pytest.mark.thorough_except(family=[with_symmetry])
 @pytest.mark.parametrize(("family", "teams"), [(with_late_pivots, [16, 64]), (with_symmetry, [2])])
 def test_determinants(family, teams, rng):
     A = fmpz_mat(family(rng, ORDER))
@@ -45,6 +46,7 @@ def test_determinants(family, teams, rng):
     assert det % PRIME == int(nmod_mat(A, PRIME).det()) != 0
 
 
+@pytest.mark.thorough
 def test_solves_whose_two_sides_end_apart(rng):
     A = fmpz_mat(short_entries(rng, ORDER))
     long, short = (fmpz_mat(dense(rng, ORDER, bits, columns=1)) for bits in (700, 90))
@@ -58,6 +60,7 @@ def test_a_solve_with_entries_of_several_digits(rng):
     assert paradj.solve(A, A * x, threads=16) == fmpq_mat(x)
 
 
+@pytest.mark.thorough
 def test_a_shared_lifting_tells_a_singular_matrix_from_an_unlucky_prime(rng):
     rows = with_dependent_lines(rng, ORDER, 1)
     assert paradj.det(fmpz_mat(rows), threads=16) == 0
@@ -66,6 +69,7 @@ def test_a_shared_lifting_tells_a_singular_matrix_from_an_unlucky_prime(rng):
     assert det % PRIME == int(nmod_mat(rows, PRIME).det()) != 0
 
 
+@pytest.mark.thorough
 def test_an_adjugate_whose_rows_were_exchanged(rng):
     rows = diagonal([1] * ORDER)
     for i in range(1, ORDER):
@@ -76,6 +80,7 @@ def test_an_adjugate_whose_rows_were_exchanged(rng):
     assert A * adjugate == fmpz_mat(diagonal([int(det)] * ORDER))
 
 
+@pytest.mark.thorough_except(nullity=[1])
 @pytest.mark.parametrize("nullity", [0, 1])
 def test_shared_sweeps_at_any_rank(nullity, rng):
     A = nmod_mat(with_dependent_lines(rng, 397, nullity), WORKING_PRIMES[0])

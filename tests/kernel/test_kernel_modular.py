@@ -69,17 +69,20 @@ def test_any_rank(m, rng):
             check(rng, rows, fmpz_mat(adjugate), det, m)
 
 
+@pytest.mark.thorough_except(m=[2**31 - 1])
 @pytest.mark.parametrize("m", [2**24 - 17, 2**31 - 1, 2**64, prod(working_primes(4))])
 def test_each_instruction_set(m, rng, instruction_set):
     for tail in ([], [0]):
         check(rng, *planted(rng, 75, m, tail), m, [3])
 
 
+@pytest.mark.thorough_except(m=[65521])
 @pytest.mark.parametrize(("m", "threads"), [(65521, 3), (6, 1), (2**61 - 1, 3)])
 def test_several_blocks(m, threads, rng):
     check(rng, *planted(rng, 141, m, []), m, [150], threads)
 
 
+@pytest.mark.thorough_except(n=[12])
 @pytest.mark.parametrize("n", [12, 70])
 @pytest.mark.parametrize(
     ("m", "tail"),
@@ -96,11 +99,13 @@ def test_schur_blocks_without_units(n, m, tail, rng):
     check(rng, *planted(rng, n, m, tail), m)
 
 
+@pytest.mark.thorough
 def test_a_large_schur_block(rng):
     m = 6**50
     check(rng, *planted(rng, 90, m, [2] * 45), m, [70], threads=2)
 
 
+@pytest.mark.thorough_except(m=[3 * 2**60])
 @pytest.mark.parametrize("m", [3 * 2**60, 2**89 - 1])
 def test_columns_without_pivots_in_every_block(m, rng):
     n = 77
@@ -113,6 +118,7 @@ def test_columns_without_pivots_in_every_block(m, rng):
         check(rng, A, fmpz_mat(X), det * prod(scales), m)
 
 
+@pytest.mark.thorough_except(bits=[32, 44])
 @pytest.mark.parametrize("bits", [31, 32, 33, 43, 44, 45])
 def test_the_largest_sums(bits):
     """All of (R/P)·C adds up with one sign, for moduli on both sides of a further prime."""
@@ -134,6 +140,7 @@ def test_long_moduli(n, bits, rng):
     check(rng, rows, fmpz_mat(adjugate), det, m, [1])
 
 
+@pytest.mark.thorough_except(n=[0, 1, 3])
 @pytest.mark.parametrize("m", [7, 26, 2**64 - 59, 10**40])
 @pytest.mark.parametrize("n", [0, 1, 3, 66])
 def test_matrices_of_flint(n, m, rng):

@@ -60,6 +60,7 @@ def symbols(n):
     return [list(names[i * n : (i + 1) * n]) for i in range(n)]
 
 
+@pytest.mark.thorough_except(name=["Z", "2^64 - 59"])
 @pytest.mark.parametrize("route", ["minors", "elimination", "substitution"])
 @pytest.mark.parametrize("name", CONTEXTS)
 def test_each_route(name, route, monkeypatch, rng):
@@ -88,6 +89,7 @@ def test_exponents_that_outgrow_their_fields(power, monkeypatch, rng):
     assert polynomials.terms_of(x * x) == {(2 * power, 0, 0): 1}
 
 
+@pytest.mark.thorough_except(name=["Z, degrevlex"])
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("name", ["Z, degrevlex", "12", "2^89 - 1"])
 def test_products_that_are_cut_into_pieces(name, threads, rng):

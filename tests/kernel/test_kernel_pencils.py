@@ -101,6 +101,7 @@ def test_integers(rng, kind, instruction_set):
         check(rng, pencil(*KINDS[kind](rng, n)), fmpz_poly())
 
 
+@pytest.mark.thorough_except(prime=[3])
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("prime", [2, 3, 11, 65521, 2**64 - 59])
 def test_residues(rng, kind, prime):
@@ -127,6 +128,7 @@ def test_gaussian_integers(rng, kind):
         assert all((f - re - i * im).content() % (i * i + 1) == 0 for f, re, im in found)
 
 
+@pytest.mark.thorough_except(scale=[2**27 - 32, 2**80])
 @pytest.mark.parametrize("scale", [1, 2**25, 2**27 - 32, 2**27, 2**80])
 @pytest.mark.parametrize("leading", [1, 2**30])
 def test_tight_bounds(scale, leading):

@@ -68,6 +68,7 @@ def check_product(n, x, y):
     assert integer_calls.answer(Question(A, B), Options("paradj", 1, None))[0] == adjugate * B
 
 
+@pytest.mark.thorough_except(n=[6])
 @pytest.mark.parametrize(("n", "bits"), [(6, 2000), (30, 300)])
 def test_products_at_their_bound(n, bits):
     """The lengths pass a whole number of panels of digits, or of primes."""
@@ -82,6 +83,7 @@ def test_sums_of_the_largest_digits(width):
         check_product(6, x, x)
 
 
+@pytest.mark.thorough_except(threads=[3])
 @pytest.mark.parametrize("threads", [2, 3, 8])
 def test_sections_and_tasks(rng, threads):
     check(dense(rng, 32, 40), threads)
@@ -104,6 +106,7 @@ def test_progress_rises_to_the_end(rng):
     assert reports[-1] == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(_core.default_threads() == 0, reason="built without OpenMP")
 def test_no_level_starts_threads_of_its_own():
     """OpenMP prints a line for each thread that it starts, with its level and its team's size."""

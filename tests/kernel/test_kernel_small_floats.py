@@ -126,6 +126,7 @@ def complex_problem(n, dtype, height=3):
     return A, B, np.array(regular), [np.array(answer, dtype) for answer in answers]
 
 
+@pytest.mark.thorough_except(n=[2, 3, 5], dtype=[np.float64, np.complex64])
 @pytest.mark.parametrize(
     ("n", "dtype"),
     [
@@ -183,6 +184,7 @@ def test_float32_is_not_rounded_twice(instruction_set):
     assert paradj.det(A) == np.float32(1 + 2**-11 + 2**-23)
 
 
+@pytest.mark.thorough_except(kind=["f8", "c8"])
 @pytest.mark.parametrize(
     ("left", "right"),
     [

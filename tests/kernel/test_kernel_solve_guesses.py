@@ -62,6 +62,7 @@ def band(n, entry):
     return [[entry() if abs(i - j) <= 2 else 0 for j in range(n)] for i in range(n)]
 
 
+@pytest.mark.thorough_except(power=[3])
 @pytest.mark.parametrize("columns", [1, 2])
 @pytest.mark.parametrize("power", [1, 3, 4, 9, 40])
 @pytest.mark.parametrize("p", [FIRST, RETRY])
@@ -87,6 +88,7 @@ def test_a_denominator_that_neither_the_projection_nor_the_combination_shows(hid
     check(rows, column, added(cancelling, product(rows, dense(rng, n, columns=2))))
 
 
+@pytest.mark.thorough_except(sign=[-1], bits=[22, 23, 24, 63, 64])
 @pytest.mark.parametrize("bits", [21, 22, 23, 24, 46, 47, 62, 63, 64, 65, 128])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_entries_that_fill_their_digits(bits, sign, rng):
@@ -96,6 +98,7 @@ def test_entries_that_fill_their_digits(bits, sign, rng):
     check(rows, [[top]] * n, halves, [[sign * (FIRST**600 // 2 + k % 2)] for k in range(n)])
 
 
+@pytest.mark.thorough_except(factor=[FIRST])
 @pytest.mark.parametrize("nullity", [1, 2])
 @pytest.mark.parametrize("factor", [1, FIRST, FIRST * RETRY])
 def test_a_singular_matrix_with_sides_in_and_out_of_its_column_space(nullity, factor, rng):
@@ -105,6 +108,7 @@ def test_a_singular_matrix_with_sides_in_and_out_of_its_column_space(nullity, fa
     check(rows, inside, outside, added(inside, scaled(outside, FIRST**60)))
 
 
+@pytest.mark.thorough_except(noise_bits=[55])
 @pytest.mark.parametrize("spread", [0, 190, 270, 1100])
 @pytest.mark.parametrize("noise_bits", [1, 30, 55])
 def test_the_volume_of_a_scaled_matrix_that_is_nearly_singular(spread, noise_bits, rng):
@@ -119,6 +123,7 @@ def test_the_volume_of_a_scaled_matrix_that_is_nearly_singular(spread, noise_bit
     )
 
 
+@pytest.mark.thorough_except(seed=[0])
 @pytest.mark.parametrize("dependent", [0, 1, 2])
 @pytest.mark.parametrize("seed", range(4))
 def test_sparse_pivots_that_vanish_in_some_lanes(dependent, seed, rng):
@@ -143,6 +148,7 @@ def test_a_sparse_solution_that_is_short_only_modulo_the_first_primes(primes, rn
     check(product(shear, rows), added(dense(rng, n, columns=1), long))
 
 
+@pytest.mark.thorough
 def test_a_sparse_row_that_vanishes_at_every_prime_that_chooses_pivots(rng):
     """Each fresh start takes the prime after a whole number of batches, until none is left."""
     is_prime = np.ones(WORKING_LIMIT, bool)

@@ -118,6 +118,7 @@ def with_dependent_rows(random, rows, count):
     return rows
 
 
+@pytest.mark.thorough_except(width=[2])
 @pytest.mark.parametrize(("width", "bits"), [(1, 2), (1, 70), (2, 8), (6, 8)])
 def test_bands(rng, instruction_set, width, bits):
     rows = band(90, width, lambda: rng.randint(-(2**bits), 2**bits))
@@ -141,6 +142,7 @@ def test_singular_bands(rng, instruction_set, nullity):
         check(rng, shuffled(rng, rows))
 
 
+@pytest.mark.thorough_except(bits=[8])
 @pytest.mark.parametrize("bits", [1, 8, 300])
 def test_trees_and_hessenberg_matrices(rng, bits):
     n = 60
@@ -173,6 +175,7 @@ def test_dense_blocks(rng, coupling, singular_blocks):
     check(rng, shuffled(rng, rows))
 
 
+@pytest.mark.thorough_except(count=[1, 2])
 @pytest.mark.parametrize("count", [1, 2, 17, 40])
 def test_pivots_and_determinants_that_the_primes_divide(rng, instruction_set, count):
     for factor in prod(PRIMES[:count]), prod(PRIMES[1 : count + 1]):
@@ -226,6 +229,7 @@ def second_difference(n):
     return [[2 if j == i else -1 for j in row] for i, row in enumerate(pattern)], pattern
 
 
+@pytest.mark.thorough
 def test_long_band_needs_little_memory():
     n = 20000
     A, pattern = second_difference(n)
@@ -256,6 +260,7 @@ def test_any_allocation_may_be_refused(rng, divided):
     assert task.result() == expected
 
 
+@pytest.mark.thorough
 def test_progress_can_stop_a_long_job():
     A, pattern = second_difference(100000)
     A[0], A[-1] = [1, -1], [-1, 1]  # singular, which takes every prime to prove
@@ -279,6 +284,7 @@ def test_dense_matrices_and_other_types_are_declined(rng):
         assert sparse_calls.answer(Question(A, B), OPTIONS) is None
 
 
+@pytest.mark.thorough
 def test_public_calls_take_scipy_matrices_as_they_are():
     sparse = pytest.importorskip("scipy.sparse")
     n = 30000  # 7 GB as a dense array

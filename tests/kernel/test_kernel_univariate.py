@@ -107,6 +107,7 @@ def test_long_moduli_at_every_rank(rng, m):
             assert (result.matrix, result.determinant()) == (lifted.matrix, lifted.determinant())
 
 
+@pytest.mark.thorough_except(threads=[3], m=[0, 3])
 @pytest.mark.parametrize(
     ("m", "threads"), [(0, 1), (0, 3), (3, 3), (65521, 3), (2**61 - 1, 3), (2**89 - 1, 1)]
 )
@@ -139,6 +140,7 @@ def test_sparse_matrices(rng, m):
     assert times(A, adj) == [[det * int(i == j) for j in range(n)] for i in range(n)]
 
 
+@pytest.mark.thorough_except(m=[0])
 @pytest.mark.parametrize("m", [0, 2**61 - 1])
 def test_a_long_job_reports_progress_and_stops(rng, m):
     def stop(done, total):

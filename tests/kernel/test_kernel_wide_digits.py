@@ -53,6 +53,7 @@ def test_every_short_number_of_primes(wide_digits):
         check([edges(prod(PRIMES[:count]))], PRIMES[:count])
 
 
+@pytest.mark.thorough_except(count=[121, 330])
 @pytest.mark.parametrize("count", [121, 250, 330, 500, 1001, 3072])
 def test_many_primes(count, wide_digits):
     check([edges(prod(PRIMES[:count]))], PRIMES[:count])
@@ -118,6 +119,7 @@ def test_adjugates(n, bits, rng, wide_digits):
         assert paradj.adj_det(fmpz_mat(rows), "outer-product") == (fmpz_mat(adjugate), det)
 
 
+@pytest.mark.thorough
 def test_the_default_is_ifma_where_there_is_any_unless_it_is_turned_off():
     script = """
         import os

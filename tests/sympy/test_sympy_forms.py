@@ -97,6 +97,7 @@ def test_nested_is_no_larger_than_laplace_and_compiles(rng):
     assert found == pytest.approx(float(Rational(str(value(adj[0, 1])))))
 
 
+@pytest.mark.thorough
 def test_nested_past_the_shared_minors(rng):
     A = Matrix(12, 12, lambda i, j: rng.choice([x, y, z]) + rng.randint(1, 9))
     det = paradj.det(A, form="nested")
@@ -104,6 +105,7 @@ def test_nested_past_the_shared_minors(rng):
     assert nodes(Matrix([det])) < 12**4
 
 
+@pytest.mark.thorough_except(n=[3, 4])
 @pytest.mark.parametrize("route", ["halves", "berkowitz"])
 @pytest.mark.parametrize(("n", "density"), [(3, 1), (4, 0.5), (5, 1), (7, 0.3)])
 def test_the_routes_of_large_nested_results(route, n, density, monkeypatch, rng):
@@ -145,6 +147,7 @@ def test_nested_widens_the_floats_inside_functions():
     assert abs(found / exact - 1) < 1e-15
 
 
+@pytest.mark.thorough
 def test_an_opaque_entry_does_not_make_nested_expand():
     A = Matrix(9, 9, lambda i, j: Symbol(f"a{i}{j}") + 1 if abs(i - j) < 3 else 0)
     A[0, 0] = Function("f")(x).integrate(x) * sum(symbols("p:30")) ** 20
@@ -229,6 +232,7 @@ def test_bad_forms():
         paradj.det(Matrix([[x]]), "paradj", form="nested")
 
 
+@pytest.mark.thorough
 def test_nested_floats_do_not_cancel_to_noise():
     A = Matrix(8, 8, lambda i, j: 1.0 / (i + j + 1)) + diag(x, *[0] * 7)
     exact = A.xreplace({c: Rational(c) for c in A.atoms(Float)}).subs(x, Rational(1, 2))

@@ -26,12 +26,15 @@ sys.exit(pytest.main(sys.argv[1:]))
 """
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("ground_types", ["python", "gmpy"])
 def test_other_ground_types(ground_types):
     if ground_types == "gmpy":
         pytest.importorskip("gmpy2")
     files = [TESTS / f"test_sympy{name}.py" for name in ("", "_patch", "_inverse")]
-    command = [sys.executable, "-c", PROGRAM, "-q", "-p", "no:cacheprovider", "-k", SELECTION]
+    command = [sys.executable, "-c", PROGRAM, "-q", "--thorough", "-p", "no:cacheprovider"]
     environment = {**os.environ, "SYMPY_GROUND_TYPES": ground_types}
-    run = subprocess.run([*command, *files], env=environment, capture_output=True, text=True)
+    run = subprocess.run(
+        [*command, "-k", SELECTION, *files], env=environment, capture_output=True, text=True
+    )
     assert run.returncode == 0, run.stdout + run.stderr

@@ -62,6 +62,7 @@ def exact(M):
     return M.xreplace({c: Rational(c) for c in M.atoms(Float)})
 
 
+@pytest.mark.thorough_except(kind=CLASSES[:1])
 @pytest.mark.parametrize("kind", CLASSES)
 @pytest.mark.parametrize("basis", [[1], [1, THIRD]])
 def test_classes(kind, basis):
@@ -100,6 +101,7 @@ DOMAINS = [
 ]  # fmt: skip
 
 
+@pytest.mark.thorough_except(domain=[ZZ, QQ, ZZ_I, GF(7), ZZ[x]])
 @pytest.mark.parametrize(("domain", "basis"), DOMAINS, ids=str)
 def test_domains(domain, basis):
     rng = random.Random(2)
@@ -221,6 +223,7 @@ def test_floats_beside_symbols():
     assert error.norm() < 1e-15 * expected.norm()
 
 
+@pytest.mark.thorough_except(basis=[[1, x], [1, I]])
 @pytest.mark.parametrize(
     "basis",
     [[1, x], [y, x, THIRD], [1, 1 / (x - y)], [1, I], [sqrt(2), sqrt(3), I], [sin(x), f(x)]],
@@ -302,6 +305,7 @@ def test_an_unproved_inverse_warns():
         assert paradj.inv(Matrix([[1, J], [0, 1]])) == Matrix([[1, -J], [0, 1]])
 
 
+@pytest.mark.thorough
 def test_balls_agree_with_evalf_on_the_branch_cuts():
     values = [Rational(5, 2), Rational(-5, 2), -THIRD, 5 * I / 2, -5 * I / 2, THIRD - 2 * I]
     for kind, count in balls._RULES:
@@ -324,6 +328,7 @@ def test_balls_follow_deep_shared_expressions():
     assert flint.ctx.prec == precision
 
 
+@pytest.mark.thorough_except(entry=[3, THIRD, 0.5])
 @pytest.mark.parametrize("entry", [3, THIRD, 0.5, 2 + I])
 def test_sparse_matrices_keep_their_pattern(entry, monkeypatch):
     n = 40

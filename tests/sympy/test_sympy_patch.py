@@ -209,6 +209,7 @@ def test_methods_of_inverting_and_solving(method):
         assert_same(lambda A: A.solve(A[:, 0], method=method), A)
 
 
+@pytest.mark.thorough_except(form=[None])
 @pytest.mark.parametrize("form", [None, "auto", "nested"])
 def test_keywords_and_other_shapes_stay_with_sympy(form, served):
     asked = []
@@ -275,6 +276,7 @@ def test_a_proved_singular_matrix_raises_without_sympy(monkeypatch):
                 CALLS[name](A, A[:, 0])
 
 
+@pytest.mark.thorough
 def test_a_huge_adjugate_is_left_to_sympy(monkeypatch):
     monkeypatch.setattr(MatrixBase, "cofactor", lambda *_: z)
     with paradj.patch_sympy():
@@ -341,6 +343,7 @@ def run_tests_of_sympy(setup, names, directory):
     return output.count("\nPASSED"), sorted(failed)
 
 
+@pytest.mark.thorough
 def test_the_tests_of_sympy_pass_under_the_patch(tmp_path):
     """A few of them fail under pytest without the patch too, so failures are run again."""
     passed, failed = run_tests_of_sympy("paradj.patch_sympy()", SELECTION, tmp_path)

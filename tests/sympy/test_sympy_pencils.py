@@ -22,6 +22,7 @@ def rates(rng, n, leading, constant=1):
     return M.expand()
 
 
+@pytest.mark.thorough_except(leading=LEADING[:2])
 @pytest.mark.parametrize("leading", LEADING)
 @pytest.mark.parametrize("constant", [1, 1 - I])
 def test_solutions_are_in_lowest_terms(rng, leading, constant):
