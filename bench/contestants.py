@@ -1,6 +1,6 @@
 """Who is timed: paradj through its public call, and the peers that can take a given input."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
@@ -35,3 +35,8 @@ def peers(case: Case, threads: int, wanted: Container[str]) -> list[Contestant]:
         with suppress(ModuleNotFoundError):
             import_module("sympy")  # Once here, rather than in every worker.
     return [contestant for find in programs.values() for contestant in find(case, threads)]
+
+
+def among(contestants: list[Contestant], routes: Sequence[str]) -> list[Contestant]:
+    """Those whose names start with one of `routes`, in the order of these. With none, all."""
+    return [c for route in routes or [""] for c in contestants if c.name.startswith(route)]

@@ -70,8 +70,8 @@ class _Form:
 class Referee:
     """Runs races, and remembers each rival's form from one order of a series to the next."""
 
-    def __init__(self, repeats: int, time_limit: float) -> None:
-        self.repeats, self.time_limit = repeats, time_limit
+    def __init__(self, repeats: int, time_limit: float, budget: float = BUDGET_SECONDS) -> None:
+        self.repeats, self.time_limit, self.budget = repeats, time_limit, budget
         self._forms: dict[Hashable, dict[str, _Form]] = defaultdict(lambda: defaultdict(_Form))
 
     def race(
@@ -115,7 +115,7 @@ class Referee:
         return list(timings.values())
 
     def _wants_more(self, timing: Timing, lead: float) -> bool:
-        repeats, budget = self.repeats, BUDGET_SECONDS
+        repeats, budget = self.repeats, self.budget
         if timing.seconds > TRAILING_GAP * lead:
             repeats, budget = min(repeats, TRAILING_REPEATS), TRAILING_BUDGET_SECONDS
         return timing.ok and len(timing.samples) < repeats and sum(timing.samples) < budget

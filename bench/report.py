@@ -23,7 +23,10 @@ from paradj._bridge import binding
 
 @dataclass
 class Row:
-    """One figure about one input. With `at_least`, the true value is no lower than `value`."""
+    """One figure about one input. With `at_least`, the true value is no lower than `value`.
+
+    For a ratio of times, `sides` names the contestants above and below the line.
+    """
 
     label: str
     what: str
@@ -32,7 +35,7 @@ class Row:
     timings: Sequence[Timing] = ()
     unit: str = "×"
     at_least: bool = False
-    point: Point | None = None
+    sides: Sequence[str] = ()
 
     @property
     def verdict(self) -> str:
@@ -64,7 +67,7 @@ def time_ratio(
     pair = [timing for timing in (top, bottom) if timing]
     what = " / ".join(f"{t.name}: {show_time(t)}" if t else "no rival" for t in (top, bottom))
     row = Row(str(point), what, None, target, everyone or pair)
-    row.point = point if isinstance(point, Point) else None
+    row.sides = [timing.name for timing in pair]
     if top and bottom and bottom.ok and top.status in ("ok", "cut off"):
         row.value, row.at_least = top.seconds / bottom.seconds, not top.ok
     return row
@@ -109,7 +112,9 @@ def environment() -> dict[str, str]:
         "Python": platform.python_version(),
         "paradj": paradj.__version__,
         "kernel": binding.describe() if binding.AVAILABLE else None,
-        **{package: version(package) for package in ("python-flint", "numpy", "sympy")},
+        **{
+            package: version(package) for package in ("python-flint", "numpy", "sympy", "symengine")
+        },
         "FLINT": flint.__FLINT_VERSION__,
         "PARI/GP": pari.version(),
         "IML": iml.version(),
@@ -118,10 +123,12 @@ def environment() -> dict[str, str]:
 
 
 def _table_line(cells: Iterable[str]) -> str:
-    return "| " + " | ".join(cell.replace("*", r"\*").replace("|", r"\|") for cell in cells) + " |"
+    """Within backticks a star is plain already."""
+    plain = (cell if "`" in cell else cell.replace("*", r"\*") for cell in cells)
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in plain) + " |"
 
 
-def _table(header: list[str], lines: Iterable[list[str]]) -> str:
+def table(header: list[str], lines: Iterable[list[str]]) -> str:
     return "\n".join(map(_table_line, [header, ["---"] * len(header), *lines]))
 
 
@@ -134,9 +141,9 @@ def _markdown(title: str, about: dict[str, Any], rows: list[Row]) -> str:
             details[id(t)] = line
     sections = [
         f"# {title}",
-        _table(["input", "measured", "value", "target", "verdict"], map(Row.cells, rows)),
+        table(["input", "measured", "value", "target", "verdict"], map(Row.cells, rows)),
         "## Every contestant",
-        _table(["input", "contestant", "median", "samples", "peak", "cause"], details.values()),
+        table(["input", "contestant", "median", "samples", "peak", "cause"], details.values()),
         "## Machine and settings",
         "\n".join(f"- {name}: {fact}" for name, fact in about.items()),
     ]
@@ -144,18 +151,12 @@ def _markdown(title: str, about: dict[str, Any], rows: list[Row]) -> str:
 
 
 def _record(row: Row) -> dict[str, Any]:
-    point = row.point and {key: x for key, x in row.point._asdict().items() if key != "file"}
     timings = [
         asdict(timing) | {"seconds": None if timing.seconds == inf else timing.seconds}
         for timing in row.timings
     ]
     target = row.target and row.target._asdict()
-    return vars(row) | {
-        "point": point,
-        "timings": timings,
-        "target": target,
-        "verdict": row.verdict,
-    }
+    return vars(row) | {"timings": timings, "target": target, "verdict": row.verdict}
 
 
 def write(path: Path, title: str, about: dict[str, Any], rows: list[Row]) -> None:

@@ -20,6 +20,7 @@ from bench.families import Point
 from bench.race import Timing
 from bench.report import Row, time_ratio
 from bench.settings import Settings
+from bench.targets import Target
 
 SAMPLE_SECONDS = 0.25
 
@@ -86,23 +87,29 @@ def _timing(name: str, samples: list[Sample]) -> Timing:
     return Timing(name, seconds=median(seconds), samples=seconds)
 
 
-def sharing(settings: Settings) -> Iterator[Row]:
-    """default threads over one thread on busy cores, and over all threads on idle ones"""
-    cores = settings.threads
+def _situations(cores: int) -> dict[str, tuple[Callable[..., Sample], int, Target]]:
+    """How each is sampled, the count that the default is compared with, and the target."""
     busy, idle = (1, targets.SHARED_OVER_ONE_THREAD), (cores, targets.ALONE_OVER_ALL_THREADS)
-    situations = {
+    return {
         "forked pool": (partial(_in_pool, "fork", cores, _calls), *busy),
         "spawned pool": (partial(_in_pool, "spawn", cores, _calls), *busy),
         "beside others": (partial(_in_pool, "fork", 1, partial(_beside_others, cores)), *busy),
         "after others": (partial(_in_pool, "fork", 1, partial(_after_others, cores)), *idle),
         "alone": (partial(_in_pool, "fork", 1, _calls), *idle),
     }
+
+
+def default_over_explicit(settings: Settings, point: Point, situation: str) -> Row:
+    sample, threads, target = _situations(settings.threads)[situation]
+    repeats = min(settings.referee.repeats, round(settings.referee.budget / SAMPLE_SECONDS))
+    pairs = [(sample(point, None), sample(point, threads)) for _ in range(repeats)]
+    default = _timing(f"{situation}, default", [pair[0] for pair in pairs])
+    explicit = _timing(f"{situation}, threads={threads}", [pair[1] for pair in pairs])
+    return time_ratio(point, default, explicit, target)
+
+
+def sharing(settings: Settings) -> Iterator[Row]:
+    """default threads over one thread on busy cores, and over all threads on idle ones"""
     for point in settings.select(targets.SHARING):
-        for name, (sample, threads, target) in situations.items():
-            pairs = [
-                (sample(point, None), sample(point, threads))
-                for _ in range(settings.referee.repeats)
-            ]
-            default = _timing(f"{name}, default", [pair[0] for pair in pairs])
-            explicit = _timing(f"{name}, threads={threads}", [pair[1] for pair in pairs])
-            yield time_ratio(point, default, explicit, target)
+        for situation in _situations(settings.threads):
+            yield default_over_explicit(settings, point, situation)

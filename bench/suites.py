@@ -1,20 +1,21 @@
 """The suites that time the public call. A suite takes the settings and yields rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from math import log
 
 from flint import fmpz_mat
 
+import paradj
 from bench import targets
 from bench.check import ModularCase
-from bench.contestants import ours, peers
+from bench.contestants import among, ours, peers
 from bench.families import Point
 from bench.race import fastest
 from bench.report import Row, show_bytes, time_ratio
 from bench.rings import bands, integers
 from bench.settings import Settings
-from bench.targets import Target
-from bench.worker import on_threads
+from bench.worker import Call, Contestant, on_threads
 
 METHODS = ("multimodular", "outer-product", "paradj", "division-free")
 
@@ -36,7 +37,7 @@ def families(settings: Settings) -> Iterator[Row]:
         Point("laplacian", integers.read(path).nrows(), file=path) for path in settings.graphs
     ]
     for point in sorted(graphs):
-        yield from _race_peers(settings, point)
+        yield from race_peers(settings, point)
 
 
 def rings(settings: Settings) -> Iterator[Row]:
@@ -49,7 +50,7 @@ def det(settings: Settings) -> Iterator[Row]:
     yield from _against_peers(settings, targets.DET)
     for path in settings.matrices:
         order = len(bands.rows_of(bands.read(path)))
-        yield from _race_peers(settings, Point("band", order, call="det", file=path))
+        yield from race_peers(settings, Point("band", order, call="det", file=path))
 
 
 def solve(settings: Settings) -> Iterator[Row]:
@@ -70,25 +71,40 @@ def inv(settings: Settings) -> Iterator[Row]:
 
 def _against_peers(settings: Settings, grid: Iterable[Point]) -> Iterator[Row]:
     for point in settings.select(grid):
-        yield from _race_peers(settings, point)
+        yield from race_peers(settings, point)
 
 
-def _race_peers(settings: Settings, point: Point) -> Iterator[Row]:
+def race_peers(settings: Settings, point: Point, routes: Sequence[str] = ()) -> Iterator[Row]:
+    """A row for each of our methods, against the fastest peer, or the fastest of `routes`."""
+    target = targets.over_peers(point)
     try:
         case = point.case()
     except (ModuleNotFoundError, NotImplementedError) as error:
-        yield Row(str(point), str(error), None, targets.OVER_PEERS.get(point))
+        yield Row(str(point), str(error), None, target)
         return
     chosen = settings.methods or ["auto"]
     subjects = [ours(case, method, settings.threads, f"paradj {method}") for method in chosen]
-    for group, target in targets.races(point).items():
-        rivals = peers(case, settings.threads, set(group) & set(settings.peers))
-        series = (point._replace(order=0, file=None), group)
-        timings = settings.referee.race(subjects, rivals, series, point.order)
-        peer = fastest(timings[len(subjects) :])
-        for method, timing in zip(chosen, timings, strict=False):
-            applies = method == "auto" and settings.threads > 1
-            yield time_ratio(point, peer, timing, target if applies else None, timings)
+    rivals = among(peers(case, settings.threads, settings.peers), routes)
+    series = point._replace(order=0, file=None)
+    timings = settings.referee.race(subjects, rivals, series, point.order)
+    peer = fastest(timings[len(subjects) :])
+    for method, timing in zip(chosen, timings, strict=False):
+        applies = method == "auto" and settings.threads > 1
+        yield time_ratio(point, peer, timing, target if applies else None, timings)
+
+
+def recursion(settings: Settings) -> Iterator[Row]:
+    """the paper's recursion against PARI's inverse"""
+    return (recursion_against_pari(settings, point) for point in settings.select(targets.RECURSION))
+
+
+def recursion_against_pari(settings: Settings, point: Point) -> Row:
+    case = point.case()
+    subject = ours(case, "paradj", settings.threads, "the recursion")
+    inverse = peers(case, settings.threads, {"pari"} & set(settings.peers))[:1]
+    timing, *rivals = settings.referee.race([subject, *inverse])
+    target = targets.RECURSION.get(point) if settings.threads > 1 else None
+    return time_ratio(point, rivals[0] if rivals else None, timing, target)
 
 
 def methods(settings: Settings) -> Iterator[Row]:
@@ -102,37 +118,55 @@ def methods(settings: Settings) -> Iterator[Row]:
 
 
 def scaling(settings: Settings) -> Iterator[Row]:
-    """two threads over one, padding, lists over fmpz_mat, non-singular over singular input"""
+    """two threads over one, padding, lists, a copy of the result, and singular input"""
     race, threads = settings.referee.race, settings.threads
 
-    def select(grid: dict[Point, Target]) -> list[tuple[Point, Target | None]]:
-        return [(point, grid.get(point)) for point in settings.select(grid)]
-
-    for point, target in select(targets.TWO_THREADS):
-        case = point.case()
+    for point in settings.select(targets.TWO_THREADS):
         for method in settings.methods or ("paradj", "multimodular"):
-            pair = [ours(case, method, count, on_threads(method, count)) for count in (1, 2)]
-            yield time_ratio(point, *race(pair), target)
+            yield one_thread_over_two(settings, point, method)
 
-    for point, target in select(targets.PADDING):
+    for point in settings.select(targets.PADDING):
         pair = [
             ours(point._replace(order=n).case(), "paradj", threads, f"paradj, order {n}")
             for n in (point.order + 1, point.order)
         ]
-        yield time_ratio(point, *race(pair), target)
+        yield time_ratio(point, *race(pair), targets.PADDING.get(point))
 
-    for point, target in select(targets.LISTS):
-        if point.family in integers.FAMILIES:
-            matrix = point.build()
-            inputs = {"lists": [list(map(int, row)) for row in matrix.tolist()], "fmpz_mat": matrix}
-            pair = [ours(ModularCase(inputs[name]), "auto", threads, name) for name in inputs]
-            yield time_ratio(point, *race(pair), target)
+    for grid, compare in (targets.LISTS, lists_over_fmpz_mat), (targets.OVER_COPY, over_copy):
+        for point in settings.select(grid):
+            if point.family in integers.FAMILIES:
+                yield compare(settings, point)
 
-    for point, target in select(targets.SINGULAR):
+    for point in settings.select(targets.SINGULAR):
         names = dict.fromkeys((point.family, *targets.SINGULAR_FAMILIES))
         cases = {name: point._replace(family=name).case() for name in names}
         regular, *singular = race([ours(cases[name], "auto", threads, name) for name in names])
-        yield from (time_ratio(point, regular, timing, target) for timing in singular)
+        for timing in singular:
+            yield time_ratio(point, regular, timing, targets.SINGULAR.get(point))
+
+
+def one_thread_over_two(settings: Settings, point: Point, method: str) -> Row:
+    case = point.case()
+    pair = [ours(case, method, count, on_threads(method, count)) for count in (1, 2)]
+    return time_ratio(point, *settings.referee.race(pair), targets.TWO_THREADS.get(point))
+
+
+def lists_over_fmpz_mat(settings: Settings, point: Point) -> Row:
+    matrix = point.build()
+    inputs = {"lists": [list(map(int, row)) for row in matrix.tolist()], "fmpz_mat": matrix}
+    pair = [ours(ModularCase(inputs[name]), "auto", settings.threads, name) for name in inputs]
+    return time_ratio(point, *settings.referee.race(pair), targets.LISTS.get(point))
+
+
+def over_copy(settings: Settings, point: Point) -> Row:
+    """The adjugate's time over that of allocating and writing its result, on one thread."""
+    case, threads = point.case(), settings.threads
+
+    def copying() -> Call:
+        return Call(partial(fmpz_mat, paradj.adjugate(case.matrix, threads=threads)), case.is_right)
+
+    pair = [ours(case, "auto", threads, "adjugate"), Contestant("fmpz_mat(X)", copying)]
+    return time_ratio(point, *settings.referee.race(pair), None)
 
 
 def _size(result: fmpz_mat) -> dict[str, int]:
@@ -143,6 +177,16 @@ def _size(result: fmpz_mat) -> dict[str, int]:
     }
 
 
+def peak_over_result(settings: Settings, point: Point, method: str = "auto") -> Row:
+    (timing,) = settings.referee.race([ours(point.case(), method, settings.threads, notes=_size)])
+    row = Row(str(point), f"{method}: peak over result", None, targets.MEMORY.get(point), [timing])
+    peak, size = timing.peak_bytes, timing.notes[0]["bytes"] if timing.ok else 0
+    if size and peak is not None:
+        row.what = f"{method}: peak {show_bytes(peak)} / result {show_bytes(size)}"
+        row.value = peak / size
+    return row
+
+
 def memory(settings: Settings) -> Iterator[Row]:
     """peak memory over the result's size, and the growth of time and size with the order"""
     for method in settings.methods or ["auto"]:
@@ -150,17 +194,11 @@ def memory(settings: Settings) -> Iterator[Row]:
         for point in settings.select(targets.MEMORY):
             if point.family not in integers.FAMILIES:
                 continue
-            subject = ours(point.case(), method, settings.threads, notes=_size)
-            (timing,) = settings.referee.race([subject])
-            peak, size = timing.peak_bytes, timing.notes[0]["bytes"] if timing.ok else 0
-            what, ratio = f"{method}: peak over result", None
-            if size:
+            yield (row := peak_over_result(settings, point, method))
+            (timing,) = row.timings
+            if timing.ok and (size := timing.notes[0]["bytes"]):
                 sizes = series.setdefault((point.family, point.bits), [])
                 sizes.append((point.order, timing.seconds, size))
-                if peak is not None:
-                    what = f"{method}: peak {show_bytes(peak)} / result {show_bytes(size)}"
-                    ratio = peak / size
-            yield Row(str(point), what, ratio, targets.MEMORY.get(point), [timing])
         for (family, bits), measured in series.items():
             low, high = measured[0], measured[-1]
             label = f"{family} {low[0]} to {high[0]} × {bits} bits"

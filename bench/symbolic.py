@@ -3,12 +3,13 @@
 SymPy is optional, so the modules that need it are imported when the suite runs.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import paradj
 from bench import targets
 from bench.check import Case
+from bench.contestants import among
 from bench.race import Referee, Timing, fastest
 from bench.report import Row, show_time, time_ratio
 from bench.settings import Settings
@@ -19,34 +20,48 @@ CALLS = ("adjugate", "det", "inv", "solve")
 
 def symbolic(settings: Settings) -> Iterator[Row]:
     """matrices from engineering under the patch, against SymPy and SymEngine"""
-    from bench.symbolic_check import SymbolicCase
-    from bench.symbolic_matrices import MATRICES
-
     for name in targets.SYMBOLIC:
         if name in (settings.families or [name]):
-            A = MATRICES[name]()
             for call in CALLS:
-                right = [[k + 1] for k in range(A.rows)] if call == "solve" else None
-                case = SymbolicCase(A, call, right, name)
+                case = _case(name, call)
                 yield from _against_peers(settings, case)
                 if call == "inv" and name in targets.INV_OVER_UNPATCHED:
                     yield _over_unpatched(settings, case)
 
 
-def _against_peers(settings: Settings, case: Case) -> Iterator[Row]:
+def against_routes(settings: Settings, name: str, call: str, routes: Sequence[str]) -> Row:
+    """One row, against the fastest of the routes whose names start with one of `routes`."""
+    case = _case(name, call)
+    rivals = among([*_peers(settings, case, "SymPy"), *_peers(settings, case, "SymEngine")], routes)
+    timings = _referee(settings, targets.SYMBOLIC_TIME_LIMIT).race([_patched(case)], rivals)
+    return time_ratio(f"{call} {name}", fastest(timings[1:]), timings[0], None, timings)
+
+
+def _case(name: str, call: str) -> Case:
+    from bench.symbolic_check import SymbolicCase
+    from bench.symbolic_matrices import MATRICES
+
+    A = MATRICES[name]()
+    right = [[k + 1] for k in range(A.rows)] if call == "solve" else None
+    return SymbolicCase(A, call, right, name)
+
+
+def _peers(settings: Settings, case: Case, program: str) -> list[Contestant]:
     from bench.symbolic_peers import SYMENGINE, SYMPY
 
-    def peers(program: str, routes: dict[str, Any], enter: Callable[..., Any]) -> list[Contestant]:
-        wanted = routes[case.call] if program.lower() in settings.peers else {}
-        return [
-            _contestant(f"{program} {name}", case, _optional(route), enter)
-            for name, route in wanted.items()
-        ]
+    routes, enter = (SYMPY, list) if program == "SymPy" else (SYMENGINE, _to_symengine)
+    wanted = routes[case.call] if program.lower() in settings.peers else {}
+    return [
+        _contestant(f"{program} {name}", case, _optional(route), enter)
+        for name, route in wanted.items()
+    ]
 
+
+def _against_peers(settings: Settings, case: Case) -> Iterator[Row]:
     # SymEngine runs beside us, since as a rival it would have all of SymPy's routes cut off.
-    subjects = [_patched(case), *peers("SymEngine", SYMENGINE, _to_symengine)]
+    subjects = [_patched(case), *_peers(settings, case, "SymEngine")]
     referee = _referee(settings, targets.SYMBOLIC_TIME_LIMIT)
-    timings = referee.race(subjects, peers("SymPy", SYMPY, list))
+    timings = referee.race(subjects, _peers(settings, case, "SymPy"))
 
     label, ours = f"{case.call} {case.family}", timings[0]
     seconds = ours.seconds if ours.status in ("ok", "cut off") else None
@@ -74,7 +89,8 @@ def _over_unpatched(settings: Settings, case: Case) -> Row:
 
 
 def _referee(settings: Settings, time_limit: float) -> Referee:
-    return Referee(settings.referee.repeats, min(settings.referee.time_limit, time_limit))
+    usual = settings.referee
+    return Referee(usual.repeats, min(usual.time_limit, time_limit), usual.budget)
 
 
 def _method(case: Case) -> Callable[..., Any]:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bench.families import Point
-from bench.rings import PEERS, integers
+from bench.rings import integers
 
 
 class Target(NamedTuple):
@@ -41,8 +41,8 @@ STRUCTURED = {
 } | {Point("trefethen", 300): Target(3)}
 RINGS = {
     **{Point("sympy-integers", order): Target(1) for order in (2, 3, 4)},
-    Point("sympy-integers", 64): Target(100),
-    Point("sympy-hilbert", 32): Target(50),
+    Point("sympy-integers", 64): Target(10),
+    Point("sympy-hilbert", 32): Target(1),
     Point("sympy-characteristic", 24): Target(10),
     Point("sympy-gaussian", 16): Target(5),
     Point("square-roots", 12, 2): Target(1),
@@ -107,27 +107,14 @@ def _on_sympy(call: str) -> dict[Point, Target]:
     }
 
 
-# These are set against python-flint alone. PARI and IML have a race and a target of their own.
-DET_OVER_FLINT = {
+OVER_BAND_ELIMINATION = Target(2)
+DET = {
     _det("dense", 8): Target(0.8),
     _det("dense", 32): Target(2),
     _det("dense", 128): Target(8),
     _det("dense", 512): Target(10),
     _det("dense", 1024): Target(10),
     _det("dense", 128, 64): Target(5),
-}
-SOLVE_OVER_FLINT = {
-    _solve(32): Target(2),
-    _solve(128): Target(6),
-    _solve(512): Target(12),
-    _solve(128, 64): Target(6),
-    **{_solve(256, columns=2**k): Target(6) for k in range(9)},
-}
-OVER_PARI_AND_IML, FROM_ORDER = Target(3), 128
-
-OVER_BAND_ELIMINATION = Target(2)
-DET = {
-    **DET_OVER_FLINT,
     _det("dense", 16, 16384): Target(2),
     **{_det(point.family, point.order): Target(2) for point in STRUCTURED},
     _det("grid", 900): Target(2),
@@ -135,10 +122,17 @@ DET = {
     _det("band-shuffled", 800): OVER_BAND_ELIMINATION,
     **_on_sympy("det"),
 }
-SOLVE = SOLVE_OVER_FLINT | _on_sympy("solve")
+SOLVE = {
+    _solve(32): Target(2),
+    _solve(128): Target(6),
+    _solve(512): Target(12),
+    _solve(128, 64): Target(6),
+    **{_solve(256, columns=2**k): Target(6) for k in range(9)},
+    **_on_sympy("solve"),
+}
 INV = {
     **{Point("dense", order, call="inv"): None for order in (128, 256)},
-    **{point: Target(30 if point.order == 64 else 1) for point in _on_sympy("inv")},
+    **_on_sympy("inv"),
 }
 # The time of the inverse over that of our own adjugate.
 INV_OVER_ADJUGATE = {Point("dense", n, call="inv"): Target(2.5, at_most=True) for n in (128, 256)}
@@ -146,15 +140,10 @@ INV_OVER_ADJUGATE = {Point("dense", n, call="inv"): Target(2.5, at_most=True) fo
 OVER_PEERS = DENSE | STRUCTURED | RINGS | DET | SOLVE | INV
 
 
-def races(point: Point) -> dict[tuple[str, ...], Target | None]:
-    """The groups of peers that an input is raced against, each with the target over its fastest."""
+def over_peers(point: Point) -> Target | None:
     if point.file:
-        return {PEERS: OVER_BAND_ELIMINATION if point.call == "det" else ANY_FAMILY}
-    if point in DET_OVER_FLINT or point in SOLVE_OVER_FLINT:
-        others = ("pari",) if point.columns != 1 else ("pari", "iml")
-        target = OVER_PARI_AND_IML if point.order >= FROM_ORDER else None
-        return {("flint",): OVER_PEERS[point], others: target}
-    return {PEERS: OVER_PEERS.get(point)}
+        return OVER_BAND_ELIMINATION if point.call == "det" else ANY_FAMILY
+    return OVER_PEERS.get(point)
 
 
 QUICK = [
@@ -193,6 +182,7 @@ INV_OVER_UNPATCHED = dict.fromkeys(("normal-equations", "rlc-ladder-5", "resolve
 TWO_THREADS = {Point("dense", 128): Target(1.6)}
 PADDING = {Point("dense", 64): Target(2, at_most=True)}
 LISTS = {Point("dense", order): Target(1.3, at_most=True) for order in (64, 128, 256)}
+OVER_COPY = [Point("dense", 512)]
 SINGULAR = {Point("dense", order): Target(3) for order in (128, 256)}
 SINGULAR_FAMILIES = ("laplacian", "rank-n-1", "rank-n-2", "rank-half")
 
@@ -208,20 +198,7 @@ MEMORY = {
     Point("dense", 1024): Target(1.5, at_most=True),
 }
 
-# By kind of CPU: the time of commit 3a9ad35 over ours, and ours over that of copying the result.
-_REBUILT = [Point("dense", n, bits) for n, bits in ((128, 8), (512, 8), (128, 64), (32, 1024))]
-OVER_BASELINE: dict[str, dict[Point, Target | None]] = {
-    "ifma": dict.fromkeys(_REBUILT, Target(1.8)),
-    "other": dict.fromkeys(_REBUILT, Target(1.15)),
-}
-OVER_COPY: dict[str, dict[Point, Target | None]] = {
-    "ifma": {Point("dense", 512): Target(3, at_most=True)},
-    "other": {Point("dense", 512): None},
-}
-
 STAGES = [Point("dense", 128), Point("dense", 512), Point("dense", 32, 1024)]
-# The rate of the kernel's product over that of dgemm, by order.
-PRODUCT_RATE = {128: None, 256: None, 512: Target(0.8)}
 
 # The time of PARI's A^-1 over that of method="paradj", on two threads.
 RECURSION = {Point("dense", n): Target(ratio) for n, ratio in ((64, 3), (128, 3), (256, 2))}

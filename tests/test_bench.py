@@ -16,12 +16,12 @@ from flint import fmpq, fmpz_mat
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import paradj
-from bench import cliffs, limit, span, targets
+from bench import cliffs, manual, page, span, targets
 from bench.check import ModularCase
 from bench.contestants import ours, peers
 from bench.families import Point
 from bench.race import Referee, Timing, fastest
-from bench.report import time_ratio
+from bench.report import environment, time_ratio, write
 from bench.rings import FAMILIES, PEERS, bands, stacks
 from bench.settings import Settings
 from bench.targets import Target
@@ -53,7 +53,12 @@ def run_bench(folder, *arguments, path=None):
     return {file.stem: json.loads(file.read_bytes()) for file in folder.glob("*.json")}
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+def family_or_sweep(name):
+    """Importing galois and building its fields takes seconds."""
+    return pytest.param(name, marks=[pytest.mark.thorough] * name.startswith("galois"))
+
+
+@pytest.mark.parametrize("family", [*map(family_or_sweep, FAMILIES)])
 def test_check_accepts_the_adjugate_and_refuses_the_input(family, monkeypatch):
     monkeypatch.setattr(stacks, "STACK_HEIGHT", 3)
     case = Point(family, 5).case()
@@ -161,17 +166,19 @@ def test_verdicts(status, target, verdict):
         ("dense", 8),
         ("symmetric", 70),
         ("laplacian", 8),
+        ("rational", 8),
         ("poly-characteristic", 8),
         ("sympy-gaussian", 8),
     ],
 )
 def test_installed_peers_pass_the_check(family, bits):
     point = Point(family, 3, bits)
-    timings = Referee(repeats=1, time_limit=60).race(peers(point.case(), 2, PEERS))
+    timings = Referee(repeats=0, time_limit=60).race(peers(point.case(), 2, PEERS))
     assert timings
     assert {timing.status for timing in timings} <= {"ok", "missing"}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "point",
     [
@@ -193,6 +200,7 @@ def test_everyone_passes_the_check_of_the_other_calls(point):
         assert timing.status in ("ok", "missing"), timing
 
 
+@pytest.mark.thorough
 def test_the_suites_of_the_other_calls_run(tmp_path):
     file = tmp_path / "decimals.mtx"
     file.write_text("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 0.1\n2 1 3\n")
@@ -211,6 +219,7 @@ def test_every_target_names_a_family():
     assert {point.family for point in [*targets.OVER_PEERS, *stepped]} == set(FAMILIES)
 
 
+@pytest.mark.thorough
 def test_missing_peer_is_reported_and_the_tables_are_written(tmp_path):
     graph = tmp_path / "path.mtx"
     graph.write_text("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n1 1\n2 1\n3 2\n")
@@ -229,32 +238,13 @@ def test_missing_peer_is_reported_and_the_tables_are_written(tmp_path):
     assert "| pascal 3 | PARI matadjoint(A) | missing |" in table
 
 
-def test_plot_is_written(tmp_path):
-    pytest.importorskip("matplotlib")
-    run_bench(tmp_path, "dense", "--orders", "2", "3", "--peers=flint")
-    assert (tmp_path / "dense-2t.png").read_bytes().startswith(b"\x89PNG")
-    assert b"<svg" in (tmp_path / "dense-2t.svg").read_bytes()
-
-
+@pytest.mark.thorough
 def test_the_cliffs_suite_gives_the_worst_step(tmp_path):
     (row,) = run_bench(tmp_path, "cliffs", "--families=rank-n-1")["cliffs-2t"]["rows"]
     assert row["value"] > 0 and all(timing["status"] == "ok" for timing in row["timings"])
 
 
-@pytest.mark.parametrize("answer", ["A.inv() * A.det()", "A"])
-def test_the_baseline_is_the_build_in_its_folder(answer, tmp_path):
-    (tmp_path / "paradj").mkdir()
-    (tmp_path / "paradj" / "_core.py").touch()
-    (tmp_path / "paradj" / "__init__.py").write_text(f"adjugate = lambda A, threads: {answer}")
-    settings = Settings(Referee(1, 60), 2, [], [], [], [3], [], [], [], [], tmp_path)
-    over_baseline, over_copy = limit.limit(settings)
-    assert [t.status for t in over_baseline.timings] == ["wrong" if answer == "A" else "ok", "ok"]
-    assert over_copy.value > 0
-
-    settings.baseline = None
-    assert next(limit.limit(settings)).what == "skipped without --baseline"
-
-
+@pytest.mark.thorough
 @pytest.mark.skipif(not shutil.which("cc"), reason="the played team has to be compiled")
 def test_the_span_suite_plays_a_team(monkeypatch):
     monkeypatch.setattr(span, "POINTS", [Point("dense", 96)])
@@ -266,8 +256,70 @@ def test_the_span_suite_plays_a_team(monkeypatch):
     assert 0 < gain.value <= 16
 
 
+@pytest.mark.thorough
 def test_the_suites_without_peers_run(tmp_path):
-    suites = ["methods", "scaling", "memory", "kernel", "steps"]
+    suites = ["methods", "scaling", "memory", "kernel", "steps", "recursion"]
     results = run_bench(tmp_path, *suites, "--families=dense", "--orders=4")
     assert set(results) == {f"{suite}-2t" for suite in suites}
     assert all(document["rows"] for document in results.values())
+
+
+def run_manual(lines, folder, monkeypatch):
+    monkeypatch.setattr(manual, "LINES", lines)
+    rows = list(manual.manual(Settings(Referee(1, 60), 1, ["flint", "pari"], *[[]] * 7)))
+    write(folder / "run.json", "Suite manual, 1 thread", environment() | {"threads": 1}, rows)
+    return json.loads((folder / "run.json").read_bytes())
+
+
+def test_a_run_reaches_the_pages_and_a_failed_line_loses_no_other(tmp_path, monkeypatch):
+    broken = manual.Line("broken", manual.peers, (Point("no such family", 2),), "first")
+    results = run_manual(
+        [broken, manual.BY_ORDER[4], manual.TABLES["memory"][0]], tmp_path, monkeypatch
+    )
+    assert [row["verdict"] for row in results["rows"]] == ["failed", "", ""]
+
+    (tmp_path / "docs").mkdir()
+    regions = "<!-- table: dense -->\nstale\n<!-- end -->\n<!-- table: memory -->\n<!-- end -->"
+    for name in page.PAGES:
+        (tmp_path / name).write_text(f"before\n{regions}\nafter\n")
+    page.write(page.condense(results), tmp_path)
+    text = (tmp_path / "README.md").read_text("utf-8")
+    assert text.startswith("before\n") and text.endswith("\nafter\n") and "stale" not in text
+    assert "\n| 4 × 8 | " in text and " | 19.9 MB | " in text
+    assert page.rewritten(text, json.loads((tmp_path / page.FIGURES).read_bytes())) == text
+
+    results["rows"][1]["timings"][-1]["status"] = "failed"
+    assert manual.BY_ORDER[4].key not in page.condense(results)["rows"]
+    results["rows"][1]["timings"][0]["status"] = "wrong"
+    with pytest.raises(ValueError, match="paradj auto gave a wrong result"):
+        page.condense(results)
+
+
+def test_a_headline_puts_each_time_on_its_side():
+    timings = {"paradj auto": {"seconds": 0.002}, "PARI A^-1": {"seconds": 6, "status": "cut off"}}
+    row = {"ratio": 3000, "at_least": True, "sides": [*timings][::-1], "timings": timings}
+    figures = {"rows": {manual.BY_ORDER[32].key: row}}
+    text = page.rewritten("<!-- table: headline -->\n<!-- end -->", figures)
+    assert "| 8-bit integers, order 32 | 2 ms | PARI, > 6 s | > 3,000× |" in text
+
+
+def test_each_line_of_the_manual_has_its_own_key_and_its_region():
+    assert len({line.key for line in manual.LINES}) == len(manual.LINES)
+    regions = page.REGION.findall((CHECKOUT / "docs/benchmarks.md").read_text("utf-8"))
+    assert {name for _, name, _ in regions} == {"machine", *manual.TABLES}
+
+
+@pytest.mark.skipif(not (CHECKOUT / page.FIGURES).exists(), reason="no run is recorded")
+@pytest.mark.parametrize("name", page.PAGES)
+def test_the_pages_show_the_recorded_run(name):
+    text = (CHECKOUT / name).read_text("utf-8")
+    assert page.REGION.search(text)
+    assert text == page.rewritten(text, json.loads((CHECKOUT / page.FIGURES).read_bytes()))
+
+
+@pytest.mark.thorough
+def test_the_picture_is_drawn(tmp_path, monkeypatch):
+    plot = pytest.importorskip("bench.plot")
+    results = run_manual([manual.BY_ORDER[4], manual.BY_ORDER[32]], tmp_path, monkeypatch)
+    plot.draw(page.condense(results), tmp_path / "picture.png")
+    assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from flint import fmpz_poly
+from flint import fmpq, fmpz_poly
 
 from bench.check import ModularCase
 from bench.worker import Call, Contestant, MissingError
@@ -40,6 +40,8 @@ def _literal(entry: Any) -> str:
         return f"[{','.join(map(_literal, entry))}]"
     if isinstance(entry, fmpz_poly):
         return f"Polrev({_literal(entry.coeffs())})" if entry.degree() > 0 else _literal(entry[0])
+    if isinstance(entry, fmpq):
+        return f"{_literal(entry.p)}/{_literal(entry.q)}"
     return hex(int(entry))
 
 

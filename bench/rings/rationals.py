@@ -1,9 +1,12 @@
 """Rational matrices as fmpq_mat."""
 
+from collections.abc import Iterator
+
 from flint import fmpq, fmpq_mat
 
 from bench.check import ModularCase
-from bench.peers import python_flint
+from bench.peers import pari, python_flint
+from bench.worker import Contestant
 
 FAMILIES = {
     "rational": lambda d: fmpq_mat(d.rows(lambda i, j: fmpq(d.entry(), abs(d.entry()) + 1))),
@@ -16,4 +19,12 @@ class Case(ModularCase):
         return fmpq_mat(rows)
 
 
-PEERS = {"flint": python_flint.contestants}
+def _pari(case: Case, threads: int) -> Iterator[Contestant]:
+    """For the adjugate PARI is given the determinant."""
+    if case.call != "adjugate":
+        yield pari.contestant(case, threads, pari.EXPRESSIONS[case.call])
+    elif case.det:
+        yield pari.contestant(case, threads, "A^-1", scale=case.det)
+
+
+PEERS = {"flint": python_flint.contestants, "pari": _pari}
