@@ -1,5 +1,6 @@
 """The command, from its arguments to its output and exit status."""
 
+import gzip
 import io
 import os
 import random
@@ -163,6 +164,7 @@ def test_a_coordinate_file_stays_sparse_past_the_dense_limit(run, monkeypatch):
     assert_fails(run("-", "--det", stdin=text.replace("8200", "1048577")), "limit of 1048576")
 
 
+@pytest.mark.thorough
 def test_a_huge_coordinate_file_is_answered_or_refused(run):
     text = "%%MatrixMarket matrix coordinate integer general\n400000 400000 1\n1 1 7\n"
     assert run("-", "--det", stdin=text) == (0, "0\n", "")
@@ -200,7 +202,7 @@ def test_residues_that_have_no_inverse(run):
     assert_fails(outcome, "row 1, column 2: the denominator")
 
 
-@pytest.mark.parametrize("extension", ["csv", "tsv", "txt", "json", "mtx"])
+@pytest.mark.parametrize("extension", ["csv", "tsv", "txt", "json", "mtx", "tex"])
 @pytest.mark.parametrize("B", ["1,2,3\n4,5/2,-6\n", "7\n1+2i\n", "7,8\n"])
 def test_a_solution_has_the_shape_of_its_right_side_and_reads_back(run, extension, B):
     Path("a").write_text("1,1\n0,-1\n")  # Its own inverse.
@@ -246,7 +248,9 @@ def test_numbers_past_pythons_limit_on_digits(run):
     assert sys.get_int_max_str_digits() == limit
 
 
-@pytest.mark.parametrize("name", ["o.csv", "o.tsv", "o.txt", "o.json", "o.mtx", "O.MTX", "o"])
+@pytest.mark.parametrize(
+    "name", ["o.csv", "o.tsv", "o.txt", "o.json", "o.mtx", "O.MTX", "o.tex", "o"]
+)
 @pytest.mark.parametrize("matrix", ["1,2\n3,4\n", "1/2,2\n3,4\n", "1,2-1/4i\n3,4\n"])
 def test_output_files_read_back(run, name, matrix):
     assert run("-", "-o", name, stdin=matrix) == (0, "", "")
@@ -259,6 +263,15 @@ def test_format_overrides_the_extension(run):
     assert run("-", "--format", "mtx", stdin="1,2\n3,4\n")[1] == f"{banner}\n2 2\n4\n-3\n-2\n1\n"
     assert run("-", "--format", "JSON", "-o", "o.dat", stdin="1,2\n3,4\n")[0] == 0
     assert Path("o.dat").read_text() == "[[4, -2],\n [-3, 1]]\n"
+
+
+def test_pasted_and_compressed_input(run):
+    Path("a.sms.gz").write_bytes(gzip.compress(b"2 2 M\n1 1 2\n2 2 3\n0 0 0\n"))
+    latex = "\\begin{bmatrix}\n\\frac{1}{2} \\\\\n-2 \\\\\n\\end{bmatrix}\n"
+    outcome = run("a.sms.gz", "--solve", "-", "--format", "latex", stdin="b = [1; -6];")
+    assert outcome == (0, latex, "")
+    assert run("-", "--det", stdin="{{1, 2}, {3, 4}}") == (0, "-2\n", "")
+    assert_fails(run("-", stdin="[x 1; 2 3]"), "standard input: row 1, column 1: 'x' is not")
 
 
 def test_order_zero(run):

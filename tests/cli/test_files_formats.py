@@ -172,7 +172,8 @@ REFUSALS = [
     ("[[1, 2], [3]]", "row 2, column 2: the row has 1 entries"),
     ("[[1, 2]]", "not square"),
     ("[[]]", "not square"),
-    ("[[1, 2], [3, 4]", "line 1, column 16: not valid JSON"),
+    ("[[1, 2], [3, 4]", "line 1: the file is cut short"),
+    ('[["1", 2], [3, 4]', "line 1, column 18: not valid JSON"),
     ("[[1, null], [3, 4]]", "row 1, column 2: null is not a number"),
     ("[[true]]", "true or false is not a number"),
     ("[[NaN]]", "'NaN' is not a number"),
@@ -236,10 +237,11 @@ def random_matrix(rng, denominators):
 
 
 @pytest.mark.parametrize("extension", WRITERS)
-def test_what_is_written_reads_back(extension):
+@pytest.mark.parametrize("rounds", [12, pytest.param(200, marks=pytest.mark.thorough)])
+def test_what_is_written_reads_back(extension, rounds):
     rng = random.Random(3)
     denominators = [1, 2, 125, 1000, 2**70] + [3, 7**40] * (extension != "mtx")
-    for _ in range(200):
+    for _ in range(rounds):
         matrix = random_matrix(rng, denominators)
         text = write(matrix, extension)
         assert read(text, f"m.{extension}") == read(text) == matrix
@@ -260,6 +262,15 @@ def test_other_programs_read_what_is_written():
     assert write(matrix, "csv") == "1,-1/40\n0+5/2i,4\n"
 
 
+def test_latex():
+    matrix = [[fmpz(1), fmpq(-1, 40)], [Gaussian(fmpz(0), fmpq(-5, 2)), fmpz(4)]]
+    rows = r"1 & -\frac{1}{40} \\", r"0 - \frac{5}{2}i & 4 \\"
+    assert write(matrix, "latex").splitlines() == [r"\begin{bmatrix}", *rows, r"\end{bmatrix}"]
+    wide = [[fmpz(i - j) for j in range(11)] for i in range(11)]
+    assert write(wide, "latex").startswith(r"\left[\begin{array}{ccccccccccc}")
+    assert read(write(wide, "latex")) == wide
+
+
 def test_a_format_that_cannot_hold_the_result_says_so_before_any_output():
     result = Result((2, 2), "real", [[fmpz(1), fmpz(2)], [fmpz(3), fmpq(1, 3)]])
     with pytest.raises(FileError, match="cannot hold '1/3' exactly"):
@@ -267,7 +278,7 @@ def test_a_format_that_cannot_hold_the_result_says_so_before_any_output():
 
 
 def test_order_zero():
-    assert read(write([], "json")) == read(write([], "mtx")) == []
+    assert read(write([], "json")) == read(write([], "mtx")) == read(write([], "latex")) == []
     with pytest.raises(FileError, match="order 0"):
         write([], "csv")
 

@@ -15,6 +15,7 @@ from paradj._cli.files.formats import read_matrix
 
 pytestmark = pytest.mark.filterwarnings("error")
 
+ROUNDS = pytest.mark.parametrize("rounds", [200, pytest.param(1500, marks=pytest.mark.thorough)])
 CLEAN = [[7, -2], [fmpq(5, 2), 4]]
 
 
@@ -193,7 +194,7 @@ def test_a_number_that_a_spreadsheet_may_have_rounded_gets_a_warning():
         (b"1,2\n3,4\0\0", "NUL"),
         ("1,2\n3,45".encode("utf-16")[:-1], "not valid utf-16"),
         (b"PK\x03\x04...", "save the matrix as CSV"),
-        (b"\x1f\x8b\x08...", "compressed"),
+        (b"\x28\xb5\x2f\xfd...", "unpack it first"),
     ],
 )
 def test_refusals(content, message):
@@ -240,17 +241,19 @@ def random_table(rng):
     return values, cells, separator
 
 
-def test_random_dialects_give_the_same_matrix():
+@ROUNDS
+def test_random_dialects_give_the_same_matrix(rounds):
     rng = random.Random(1)
-    for _ in range(1500):
+    for _ in range(rounds):
         values, cells, separator = random_table(rng)
         data = save(rng, cells, separator)
         assert read(data) == values, data
 
 
-def test_a_damaged_table_is_never_read():
+@ROUNDS
+def test_a_damaged_table_is_never_read(rounds):
     rng = random.Random(2)
-    for _ in range(1500):
+    for _ in range(rounds):
         _, cells, separator = random_table(rng)
         i, j = rng.randrange(len(cells)), rng.randrange(len(cells))
         match rng.randrange(4):

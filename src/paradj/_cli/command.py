@@ -77,7 +77,8 @@ def _parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         "file",
         metavar="FILE",
         nargs="?",
-        help="CSV, TSV, space-separated text, Matrix Market, JSON or .npy; - is standard input",
+        help="a table, Matrix Market, SMS, JSON, .npy, or a matrix as MATLAB, NumPy, LaTeX and"
+        " others write it, perhaps compressed; - is standard input",
     )
     add("-o", "--output", metavar="OUT", default="-", help="write to OUT, not standard output")
     add("--format", type=str.lower, choices=WRITERS, help="default: OUT's extension, else csv")

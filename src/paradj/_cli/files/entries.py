@@ -45,6 +45,18 @@ _COMPLEX = re.compile(
 )
 _LONG_EXPONENT = re.compile(r"[eEdD](?<=[\d.].)[+-]?0*+(\d{4,5})(?!\d)", re.ASCII)
 
+_NAME = re.compile(r"(?<![\w.#])[^\W\d]\w*+|(?<=\d)[^\W\d_eEdDij]\w*+")
+_NO_SYMBOL = re.compile(r"i|im|nan|inf(?:inity)?|na|null|none|true|false|[dt]?frac", re.IGNORECASE)
+
+
+def symbol_hint(text: str) -> str:
+    """What to add to the refusal of `text`, if it holds a symbol."""
+    if text.startswith("#") or text.upper() == "N/A":
+        return ""
+    if all(_NO_SYMBOL.fullmatch(name[0]) for name in _NAME.finditer(text)):
+        return ""
+    return "; for symbols use the Python library: paradj.adjugate(sympy.Matrix(...))"
+
 
 def narrow(real: Real, imag: Real | None = None) -> Entry:
     """The entry real + imag·i."""
@@ -78,7 +90,8 @@ def parse_entry(text: str) -> Entry:
 
 def parse_real(text: str) -> Real:
     if not _REAL.fullmatch(text):
-        raise FileError(f"{quote(text)} is not a number" if text else "the cell is empty")
+        cause = f"{quote(text)} is not a number" if text else "the cell is empty"
+        raise FileError(cause + symbol_hint(text))
     unsigned = text.lstrip("+-")
     try:
         value = _parse_fraction(unsigned) if "/" in text else _parse_decimal(unsigned)

@@ -1,5 +1,6 @@
 """Which reader and which writer: the only list of the formats."""
 
+import re
 import select
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -7,14 +8,30 @@ from functools import partial
 from pathlib import PurePath
 from typing import BinaryIO, NamedTuple
 
-from paradj._cli.files import json_rows, matrix_market, npy, table
+from paradj._cli.files import (
+    archives,
+    json_rows,
+    latex,
+    markdown,
+    matrix_market,
+    npy,
+    pasted,
+    sms,
+    table,
+)
 from paradj._cli.files.entries import Matrix, Result, check_exponents
-from paradj._cli.files.errors import MAX_BYTES, FileError, quote
+from paradj._cli.files.errors import ELIDED, ELLIPSIS, MAX_BYTES, FileError, holding_warnings, quote
+from paradj._cli.files.sizes import NoSizeLineError
 from paradj._cli.files.text import decode, readings
 from paradj._cli.files.wanted import Wanted
 from paradj._containers.sparse_rows import SparseRows
 
 _CHUNK_BYTES = 2**20
+# An ellipsis among numbers, or what Sage prints in place of a large matrix.
+_ELIDED_LINE = re.compile(
+    rf"^(?:(?!.*[A-Za-z]{{3}}).*?(?:{ELLIPSIS.pattern})|\d++ x \d++ (?:dense|sparse) matrix over)",
+    re.MULTILINE,
+)
 
 
 class Writer(NamedTuple):
@@ -28,12 +45,13 @@ WRITERS = {
     "txt": Writer(partial(table.write, separator=" ")),
     "json": Writer(json_rows.write),
     "mtx": Writer(matrix_market.write, by_columns=True),
+    "latex": Writer(latex.write),
 }
 
 
 def _extension(name: str) -> str:
     extension = PurePath(name).suffix[1:].lower()
-    return "mtx" if extension == "mm" else extension
+    return {"mm": "mtx", "tex": "latex"}.get(extension, extension)
 
 
 def writer_for(name: str) -> Writer:
@@ -50,6 +68,9 @@ def read_matrix(stream: BinaryIO, name: str, wanted: Wanted | None = None) -> Ma
     """The matrix in `stream`. Its content decides the format, and failing that its name."""
     wanted = wanted or Wanted()
     data, extension = _read_bounded(stream), _extension(name)
+    if archives.recognises(data):
+        data = archives.unpack(data)
+        extension = _extension(re.sub(r"(?i)\.(?:gz|bz2|xz)$", "", name))
     if npy.recognises(data) or extension == "npy":
         return npy.read(data, wanted)
     *preferred, last = readings(decode(data))
@@ -64,9 +85,42 @@ def _read_text(text: str, extension: str, wanted: Wanted) -> Matrix | SparseRows
     check_exponents(text)
     if matrix_market.recognises(text) or extension == "mtx":
         return matrix_market.read(text, wanted)
-    if json_rows.recognises(text, wanted) or extension == "json":
+    if extension == "json":
         return json_rows.read(text, wanted)
-    return table.read(text, wanted)
+    if sms.recognises(text):
+        return sms.read(text, wanted)
+    if json_rows.recognises(text, wanted):
+        try:
+            return json_rows.read(text, wanted)
+        except json_rows.NotJsonError:
+            if '"' in text:
+                raise
+            return pasted.read(text, wanted)
+    if pasted.is_no_table(text):
+        return pasted.read(text, wanted)
+    # A table may have any text around it, brackets and bars too, so it is tried first.
+    try:
+        with holding_warnings():
+            return table.read(text, wanted)
+    except FileError as error:
+        refusal = str(error)
+    wanted.separator = wanted.separator if wanted.order is not None else None
+    return _read_other_than_table(text, wanted, refusal)
+
+
+def _read_other_than_table(text: str, wanted: Wanted, refusal: str) -> Matrix:
+    try:
+        if pasted.recognises(text):
+            with holding_warnings():
+                return pasted.read(text, wanted)
+    except NoSizeLineError as error:
+        refusal += f"; if the first line is a size, {error}" if str(error) else ""
+    if elided := _ELIDED_LINE.search(text):
+        line = text.count("\n", 0, elided.start()) + 1
+        raise FileError(f"line {line}: {ELIDED}")
+    if markdown.recognises(text):
+        return markdown.read(text, wanted)
+    raise FileError(refusal)
 
 
 def _read_bounded(stream: BinaryIO) -> bytes:

@@ -17,6 +17,10 @@ _VECTOR_OPENING = re.compile(_COMMENTS + r'\[\s*+[-\d"]')
 _JSON_NAMES = {list: "an array", tuple: "an object", bool: "true or false", type(None): "null"}
 
 
+class NotJsonError(FileError):
+    """The text opens as JSON does, and goes on otherwise."""
+
+
 def recognises(text: str, wanted: Wanted) -> bool:
     return bool(_OPENING.match(text) or (wanted.order is not None and _VECTOR_OPENING.match(text)))
 
@@ -46,7 +50,7 @@ def _load(text: str) -> object:
         )
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
-        raise FileError(f"{where}: not valid JSON: {error.msg}") from None
+        raise NotJsonError(f"{where}: not valid JSON: {error.msg}") from None
     except RecursionError:
         raise FileError("the JSON is nested too deeply: a matrix is an array of rows") from None
 

@@ -6,6 +6,7 @@ are skipped quietly, numbers never.
 """
 
 from paradj._cli.files.cells import Row
+from paradj._cli.files.entries import symbol_hint
 from paradj._cli.files.errors import FileError, place, quote, warn
 from paradj._cli.files.headings import (
     COMMA_HINT,
@@ -64,7 +65,10 @@ def _trim_text(rows: list[Row], width: int) -> tuple[list[Row], list[Row]]:
         stop -= 1
     if not stop:
         where = place(rows[0].line, rows[0].first_column)
-        raise FileError(f"{where}: {quote(rows[0].cells[0])} is not a number, nor is any cell")
+        cell = rows[0].cells[0]
+        raise FileError(
+            f"{where}: {quote(cell)} is not a number, nor is any cell{symbol_hint(cell)}"
+        )
     order = width - (not is_numeral(rows[stop - 1].cells[0]))
     while start < stop - 1:
         cells = rows[start].cells
@@ -109,7 +113,8 @@ def _check_no_words(matrix: list[Row]) -> None:
         for column, cell in enumerate(row.cells, row.first_column):
             if not is_numeral(cell):
                 cause = f"{quote(cell)} is not a number" if cell else "the cell is empty"
-                raise FileError(f"{place(row.line, column)}: {cause}, and the table is not square")
+                cause += f", and the table is not square{symbol_hint(cell)}"
+                raise FileError(f"{place(row.line, column)}: {cause}")
 
 
 def _shape_hint(above: list[Row], matrix: list[Row], labelled: bool, separator: str) -> str:

@@ -65,6 +65,9 @@ class _Banner(NamedTuple):
     symmetry: str
 
 
+_TRIPLES = _Banner("coordinate", "real", "general")
+
+
 def recognises(text: str) -> bool:
     return bool(_BANNER.search(text))
 
@@ -82,7 +85,13 @@ def read(text: str, wanted: Wanted) -> Matrix | SparseRows:
     if len(lines) != count:
         cause = "is cut short" if len(lines) < count else f"runs on at line {lines[count][0]}"
         raise FileError(f"the file {cause}: it promises {count} entries and has {len(lines)} lines")
+    return read_entries(lines, shape, sparse, banner)
 
+
+def read_entries(
+    lines: list[tuple[int, str]], shape: Shape, sparse: bool, banner: _Banner = _TRIPLES
+) -> Matrix | SparseRows:
+    """The matrix whose entries are on these numbered lines, one on each."""
     entries: dict[tuple[int, int], Entry] = {}
     positions = _array_positions(shape, banner.symmetry)
     for number, line in lines:

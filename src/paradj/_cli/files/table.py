@@ -21,7 +21,11 @@ def read(text: str, wanted: Wanted) -> Matrix:
     lines = uncommented_lines(text)
     if "#" in text:
         lines = [_TRAILING_COMMENT.sub("", line) for line in lines]
-    table, separator = split_table(lines)
+    return read_rows(*split_table(lines), lines, wanted)
+
+
+def read_rows(table: list[Row], separator: str, lines: list[str], wanted: Wanted) -> Matrix:
+    """The matrix in a table that has been cut into cells."""
     if wanted.order is None:
         rows = find_matrix(table, separator)
         wanted.separator = separator if len(rows) > 1 else None
@@ -33,7 +37,7 @@ def read(text: str, wanted: Wanted) -> Matrix:
     # Semicolons are the habit of countries where 1.234 is a thousand and more.
     point = decimal_mark(marked, default=None if separator == ";" else ".")
     matrix = [_parse_row(row, point) for row in rows]
-    if "E+" in text:
+    if any("E+" in line for line in lines):
         _warn_of_rounding(rows)
     return matrix
 

@@ -15,7 +15,9 @@ _BYTE_ORDER_MARKS = {
 }
 _FOREIGN_FILES = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook or an archive: save the matrix as CSV",
-    (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed: unpack it first",
+    (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): (
+        "compressed twice, or not by gzip, bzip2 or xz: unpack it first"
+    ),
 }
 # Not Unicode's NFKC, which would turn 2² into 22.
 _TO_ASCII = {
@@ -33,6 +35,8 @@ def decode(data: bytes) -> str:
     for signatures, kind in _FOREIGN_FILES.items():
         if data.startswith(signatures):
             raise FileError(f"the file is {kind}")
+    if data.startswith(b"ustar", 257) and b"\0" in data[:257]:
+        raise FileError("the file is a tar archive: extract the matrix first")
     text = _decode(data)
     if "\0" in text:
         raise FileError("the file is not text: it holds NUL characters")
