@@ -410,6 +410,7 @@ def test_long_calls_share_a_helper_that_then_leaves():
     )
 
 
+@pytest.mark.thorough
 def test_fork_beside_an_idle_helper():
     run(
         """

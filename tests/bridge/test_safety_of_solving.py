@@ -28,7 +28,7 @@ def expected(call, A, B):
     return A.solve(B) * (A.det() if call == "times" else 1)
 
 
-@pytest.mark.thorough
+@pytest.mark.thorough_except(method=["auto"])
 @pytest.mark.parametrize("method", [*METHODS, "sparse"])
 def test_a_signal_or_the_callback_stops_each_call(method):
     run_script(
@@ -66,6 +66,7 @@ def test_a_signal_or_the_callback_stops_each_call(method):
     )
 
 
+@pytest.mark.thorough_except(method=["auto", "paradj"])
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("call", CALLS)
 def test_a_small_need_is_met_and_progress_rises_to_its_end(call, method, rng, monkeypatch):
@@ -78,6 +79,7 @@ def test_a_small_need_is_met_and_progress_rises_to_its_end(call, method, rng, mo
     assert shares[-1] == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", ["auto", "outer-product", "multimodular"])
 def test_only_the_calls_that_need_more_than_the_limit_are_refused(method, rng, monkeypatch):
     monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "4M")
@@ -105,6 +107,7 @@ def test_a_sparse_matrix_with_a_large_result_is_refused(call, rng, monkeypatch):
         CALLS[call](A, fmpz_mat(dense(rng, 200, columns=100)), "auto")
 
 
+@pytest.mark.thorough_except(call=["solve"])
 @pytest.mark.parametrize("call", ["solve", "times"])
 def test_a_long_solution_is_refused_though_the_determinant_is_one(call, monkeypatch):
     n = 200

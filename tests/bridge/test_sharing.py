@@ -85,6 +85,7 @@ def tasks_are_counted():
     return load and load[3][0] != "0" and len(os.sched_getaffinity(0)) == os.cpu_count() <= 8
 
 
+@pytest.mark.thorough
 @threaded
 @pytest.mark.skipif(not tasks_are_counted(), reason="needs the whole of a small Linux machine")
 def test_no_thread_is_started_beside_busy_programs_unless_asked_for():
@@ -195,6 +196,7 @@ def test_a_rival_crowds_a_thread_but_a_daemon_does_not():
     assert [share.is_crowded(0.004, 0.008) for _ in range(3)] == [False, False, True]
 
 
+@pytest.mark.thorough
 @threaded
 def test_a_region_may_get_fewer_threads_than_it_asks_for():
     run_script(

@@ -80,6 +80,7 @@ def test_a_singular_matrix_is_named(field):
         paradj.inv(A[1, 2])
 
 
+@pytest.mark.thorough_except(field=FIELDS[:2])
 def test_a_large_band(field, rng):
     n = 66
     A = field.galois(np.eye(n, dtype=int))

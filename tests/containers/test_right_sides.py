@@ -230,6 +230,7 @@ def test_sparse_input_agrees_with_dense(dtype):
             assert np.array_equal(product, (adj @ b) % 101 if options else adj @ b)
 
 
+@pytest.mark.thorough
 def test_a_large_sparse_matrix_stays_sparse():
     n = 3000
     path = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(n, n))

@@ -98,6 +98,7 @@ def test_example_of_the_paper_with_its_intermediate_values():
     assert det == 6
 
 
+@pytest.mark.thorough
 @every_algorithm
 def test_all_binary_matrices_of_order_three(algorithm):
     for bits in itertools.product((0, 1), repeat=9):
@@ -108,6 +109,7 @@ def test_all_binary_matrices_of_order_three(algorithm):
         assert algorithm(rows, [[1], [10], [100]]) == (product(adj, [[1], [10], [100]]), det)
 
 
+@pytest.mark.thorough_except(n=range(6))
 @every_algorithm
 @pytest.mark.parametrize("n", range(10))
 def test_against_cofactor_expansion(algorithm, n):
@@ -122,6 +124,7 @@ def test_against_cofactor_expansion(algorithm, n):
         assert rows == before
 
 
+@pytest.mark.thorough_except(n=[15])
 @pytest.mark.parametrize("n", [15, 16, 17])
 def test_deep_recursion_agrees_with_the_division_free_algorithm(n):
     rng = random.Random(n)

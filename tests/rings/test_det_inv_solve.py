@@ -73,6 +73,7 @@ def assert_singular(A, B, *arguments, **options):
         paradj.solve(A, B, *arguments, **options)
 
 
+@pytest.mark.thorough_except(method=["auto"])
 @pytest.mark.parametrize(("name", "method"), RING_METHODS)
 def test_det_and_times(name, method):
     for A, B, _, product, det in systems_in(name):
@@ -84,6 +85,7 @@ def test_det_and_times(name, method):
         assert types_of([column]) == {type(det)}
 
 
+@pytest.mark.thorough_except(method=["auto", "paradj"])
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", FRACTIONS)
 def test_inv_and_solve_in_fractions(name, method):
@@ -118,6 +120,7 @@ def test_a_ring_without_fractions_points_to_adj_det(name):
         paradj.solve(A, B)
 
 
+@pytest.mark.thorough_except(method=["auto", "division-free"])
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("m", MODULI)
 def test_modulus(m, method):
@@ -162,6 +165,7 @@ def test_floats_are_correctly_rounded(method):
             assert_singular(A, B, method)
 
 
+@pytest.mark.thorough_except(method=["auto"])
 @pytest.mark.parametrize("method", METHODS)
 def test_complex_floats_are_correctly_rounded(method):
     t = flint.fmpq_poly([0, 1])

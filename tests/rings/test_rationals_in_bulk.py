@@ -34,6 +34,7 @@ def fractions(matrix):
     return [[Fraction(int(x.p), int(x.q)) for x in row] for row in matrix.tolist()]
 
 
+@pytest.mark.thorough_except(n=[1, 5])
 @pytest.mark.parametrize("kind", DENOMINATORS)
 @pytest.mark.parametrize("n", [1, 2, 5, 11])
 def test_every_function(kind, n, rng):

@@ -37,6 +37,7 @@ def check_ring(draw, method, orders):
         assert {type(x) for row in [*adj, [det]] for x in row} == {type(zero)}
 
 
+@pytest.mark.thorough_except(method=["auto", "paradj"])
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", LIFTED_RINGS)
 def test_rings_that_map_to_the_integers(name, method):
@@ -70,6 +71,7 @@ def test_packed_coefficients_at_the_bound(size):
         assert paradj.adj_det(rows) == oracle.adj_det(rows)
 
 
+@pytest.mark.thorough_except(method=["auto", "paradj"])
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("m", MODULI)
 def test_modulus(m, method):
@@ -90,9 +92,9 @@ def test_modulus(m, method):
 
 def test_a_packing_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "16M")
-    x = fmpz_poly([0, 1])
+    power = fmpz_poly([1]).left_shift(200000)  # FLINT's x**200000 takes gigabytes of binomials.
     with pytest.raises(MemoryError, match="PARADJ_MEMORY_LIMIT"):
-        paradj.adjugate([[x**200000, 1], [1, x**200000]], "multimodular")
+        paradj.adjugate([[power, 1], [1, power]], "multimodular")
 
 
 def test_modulus_reads_fractions_as_residues():

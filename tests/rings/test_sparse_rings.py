@@ -40,6 +40,7 @@ def reduced(rows, m):
     return [[int(x) % m for x in row] for row in rows]
 
 
+@pytest.mark.thorough_except(m=[12, 65521])
 @pytest.mark.parametrize("m", MODULI)
 def test_residues_against_cofactor_expansion(m):
     for A, B, X, det in small_cases(random.Random(m), 150):
@@ -63,6 +64,7 @@ def test_a_domain_against_cofactor_expansion_with_exact_progress():
             assert set(totals) == {done[-1]}
 
 
+@pytest.mark.thorough_except(width=[20])
 @pytest.mark.parametrize("m", MODULI[1:])
 @pytest.mark.parametrize("width", [1, 20])
 def test_bands_in_every_container(m, width):
@@ -95,6 +97,7 @@ def test_a_singular_matrix_modulo_a_long_prime_has_no_solution():
         paradj.solve([[1, 2], [2, 4]], [1, 2], modulus=2**89 - 1)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("m", [2**61 - 1, 10**30])
 def test_a_long_band_takes_memory_in_proportion(m):
     sparse = pytest.importorskip("scipy.sparse")

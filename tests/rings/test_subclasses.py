@@ -179,6 +179,7 @@ def test_distributed_refuses_own_arithmetic(matrix):
         distributed.adj_det(matrix)
 
 
+@pytest.mark.thorough
 def test_quantity_is_refused():
     units = pytest.importorskip("astropy.units")
     matrix = np.array(ROWS) * units.m

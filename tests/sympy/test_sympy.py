@@ -76,6 +76,7 @@ def test_equal_to_sympy(basis):
         assert paradj.adjugate(M) == M.adjugate()
 
 
+@pytest.mark.thorough_except(method=["auto"])
 @pytest.mark.parametrize("method", ["auto", "paradj", "division-free"])
 def test_larger_polynomial_matrices_are_expanded(method):
     for rows in matrices([S.One, x], [5, 6]):
@@ -150,6 +151,7 @@ def test_general_expressions(basis):
         assert_equal_in_value(Matrix(rows), *paradj.adj_det(Matrix(rows)))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "M",
     [
@@ -281,6 +283,7 @@ DOMAINS = [
 ]
 
 
+@pytest.mark.thorough_except(domain=[ZZ, QQ, GF(26), QQ_I, ZZ[x], ZZ.frac_field(x), RR])
 @pytest.mark.parametrize(("domain", "basis"), DOMAINS, ids=[str(K) for K, _ in DOMAINS])
 def test_domains(domain, basis):
     for expressions in matrices(basis, range(4 if domain.is_EX else 5)):

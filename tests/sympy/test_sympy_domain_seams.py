@@ -158,6 +158,7 @@ def test_the_default_patch_leaves_what_would_differ(domain, every_order, served)
     assert not served
 
 
+@pytest.mark.thorough_except(domain=[ZZ, QQ, ZZ[x]])
 @pytest.mark.parametrize("domain", [*SAME_VALUE, ZZ, QQ, ZZ[x]], ids=str)
 def test_a_form_gives_the_same_values(domain, every_order, served):
     def values(name, result):
@@ -202,6 +203,7 @@ def test_an_unlucky_prime_does_not_change_the_sign():
         assert pivot_signs.denominator_sign(A) * A.det() == A.rref_den(method="FF")[1]
 
 
+@pytest.mark.thorough_except(density=[0.3])
 @pytest.mark.parametrize("domain", [ZZ, QQ, GF(65521)], ids=str)
 @pytest.mark.parametrize("density", [0.3, 1])
 def test_numbers_past_the_cut_offs(domain, density, served):

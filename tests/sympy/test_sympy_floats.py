@@ -52,6 +52,7 @@ def assert_accurate(M, adj, det):
     assert error(M, adj, det, POINTS[1]) < 1e-14
 
 
+@pytest.mark.thorough_except(n=[2])
 @pytest.mark.parametrize("entry", FAMILIES.values(), ids=FAMILIES)
 @pytest.mark.parametrize("n", [2, 3])
 def test_more_accurate_than_laplace(entry, n):
@@ -62,12 +63,14 @@ def test_more_accurate_than_laplace(entry, n):
         assert error(M, *ours, point) <= max(error(M, *laplace, point), 2**-52)
 
 
+@pytest.mark.thorough_except(family=["roots"])
 @pytest.mark.parametrize("family", ["exponential", "bases", "roots", "denominators"])
 def test_higher_powers_of_the_entries(family):
     M = Matrix(5, 5, FAMILIES[family])
     assert_accurate(M, *paradj.adj_det(M))
 
 
+@pytest.mark.thorough_except(degree=[38])
 @pytest.mark.parametrize("degree", [38, 300])
 def test_nesting_stays_within_the_recursion_limit(degree):
     polynomial = sum(x**k for k in range(degree + 1))
@@ -76,6 +79,7 @@ def test_nesting_stays_within_the_recursion_limit(degree):
     assert float(det.subs(x, 1)) == pytest.approx((degree + 1) * float(exp(0.5)))
 
 
+@pytest.mark.thorough
 def test_gaussian_kernel():
     det = paradj.adj_det(Matrix(6, 6, FAMILIES["gaussian"]))[1]
     for value in det.subs(x, Rational(1, 2)), det.subs(x, 0.5), det.evalf(subs={x: 0.5}):
