@@ -16,9 +16,11 @@ from setuptools.errors import CompileError, LinkError
 # Hidden symbols keep the kernel's pointers to FLINT's functions apart from the functions.
 FLAGS = ["-std=gnu11", "-fvisibility=hidden", "-fno-fast-math", "-ffp-contract=fast"]
 # With a sanitizer, the unrolled vector loops would take many minutes to compile.
-FLAGS.append("-O1" if "-fsanitize" in os.environ.get("CFLAGS", "") else "-O3")
+FLAGS += ["-O1"] if "-fsanitize" in os.environ.get("CFLAGS", "") else ["-O3", "-g0"]
 # Cython's output only converts and calls, and would take most of the time of the build.
 BRIDGE_FLAGS = ["-O1", "-g0"]
+# For the kernel alone, such as warnings that Cython's output would not pass.
+KERNEL_FLAGS = os.environ.get("PARADJ_KERNEL_FLAGS", "").split()
 
 # (compile, link) for GCC and Clang, then for Apple's Clang.
 OPENMP_FLAGS = [(["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])]
@@ -30,7 +32,7 @@ def in_parallel(compile_all: Callable[..., list[str]]) -> Callable[..., list[str
 
     def compile_each(files: list[str], extra_postargs: list[str], **options: object) -> list[str]:
         def compile_one(file: str) -> str:
-            flags = extra_postargs + BRIDGE_FLAGS * file.endswith("_core.c")
+            flags = extra_postargs + (BRIDGE_FLAGS if file.endswith("_core.c") else KERNEL_FLAGS)
             return compile_all([file], extra_postargs=flags, **options)[0]
 
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
