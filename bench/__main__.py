@@ -12,6 +12,7 @@ from bench import (
     cliffs,
     cluster,
     internals,
+    limit,
     manual,
     patch,
     report,
@@ -42,6 +43,7 @@ SUITES = {
     "scaling": suites.scaling,
     "sharing": sharing.sharing,
     "memory": suites.memory,
+    "limit": limit.limit,
     "kernel": internals.kernel,
     "recursion": suites.recursion,
     "steps": internals.steps,
@@ -75,6 +77,7 @@ def parse() -> argparse.Namespace:
     add("--columns", **many, type=positive, metavar="N", help="for solve: of the right side")
     add("--matrix", **many, type=Path, metavar="FILE", help="for det: a band in Matrix Market form")
     add("--graph", **many, type=Path, metavar="FILE", help="for families: a Matrix Market graph")
+    add("--baseline", type=Path, metavar="FOLDER", help="for limit: holds another build of paradj")
     add("--methods", **many, choices=("auto", *suites.METHODS), metavar="NAME", help="%(choices)s")
     add("--peers", nargs="*", choices=peers, default=peers, help="default: all")
     add("--threads", type=positive, default=cores, help="for us and the peers; default: all cores")
@@ -93,6 +96,10 @@ def parse() -> argparse.Namespace:
         parser.error("--graph belongs to the suite 'families'")
     if options.matrix and "det" not in options.suites:
         parser.error("--matrix belongs to the suite 'det'")
+    if options.baseline and "limit" not in options.suites:
+        parser.error("--baseline belongs to the suite 'limit'")
+    if options.baseline and not (options.baseline / "paradj" / "__init__.py").is_file():
+        parser.error(f"no package paradj in {options.baseline}")
     if targets.SYMBOLIC.keys() & options.families and options.suites != ["symbolic"]:
         parser.error("the families of the suite 'symbolic' belong to no other")
     if not 0 < options.time_limit < 1e6:
@@ -113,6 +120,7 @@ def run_suite(name: str, options: argparse.Namespace) -> bool:
         options.columns,
         options.graph,
         options.matrix,
+        options.baseline,
     )
     about = report.environment()
     about |= {key: getattr(options, key) for key in ("threads", "repeats", "time_limit")}

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from bench import suites
 from bench.families import Point
 from bench.internals import over_schur
+from bench.limit import over_copy
 from bench.race import Referee, Timing
 from bench.report import Row
 from bench.settings import Settings
@@ -180,7 +181,7 @@ TABLES = {
         Line("default / one thread, beside a busy program", default_over_explicit,
              (_128, "beside others")),
         Line("lists / `fmpz_mat`, 128 × 8", suites.lists_over_fmpz_mat, (_128,)),
-        Line("adjugate / a copy of its result, 512 × 8", suites.over_copy, (Point("dense", 512),)),
+        Line("adjugate / a copy of its result, 512 × 8", over_copy, (Point("dense", 512),)),
     ],
     "memory": [
         Line(f"{order} × 8", suites.peak_over_result, (Point("dense", order),))

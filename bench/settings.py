@@ -24,6 +24,7 @@ class Settings:
     columns: list[int]
     graphs: list[Path]
     matrices: list[Path]
+    baseline: Path | None = None
 
     def select(self, grid: Iterable[Point]) -> list[Point]:
         """A suite's inputs: its own grid narrowed by the options, or a new one given `orders`."""

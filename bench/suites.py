@@ -1,12 +1,10 @@
 """The suites that time the public call. A suite takes the settings and yields rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from math import log
 
 from flint import fmpz_mat
 
-import paradj
 from bench import targets
 from bench.check import ModularCase
 from bench.contestants import among, ours, peers
@@ -15,7 +13,7 @@ from bench.race import fastest
 from bench.report import Row, show_bytes, time_ratio
 from bench.rings import bands, integers
 from bench.settings import Settings
-from bench.worker import Call, Contestant, on_threads
+from bench.worker import on_threads
 
 METHODS = ("multimodular", "outer-product", "paradj", "division-free")
 
@@ -132,10 +130,9 @@ def scaling(settings: Settings) -> Iterator[Row]:
         ]
         yield time_ratio(point, *race(pair), targets.PADDING.get(point))
 
-    for grid, compare in (targets.LISTS, lists_over_fmpz_mat), (targets.OVER_COPY, over_copy):
-        for point in settings.select(grid):
-            if point.family in integers.FAMILIES:
-                yield compare(settings, point)
+    for point in settings.select(targets.LISTS):
+        if point.family in integers.FAMILIES:
+            yield lists_over_fmpz_mat(settings, point)
 
     for point in settings.select(targets.SINGULAR):
         names = dict.fromkeys((point.family, *targets.SINGULAR_FAMILIES))
@@ -156,17 +153,6 @@ def lists_over_fmpz_mat(settings: Settings, point: Point) -> Row:
     inputs = {"lists": [list(map(int, row)) for row in matrix.tolist()], "fmpz_mat": matrix}
     pair = [ours(ModularCase(inputs[name]), "auto", settings.threads, name) for name in inputs]
     return time_ratio(point, *settings.referee.race(pair), targets.LISTS.get(point))
-
-
-def over_copy(settings: Settings, point: Point) -> Row:
-    """The adjugate's time over that of allocating and writing its result, on one thread."""
-    case, threads = point.case(), settings.threads
-
-    def copying() -> Call:
-        return Call(partial(fmpz_mat, paradj.adjugate(case.matrix, threads=threads)), case.is_right)
-
-    pair = [ours(case, "auto", threads, "adjugate"), Contestant("fmpz_mat(X)", copying)]
-    return time_ratio(point, *settings.referee.race(pair), None)
 
 
 def _size(result: fmpz_mat) -> dict[str, int]:

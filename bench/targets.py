@@ -41,8 +41,8 @@ STRUCTURED = {
 } | {Point("trefethen", 300): Target(3)}
 RINGS = {
     **{Point("sympy-integers", order): Target(1) for order in (2, 3, 4)},
-    Point("sympy-integers", 64): Target(10),
-    Point("sympy-hilbert", 32): Target(1),
+    Point("sympy-integers", 64): Target(100),
+    Point("sympy-hilbert", 32): Target(50),
     Point("sympy-characteristic", 24): Target(10),
     Point("sympy-gaussian", 16): Target(5),
     Point("square-roots", 12, 2): Target(1),
@@ -132,7 +132,7 @@ SOLVE = {
 }
 INV = {
     **{Point("dense", order, call="inv"): None for order in (128, 256)},
-    **_on_sympy("inv"),
+    **{point: Target(30 if point.order == 64 else 1) for point in _on_sympy("inv")},
 }
 # The time of the inverse over that of our own adjugate.
 INV_OVER_ADJUGATE = {Point("dense", n, call="inv"): Target(2.5, at_most=True) for n in (128, 256)}
@@ -182,7 +182,6 @@ INV_OVER_UNPATCHED = dict.fromkeys(("normal-equations", "rlc-ladder-5", "resolve
 TWO_THREADS = {Point("dense", 128): Target(1.6)}
 PADDING = {Point("dense", 64): Target(2, at_most=True)}
 LISTS = {Point("dense", order): Target(1.3, at_most=True) for order in (64, 128, 256)}
-OVER_COPY = [Point("dense", 512)]
 SINGULAR = {Point("dense", order): Target(3) for order in (128, 256)}
 SINGULAR_FAMILIES = ("laplacian", "rank-n-1", "rank-n-2", "rank-half")
 
@@ -196,6 +195,17 @@ MEMORY = {
     Point("dense", 256): None,
     Point("dense", 512): Target(2.5, at_most=True),
     Point("dense", 1024): Target(1.5, at_most=True),
+}
+
+# By kind of CPU: the time of commit 3a9ad35 over ours, and ours over that of copying the result.
+_REBUILT = [Point("dense", n, bits) for n, bits in ((128, 8), (512, 8), (128, 64), (32, 1024))]
+OVER_BASELINE: dict[str, dict[Point, Target | None]] = {
+    "ifma": dict.fromkeys(_REBUILT, Target(1.8)),
+    "other": dict.fromkeys(_REBUILT, Target(1.15)),
+}
+OVER_COPY: dict[str, dict[Point, Target | None]] = {
+    "ifma": {Point("dense", 512): Target(3, at_most=True)},
+    "other": {Point("dense", 512): None},
 }
 
 STAGES = [Point("dense", 128), Point("dense", 512), Point("dense", 32, 1024)]

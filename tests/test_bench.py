@@ -16,7 +16,7 @@ from flint import fmpq, fmpz_mat
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import paradj
-from bench import cliffs, manual, page, span, targets
+from bench import cliffs, limit, manual, page, span, targets
 from bench.check import ModularCase
 from bench.contestants import ours, peers
 from bench.families import Point
@@ -242,6 +242,20 @@ def test_missing_peer_is_reported_and_the_tables_are_written(tmp_path):
 def test_the_cliffs_suite_gives_the_worst_step(tmp_path):
     (row,) = run_bench(tmp_path, "cliffs", "--families=rank-n-1")["cliffs-2t"]["rows"]
     assert row["value"] > 0 and all(timing["status"] == "ok" for timing in row["timings"])
+
+
+@pytest.mark.parametrize("answer", ["A.inv() * A.det()", "A"])
+def test_the_baseline_is_the_build_in_its_folder(answer, tmp_path):
+    (tmp_path / "paradj").mkdir()
+    (tmp_path / "paradj" / "_core.py").touch()
+    (tmp_path / "paradj" / "__init__.py").write_text(f"adjugate = lambda A, threads: {answer}")
+    settings = Settings(Referee(1, 60), 2, [], [], [], [3], [], [], [], [], tmp_path)
+    over_baseline, over_copy = limit.limit(settings)
+    assert [t.status for t in over_baseline.timings] == ["wrong" if answer == "A" else "ok", "ok"]
+    assert over_copy.value > 0
+
+    settings.baseline = None
+    assert next(limit.limit(settings)).what == "skipped without --baseline"
 
 
 @pytest.mark.thorough
