@@ -37,22 +37,3 @@ cdef dict METHODS = {
     "multimodular": PA_MULTIMODULAR,
     "outer-product": PA_OUTER_PRODUCT,
 }
-
-
-def multiply_panels(double[:, :, ::1] c, const double[:, :, ::1] a, const double[:, :, ::1] b):
-    """c = a·b modulo the first working prime, on square matrices in panels, for the benchmarks."""
-    cdef slong panel, first, k, n = c.shape[1]
-    if not c.size == a.size == b.size == n * n:
-        raise ValueError("the matrices differ in size")
-    cdef pa_modulus modulus = pa_modulus_of(pa_prime_before(PA_PRIME_LIMIT))
-    cdef pa_product product
-    product.c_step, product.a_step = PA_LANES, n * PA_LANES
-    product.modulus, product.modulus_step = &modulus, 0
-    for k in range(0, n, PA_MAX_DEPTH):  # in the blocks and bands of the sweep
-        product.depth, product.accumulate = min(PA_MAX_DEPTH, n - k), k > 0
-        for first in range(0, n, PA_BAND_ROWS):
-            product.rows = min(PA_BAND_ROWS, n - first)
-            product.a = &a[k // PA_LANES, first, 0]
-            for panel in range(c.shape[0]):
-                product.b, product.c = &b[panel, k, 0], &c[panel, first, 0]
-                pa_vector.product(&product)

@@ -98,27 +98,17 @@ cdef extern from "base/matrix.h" nogil:
 
 cdef extern from "vector/vector.h" nogil:
     enum:
-        PA_LANES, PA_BAND_ROWS, PA_MAX_DEPTH, PA_PRIME_LIMIT
+        PA_LANES, PA_PRIME_LIMIT
 
     ctypedef struct pa_modulus:
         double p
 
-    ctypedef struct pa_product:
-        double *c
-        const double *a
-        const double *b
-        slong c_step, a_step, rows, depth, modulus_step
-        bint accumulate
-        const pa_modulus *modulus
-
     ctypedef struct pa_vector_ops:
         const char *name
-        void (*product)(const pa_product *) noexcept nogil
 
     const pa_vector_ops *pa_vector
     bint pa_vector_select(const char *name)
     pa_modulus pa_modulus_of(ulong p)
-    ulong pa_prime_before(ulong bound)
 
 
 cdef extern from "stages/output.h" nogil:
