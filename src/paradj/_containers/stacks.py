@@ -67,7 +67,9 @@ class Stack(NamedTuple):
             dets = gather([result.determinant() for result in results], self.leading)
             return self.for_each_A(dets)
 
-        entries = [x for result in results for row in result.matrix for x in row]
+        # Asked for the determinant alone, a ring may still give an adjugate that cost it nothing.
+        matrices = [] if 0 in self.shape else [result.matrix for result in results]
+        entries = [x for matrix in matrices for row in matrix for x in row]
         return Answer(gather(entries, self.shape), determinants)
 
     def for_each_A(self, dets: Any) -> Any:
