@@ -25,8 +25,9 @@ def adjugate(
     [[4, -2], [-3, 1]]
 
     Args:
-        A: A sequence of rows, a NumPy array of shape (..., n, n), a SciPy sparse matrix, or a
-            matrix of SymPy or python-flint. It is not changed, and the result is of its kind.
+        A: A sequence of rows, a NumPy array of shape (..., n, n), a SciPy sparse matrix, a
+            DataFrame, a SymPy array, or a matrix of SymPy, SymEngine, mpmath or python-flint.
+            It is not changed, and the result is of its kind.
         method: "auto", "paradj", "multimodular", "outer-product" or "division-free".
             SymPy's method names mean "auto".
         modulus: Compute modulo this integer, which is at least 2 and need not be prime.
@@ -145,7 +146,8 @@ def solve(
     [Fraction(-2, 1), Fraction(3, 2)]
 
     `B` is a matrix with n rows or a vector of length n, in any container. The result has the kind
-    of `A` and the shape of `B`. Stacks broadcast as in `numpy.linalg.solve`.
+    of `A` and the shape of `B`. Stacks broadcast as in `numpy.linalg.solve`. If both have
+    pandas' labels, `B` is aligned on the index of `A`, and the result is indexed by its columns.
     """
     if B is None:
         raise TypeError("the right side is None; expected a matrix or a vector")

@@ -5,7 +5,8 @@ A module named in `_CONTAINERS` has:
 - `accepts(A)`, and `transpose(adjugate)`;
 - `answer(A, right, divided, request)`, which puts the question to a ring and returns its `Answer`
   in the kind of A. `right` is a `RightSide`, or None for the identity;
-- `shape_of(B)` and `rows_of(B)`, through which it serves as the right side of any other.
+- `shape_of(B)` and `rows_of(B)`, through which it serves as the right side of any other, and
+  `to_numpy(B)` if it has stacks that are not NumPy's.
 """
 
 import sys
@@ -14,6 +15,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
+from paradj._containers.refusals import advice
 from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
 
 # A module is imported only once its library is in use.
@@ -25,6 +27,10 @@ _CONTAINERS = (
     ("numpy", "_containers.numpy_arrays"),
     ("scipy.sparse", "_containers.scipy_sparse"),
     ("builtins", "_containers.sparse_rows"),
+    ("pandas", "_containers.pandas_frames"),
+    ("symengine", "_containers.symengine_matrices"),
+    ("sympy", "_sympy.arrays"),
+    ("mpmath", "_containers.mpmath_matrices"),
 )
 _TO_PLAIN = {"numpy": "numpy.asarray(A)", "scipy": "A.toarray()", "flint": "A.tolist()"}
 
@@ -34,10 +40,7 @@ def container_of(matrix: Any) -> Any:
     for library, name in _CONTAINERS:
         if sys.modules.get(library) and _load(name).accepts(matrix):
             return _load(name)
-    raise TypeError(
-        "expected a sequence of rows, a NumPy array, a SciPy sparse matrix, or an explicit, exact "
-        f"matrix of SymPy or python-flint; got {type(matrix).__name__}"
-    )
+    raise TypeError(f"expected a matrix, got {type(matrix).__name__}; {advice(type(matrix))}")
 
 
 def require_square(shape: tuple[int, ...]) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from paradj import _rings
 from paradj._containers import (
+    container_of,
     float_stacks,
     integer_stacks,
     require_plain_arithmetic,
@@ -34,7 +35,11 @@ def shape_of(array: Any) -> tuple[int, ...]:
         raise TypeError("a masked array has no adjugate; fill it first")
     require_plain_arithmetic(array)
     if array.dtype.kind not in "biufcO":
-        raise TypeError(f"expected an array of numbers or objects, got dtype {array.dtype}")
+        records = "for records, pass its tolist()"
+        advice = records if array.dtype.names else "convert it with astype(int) or astype(float)"
+        raise TypeError(
+            f"expected an array of numbers or objects, got dtype {array.dtype}; {advice}"
+        )
     return tuple(array.shape)
 
 
@@ -69,6 +74,8 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
 def as_array(right: RightSide) -> Any:
     if accepts(right.source) and not arithmetic_owner(type(right.source)):
         return np.asarray(right.source)
+    if len(right.shape) > 2 and hasattr(container := container_of(right.source), "to_numpy"):
+        return container.to_numpy(right.source)
     entries = [x for row in right.rows(right.shape[0]) for x in row]
     return np.fromiter(entries, object, len(entries))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from paradj import _rings
 from paradj._containers import require_plain_arithmetic, require_square
+from paradj._containers.refusals import advice_for_row
 from paradj._containers.right_side import RightSide, question_of
 from paradj._pure.dense import transpose
 from paradj._pure.ring import Rows
@@ -69,4 +70,7 @@ def _read_row(row: Any, index: int) -> list[Any]:
     if _is_row(row):
         return list(row)
     error = TypeError if isinstance(row, (str, bytes, bytearray, dict, set)) else ValueError
-    raise error(f"row {index} has type {type(row).__name__}; expected a sequence of entries")
+    raise error(
+        f"row {index} has type {type(row).__name__}; expected a sequence of entries: "
+        + advice_for_row(type(row))
+    )

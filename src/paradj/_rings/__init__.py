@@ -19,6 +19,7 @@ from paradj._rings import generic, integers, modular
 _RINGS = (
     ("galois", "_rings.galois_fields"),
     ("builtins", "_rings.overriders"),
+    ("symengine", "_rings.symengine_entries"),
     ("builtins", "_rings.integers"),
     ("builtins", "_rings.rationals"),
     ("builtins", "_rings.floats"),
@@ -47,7 +48,7 @@ def answer(question: Question, request: Request) -> Answer:
     if ring is not None:
         return generic.answer(question, options, ring)
     if modulus is not None:
-        return modular.answer_of_numbers(question, modulus, options)
+        return _answer_of_residues(question, modulus, options)
     # The kernel recognises plain ints sooner than a scan in Python could, if the matrix is dense.
     if question.pattern is None and (result := integers.answer_if_ints(question, options)):
         return result
@@ -58,6 +59,15 @@ def answer(question: Question, request: Request) -> Answer:
             found: Answer = _load(name).answer(question, types, options)
             return found
     return generic.answer(question, options)
+
+
+def _answer_of_residues(question: Question, modulus: int, options: Options) -> Answer:
+    if sys.modules.get("symengine"):
+        from paradj._rings import symengine_entries
+
+        if symengine_entries.accepts(question.types()):
+            return symengine_entries.answer_of_residues(question, modulus, options)
+    return modular.answer_of_numbers(question, modulus, options)
 
 
 @cache

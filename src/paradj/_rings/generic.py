@@ -115,7 +115,8 @@ def _checked(x: Any) -> Any:
     if from_numpy and integers.is_integer(type(x)):
         return int(x)  # Its own arithmetic would wrap around.
     if not all(hasattr(x, name) for name in ("__add__", "__sub__", "__mul__")):
-        raise TypeError("expected a number or another object with +, - and *")
+        advice = "; convert text with int or Fraction" if isinstance(x, str) else ""
+        raise TypeError(f"expected a number or another object with +, - and *{advice}")
     is_plain_array = from_numpy and base.__name__ == "ndarray"
     if getattr(x, "shape", ()) != () or hasattr(x, "nrows") or is_plain_array:
         raise TypeError("expected a scalar; pass a stack of matrices as one NumPy array")

@@ -9,13 +9,13 @@ from paradj._errors import SingularMatrixError
 from paradj._options import Options
 from paradj._question import Answer, Question
 from paradj._rings import fraction_types
-from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
+from paradj._rings.subclasses import arithmetic_owner, derives_from, library_base, library_of
 from paradj._routes import exact_division
 
 
 def is_integer(kind: type) -> bool:
     if arithmetic_owner(kind):
-        return False
+        return derives_from(kind, "symengine", "Integer")
     base = library_base(kind)
     if library_of(base) == "numpy":  # Its timedelta claims to be integral, and its bool does not.
         return base.__name__.startswith(("bool", "int", "uint", "longlong", "ulonglong"))

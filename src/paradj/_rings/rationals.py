@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from fractions import Fraction
 from functools import reduce
 from itertools import chain
 from numbers import Rational
@@ -16,7 +17,7 @@ from paradj._pure.dense import transpose
 from paradj._pure.ring import Rows
 from paradj._question import Answer, Question
 from paradj._rings import fraction_types, integers
-from paradj._rings.subclasses import arithmetic_owner, library_base, library_of
+from paradj._rings.subclasses import arithmetic_owner, derives_from, library_base, library_of
 from paradj._routes import clearing
 
 # A few characters such as 1e999999999 must not ask for gigabytes.
@@ -27,7 +28,7 @@ _FRACTIONS = clearing.Fractions(fmpz(1), fmpq.denom, fmpz.lcm, lambda x, s: int(
 
 def is_rational(kind: type) -> bool:
     if arithmetic_owner(kind):
-        return False
+        return derives_from(kind, "symengine", "Rational")
     if library_of(library_base(kind)) == "numpy":
         return integers.is_integer(kind)
     return issubclass(kind, (int, fmpz, fmpq, Decimal, Rational)) or kind.__name__ == "PythonMPQ"
@@ -67,7 +68,14 @@ def to_fmpq(x: Any) -> fmpq:
         return fmpq(*x.as_integer_ratio())
     if hasattr(x, "denominator"):
         return fmpq(int(x.numerator), int(x.denominator))
+    if hasattr(x, "get_num_den"):  # SymEngine's
+        return fmpq(*map(int, x.get_num_den()))
     return fmpq(int(x))
+
+
+def to_python(x: Any) -> int | Fraction:
+    fraction = to_fmpq(x)
+    return int(fraction.p) if fraction.q == 1 else Fraction(int(fraction.p), int(fraction.q))
 
 
 def answer_of_fmpq_mat(question: Question, options: Options) -> Answer:

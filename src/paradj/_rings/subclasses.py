@@ -27,6 +27,11 @@ def library_of(kind: type) -> str:
     return (kind.__module__ or "").partition(".")[0]  # SymPy's Function("f") has None.
 
 
+def derives_from(kind: type, library: str, name: str) -> bool:
+    """As `issubclass`, for a class of a library that need not be imported."""
+    return any(base.__name__ == name and library_of(base) == library for base in kind.__mro__)
+
+
 @_per_type
 def library_base(kind: type) -> type:
     """Return the nearest library type with arithmetic, from `kind` itself up, or `object`."""
@@ -46,7 +51,7 @@ def overrides_arithmetic(kind: type) -> bool:
     """Whether `kind` passes for a known type, by descent or registration, but computes itself."""
     if arithmetic_owner(kind) is None:
         return False
-    if any(base.__name__ == "Expr" and library_of(base) == "sympy" for base in kind.__mro__):
+    if derives_from(kind, "sympy", "Expr"):
         # Any other expression is taken as an indeterminate, which holds in every commutative ring.
         return bool(getattr(kind, "is_Number", False))
     return library_base(kind) is not object or issubclass(kind, Number)

@@ -1,0 +1,45 @@
+"""How to convert what no container accepts."""
+
+from collections.abc import Iterable, Mapping, Set
+from os import PathLike
+
+# The first method that a class has is named. Those that keep integers exact come first: a frame's
+# `to_numpy` rounds them if its columns differ in type.
+_METHODS = (
+    *("as_explicit", "compute", "iter_rows", "to_pylist", "to_list", "tolist"),
+    *("toarray", "todense", "to_numpy", "numpy"),
+)
+_CALLS = {"iter_rows": "list(M.iter_rows())", "to_pylist": "M.to_pandas()"}
+
+
+def advice(kind: type) -> str:
+    """Say what to pass for a matrix M of this class. Nothing of the caller's is run."""
+    if issubclass(kind, (str, bytes, bytearray, PathLike)):
+        return (
+            "text is not parsed and files are not opened: pass rows of numbers, such as "
+            "[[1, 2], [3, 4]], or give the file to the paradj command"
+        )
+    if method := next((name for name in _METHODS if callable(getattr(kind, name, None))), None):
+        return f"for such an M, pass {_CALLS.get(method, f'M.{method}()')}"
+    if any(hasattr(kind, name) for name in ("__array__", "__array_interface__")):
+        return "for such an M, pass numpy.asarray(M)"
+    if issubclass(kind, Mapping):
+        return (
+            "for a mapping M of rows, pass list(M.values()); for one of entries, "
+            "[[M.get((i, j), 0) for j in range(n)] for i in range(n)]"
+        )
+    if issubclass(kind, Set):
+        return "a set has no order, so put its members in a list"
+    if issubclass(kind, Iterable):
+        return "for such an M, pass [list(row) for row in M], or list(M) if it is a vector"
+    return "pass a list of rows, such as [[1, 2], [3, 4]], or [[x]] for a single entry"
+
+
+def advice_for_row(kind: type) -> str:
+    if issubclass(kind, (str, bytes, bytearray)):
+        return "split text, and convert each entry with int or Fraction"
+    if issubclass(kind, Mapping):
+        return "pass list(row.values())"
+    if issubclass(kind, Iterable) or hasattr(kind, "tolist"):
+        return "pass list(row)"
+    return "group the entries in rows, as in [[1, 2], [3, 4]]"
