@@ -42,7 +42,7 @@ def set_mode(bits):
 in_each_mode = pytest.mark.parametrize("bits", MODES.values(), ids=MODES)
 
 
-@pytest.mark.thorough_except(bits=[MODES.get("up")])
+@pytest.mark.thorough
 @in_each_mode
 def test_results_are_the_same_in_any_floating_point_mode(bits):
     run_script(

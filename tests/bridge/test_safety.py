@@ -119,7 +119,7 @@ def test_progress_rises_through_the_run_and_ends_complete(method):
     assert "100%" in result.stderr
 
 
-@pytest.mark.thorough_except(method=["auto"], headroom=[20])
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", SIZES)
 @pytest.mark.parametrize("headroom", [20, 250, 900])
 def test_a_job_beyond_the_address_space_limit_is_refused(method, headroom):

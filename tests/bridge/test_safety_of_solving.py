@@ -66,7 +66,7 @@ def test_a_signal_or_the_callback_stops_each_call(method):
     )
 
 
-@pytest.mark.thorough_except(method=["auto", "paradj"])
+@pytest.mark.thorough_except(method=["auto", "paradj"], call=["det", "solve"])
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("call", CALLS)
 def test_a_small_need_is_met_and_progress_rises_to_its_end(call, method, rng, monkeypatch):
@@ -107,7 +107,7 @@ def test_a_sparse_matrix_with_a_large_result_is_refused(call, rng, monkeypatch):
         CALLS[call](A, fmpz_mat(dense(rng, 200, columns=100)), "auto")
 
 
-@pytest.mark.thorough_except(call=["solve"])
+@pytest.mark.thorough
 @pytest.mark.parametrize("call", ["solve", "times"])
 def test_a_long_solution_is_refused_though_the_determinant_is_one(call, monkeypatch):
     n = 200

@@ -163,6 +163,7 @@ def test_a_long_call_reports_progress_and_can_be_stopped(rng):
         algebraic.answer(question, relations, Options(progress=stop))
 
 
+@pytest.mark.thorough
 def test_shared_minors_among_many_symbols(rng, monkeypatch):
     monkeypatch.delattr(algebraic_calls, "planes")
     relations = [(-2, 0), (-3, 0, 0), *[()] * 12]

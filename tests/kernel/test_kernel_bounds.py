@@ -84,6 +84,7 @@ def squared_hadamard_bounds(lines):
     return prod(squares), prod(squares[1:])
 
 
+@pytest.mark.thorough
 def test_bounds_against_exact_arithmetic(rng):
     sizes = [2**bits + step for bits in (1, 26, 53, 62, 64, 600, 3000) for step in (-1, 0, 1)]
     cases = [scaled(hadamard(n), size) for n in (1, 2, 3, 4, 7, 16) for size in sizes]
@@ -286,6 +287,7 @@ def test_the_largest_prime_leaves_room_in_a_sum():
     assert 128 * residue * max(residue, 2**23) + residue + p <= 2**53
 
 
+@pytest.mark.thorough_except(depth=[128])
 @pytest.mark.parametrize("depth", [128, 136, 256])
 def test_the_largest_sums_in_a_sweep(depth, rng, every_instruction_set):
     rows = diagonal([1] * (depth + 8))

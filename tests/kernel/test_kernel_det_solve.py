@@ -82,6 +82,7 @@ def test_orders_that_take_the_outer_product(family):
     check_all(rng, FAMILIES[family](rng, 76), counts=(1, 10))
 
 
+@pytest.mark.thorough_except(name=["avx2"])
 @pytest.mark.parametrize("name", ["portable", "avx2", "avx512"])
 def test_each_instruction_set(name):
     before, rng = _core.instruction_set(), Random(name)
@@ -286,6 +287,7 @@ def test_unlucky_matrices(build):
 # The bound from the Gram matrix
 
 
+@pytest.mark.thorough_except(family=TYPICAL_FAMILIES)
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_volume_is_a_bound(family):
     rng = Random(family)

@@ -94,7 +94,7 @@ def drawn(family, n, dtype, seed=0):
     return A, np.column_stack([normal(rng, n, dtype), A[:, 0], np.zeros(n)]).astype(dtype)
 
 
-@pytest.mark.thorough_except(family=["dense", "1e11", "singular", "overflow", "subnormal results"])
+@pytest.mark.thorough_except(family=["dense", "1e11", "singular"])
 @pytest.mark.parametrize("family", DECIDED | HARD)
 def test_agrees_with_the_exact_route(family):
     for n, dtype in [*product([5], DTYPES), (2, complex), (6, complex), (10, float)]:

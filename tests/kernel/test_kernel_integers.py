@@ -33,7 +33,7 @@ def test_the_kernel_is_in_use_and_its_primes_are_those_tested():
     assert _core.primes_covering(200, 1) == WORKING_PRIMES[:9]
 
 
-@pytest.mark.thorough_except(method=["auto", "paradj"])
+@pytest.mark.thorough_except(method=["paradj"])
 @pytest.mark.parametrize("method", METHODS)
 def test_all_zero_one_matrices_of_order_three(method, instruction_set):
     for bits in itertools.product((0, 1), repeat=9):

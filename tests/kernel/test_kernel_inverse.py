@@ -92,6 +92,7 @@ UNLUCKY = {
 }
 
 
+@pytest.mark.thorough_except(name=["false determinant", "false identity", "hidden factor"])
 @pytest.mark.parametrize("name", UNLUCKY)
 def test_unlucky_matrices(name, rng):
     check(UNLUCKY[name](rng), METHODS[:3])

@@ -95,6 +95,9 @@ def check(rng, rows, zero, prime=0):
             assert (result.matrix, result.determinant()) == (expected, det)
 
 
+@pytest.mark.thorough_except(
+    kind=["characteristic", "derogatory", "both singular", "unlucky prime"]
+)
 @pytest.mark.parametrize("kind", KINDS)
 def test_integers(rng, kind, instruction_set):
     for n in 4, 5, 9:
@@ -111,6 +114,7 @@ def test_residues(rng, kind, prime):
         check(rng, rows, nmod_poly([], prime), prime)
 
 
+@pytest.mark.thorough_except(kind=["characteristic", "low rank"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_gaussian_integers(rng, kind):
     """With i as 2^4000, the two parts are the digits of a remainder modulo i² + 1."""
@@ -143,6 +147,7 @@ def test_tight_bounds(scale, leading):
     assert det.coeffs() == [comb(40, k) * scale ** (40 - k) * leading**k for k in range(41)]
 
 
+@pytest.mark.thorough_except(n=range(100))
 @pytest.mark.parametrize(
     ("kind", "n", "columns", "prime"),
     [

@@ -126,7 +126,7 @@ def complex_problem(n, dtype, height=3):
     return A, B, np.array(regular), [np.array(answer, dtype) for answer in answers]
 
 
-@pytest.mark.thorough_except(n=[2, 3, 5], dtype=[np.float64, np.complex64])
+@pytest.mark.thorough_except(n=[3, 5], dtype=[np.float64])
 @pytest.mark.parametrize(
     ("n", "dtype"),
     [

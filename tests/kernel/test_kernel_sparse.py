@@ -126,6 +126,7 @@ def test_bands(rng, instruction_set, width, bits):
     check(rng, shuffled(rng, rows), columns=9, bits=100)
 
 
+@pytest.mark.thorough
 def test_scattered_entries(rng):
     for _ in range(100):
         n, per_row = rng.randint(16, 60), rng.uniform(0, 4)

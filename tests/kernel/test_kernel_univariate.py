@@ -53,6 +53,7 @@ def check(A, B, m=0, routes=(evaluated,)):
         assert result.determinant() == ring(det)
 
 
+@pytest.mark.thorough_except(m=[0, 2, 65521, 2**61 - 1, 6, 10**40])
 @pytest.mark.parametrize("m", [0, *MODULI])
 def test_every_rank(rng, m):
     for n, degree in (1, 5), (2, 0), (3, 4), (4, 2), (5, 3):

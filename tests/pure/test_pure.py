@@ -109,7 +109,7 @@ def test_all_binary_matrices_of_order_three(algorithm):
         assert algorithm(rows, [[1], [10], [100]]) == (product(adj, [[1], [10], [100]]), det)
 
 
-@pytest.mark.thorough_except(n=range(6))
+@pytest.mark.thorough_except(n=range(5))
 @every_algorithm
 @pytest.mark.parametrize("n", range(10))
 def test_against_cofactor_expansion(algorithm, n):

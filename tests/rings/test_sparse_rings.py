@@ -51,6 +51,7 @@ def test_residues_against_cofactor_expansion(m):
         assert modular.answer(stored(A, []), m, Options()).determinant() == det % m
 
 
+@pytest.mark.thorough
 def test_a_domain_against_cofactor_expansion_with_exact_progress():
     ring = exact_division.FloorDivisionRing(0)
     for A, B, X, det in small_cases(random.Random(0), 400):

@@ -69,6 +69,9 @@ POLYNOMIAL_BASES = {
 }
 
 
+@pytest.mark.thorough_except(
+    basis=[POLYNOMIAL_BASES["rationals"], POLYNOMIAL_BASES["multivariate"]]
+)
 @pytest.mark.parametrize("basis", POLYNOMIAL_BASES.values(), ids=POLYNOMIAL_BASES)
 def test_equal_to_sympy(basis):
     for rows in matrices(basis, range(4 if len(basis) > 2 else 5)):
@@ -103,6 +106,7 @@ def test_classes(kind, corner):
         paradj.adjugate(M[:2, :])
 
 
+@pytest.mark.thorough
 def test_sums_are_built_in_the_order_of_sympy():
     rng = random.Random(0)
     variables = [z, Symbol("a10"), x, Symbol("a9"), Symbol("x", real=True)]
@@ -145,6 +149,7 @@ def assert_equal_in_value(M, adj, det):
     assert values(Matrix([det]))[0][0] == pytest.approx(expected_det, abs=1e-10 * size**M.rows)
 
 
+@pytest.mark.thorough_except(basis=[GENERAL_BASES["nested fractions"], GENERAL_BASES["radicals"]])
 @pytest.mark.parametrize("basis", GENERAL_BASES.values(), ids=GENERAL_BASES)
 def test_general_expressions(basis):
     for rows in matrices(basis, [1, 2, 3]):

@@ -139,6 +139,7 @@ def assert_same(calls, *operands):
             assert types(result) == types(expected[name]), (name, operands)
 
 
+@pytest.mark.thorough_except(domain=[ZZ, QQ, GF(3), ZZ_I, ZZ[x]])
 @pytest.mark.parametrize("domain", SAME, ids=str)
 def test_the_default_patch_gives_sympys_result(domain, every_order, served):
     orders = [0, 1, 2, 3] + ([] if domain.is_Composite else [3, 4, 5])

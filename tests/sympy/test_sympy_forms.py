@@ -73,6 +73,7 @@ def draw(rng, rows, columns, density=1):
     return Matrix(rows, columns, entry)
 
 
+@pytest.mark.thorough_except(n=[1, 3])
 @pytest.mark.parametrize("form", ["nested", "auto", "expanded"])
 @pytest.mark.parametrize(("n", "density"), [(1, 1), (2, 1), (3, 1), (5, 0.4)])
 def test_every_function_in_every_form(form, n, density, rng):

@@ -223,7 +223,7 @@ def test_floats_beside_symbols():
     assert error.norm() < 1e-15 * expected.norm()
 
 
-@pytest.mark.thorough_except(basis=[[1, x], [1, I]])
+@pytest.mark.thorough_except(basis=[[1, x]])
 @pytest.mark.parametrize(
     "basis",
     [[1, x], [y, x, THIRD], [1, 1 / (x - y)], [1, I], [sqrt(2), sqrt(3), I], [sin(x), f(x)]],

@@ -209,7 +209,7 @@ def test_methods_of_inverting_and_solving(method):
         assert_same(lambda A: A.solve(A[:, 0], method=method), A)
 
 
-@pytest.mark.thorough_except(form=[None])
+@pytest.mark.thorough
 @pytest.mark.parametrize("form", [None, "auto", "nested"])
 def test_keywords_and_other_shapes_stay_with_sympy(form, served):
     asked = []
@@ -252,6 +252,7 @@ def test_subclasses_keep_their_class_and_their_steps(form):
         assert Own(4, 4, range(1, 17)).det() == z
 
 
+@pytest.mark.thorough_except(form=["auto"])
 @pytest.mark.parametrize("form", ["auto", "nested", "expanded"])
 @pytest.mark.parametrize("name", CALLS)
 def test_a_form_serves_any_entries_with_the_same_value(form, name, eager, served):
