@@ -1,5 +1,6 @@
 """Shared fixtures, and the split between a quick run and `pytest --thorough`."""
 
+import gc
 import random
 
 import pytest
@@ -21,6 +22,17 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     for marker in MARKERS:
         config.addinivalue_line("markers", marker)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The imported libraries stay to the end, so the garbage collector need not walk them."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def is_quick(item):

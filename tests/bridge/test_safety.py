@@ -68,7 +68,7 @@ def run(script, method="auto", prelude=PRELUDE, **environment):
     return run_script(prelude, sizes, script, **environment)
 
 
-@pytest.mark.thorough_except(method=["paradj"], cause=["signal"])
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", SIZES)
 @pytest.mark.parametrize("cause", ["signal", "callback"])
 def test_an_interrupted_call_stops_frees_its_work_and_leaves_no_trace(method, cause):

@@ -37,6 +37,7 @@ def test_dense_blocks(rng, instruction_set, n, bits):
     check(dense(rng, n, bits))
 
 
+@pytest.mark.thorough_except(places=[[0], [1, 2, 7], [23]])
 @pytest.mark.parametrize("places", [[0], [1, 2, 7], range(12), *([k] for k in range(19, 27))])
 def test_working_primes_that_divide_the_divisors(rng, places):
     """The later places lie around the last prime that a product needs, and in the memo's excess."""

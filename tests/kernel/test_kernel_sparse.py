@@ -31,6 +31,7 @@ def band(n, width, entry):
     return [[entry() if abs(i - j) <= width else 0 for j in range(n)] for i in range(n)]
 
 
+@pytest.mark.thorough
 def test_ordering_finds_the_finest_blocks():
     sparse = pytest.importorskip("scipy.sparse")
     random = Random(1)

@@ -145,6 +145,7 @@ def test_pivoting_keeps_the_cost_cubic(n):
         assert ring.divisions < 2 * n**3
 
 
+@pytest.mark.thorough
 @every_algorithm
 def test_progress_rises_to_a_fixed_total(algorithm):
     rng = random.Random(0)

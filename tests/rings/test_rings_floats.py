@@ -35,6 +35,7 @@ def test_real_arrays(dtype, n):
         assert is_nearest(det, expected_det)
 
 
+@pytest.mark.thorough_except(n=[1, 2, 3])
 @pytest.mark.parametrize("dtype", [np.complex64, np.complex128, np.clongdouble])
 @pytest.mark.parametrize("n", [1, 2, 3, 8])
 def test_complex_arrays(dtype, n):

@@ -243,6 +243,7 @@ def expected(matrix):
     return mapped(int, adj), int(det)
 
 
+@pytest.mark.thorough_except(n=[0, 3])
 @pytest.mark.parametrize("n", [0, 1, 2, 3])
 def test_galois_array(field, n, rng):
     regular = random_array(field, rng, n, n)

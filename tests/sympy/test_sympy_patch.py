@@ -174,6 +174,7 @@ KINDS = {
 }
 
 
+@pytest.mark.thorough_except(kind=["integers", "rationals", "polynomials"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_default_patch_gives_the_results_and_errors_of_sympy(kind, eager, served):
     random, (entries, names, highest) = Random(kind), KINDS[kind]

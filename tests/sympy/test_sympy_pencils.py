@@ -22,7 +22,7 @@ def rates(rng, n, leading, constant=1):
     return M.expand()
 
 
-@pytest.mark.thorough_except(leading=LEADING[:2])
+@pytest.mark.thorough_except(leading=LEADING[:1])
 @pytest.mark.parametrize("leading", LEADING)
 @pytest.mark.parametrize("constant", [1, 1 - I])
 def test_solutions_are_in_lowest_terms(rng, leading, constant):
@@ -39,6 +39,7 @@ def test_solutions_are_in_lowest_terms(rng, leading, constant):
         assert p.is_zero or p.gcd(q).degree() == 0
 
 
+@pytest.mark.thorough_except(leading=LEADING[:2])
 @pytest.mark.parametrize("leading", LEADING)
 def test_adjugate_and_inverse(rng, leading):
     M = rates(rng, 5, leading)

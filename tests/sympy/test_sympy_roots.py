@@ -35,6 +35,7 @@ def test_sums_are_as_sympy_expands_them(rng, name):
     assert paradj.adj_det(M) == (Matrix(adjugate).expand(), det.expand())
 
 
+@pytest.mark.thorough_except(name=["dependent"])
 @pytest.mark.parametrize("name", ["dependent", "shared factors", "cube roots"])
 def test_an_inverse_has_rational_denominators(rng, name):
     M = random_matrix(rng, 2, ATOMS[name])
