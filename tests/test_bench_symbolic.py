@@ -60,6 +60,7 @@ def test_cancelled_fractions_are_told_from_others():
     assert not is_cancelled(1 / (1 + 1 / x))
 
 
+@pytest.mark.thorough
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork:DeprecationWarning")
 def test_the_suite_runs(monkeypatch):
     assert list(targets.SYMBOLIC) == list(MATRICES)
