@@ -91,6 +91,7 @@ def test_band_elimination_pivots():
         assert bands.band_det(bands.rows_of(rows)) == fmpq(fmpz_mat(rows).det())
 
 
+@pytest.mark.thorough
 def test_wrong_results_and_crashes_are_caught():
     # Zero and twice the adjugate both satisfy A·X = det·I here.
     timings = Referee(repeats=1, time_limit=60).race(
@@ -112,6 +113,7 @@ def test_a_later_wrong_result_is_caught():
     assert Referee(repeats=1, time_limit=60).race([flaky])[0].status == "wrong"
 
 
+@pytest.mark.thorough
 def test_slow_peer_is_cut_off_and_not_rerun_at_a_larger_order():
     referee = Referee(repeats=1, time_limit=60)
     rivals = [contestant("quick", lambda: ADJUGATE), contestant("slow", lambda: time.sleep(600))]
@@ -120,6 +122,7 @@ def test_slow_peer_is_cut_off_and_not_rerun_at_a_larger_order():
     assert [t.status for t in referee.race([], rivals, "other", 4)] == ["ok", "cut off"]
 
 
+@pytest.mark.thorough
 def test_peer_that_gains_on_the_fastest_stays_in():
     class Scripted(Call):
         def sample(self, duration):
@@ -136,6 +139,7 @@ def test_peer_that_gains_on_the_fastest_stays_in():
     assert [t.status for t in referee.race([], rivals, "family", 4)] == ["ok", "ok"]
 
 
+@pytest.mark.thorough
 def test_the_only_peer_is_always_run_and_held_to_the_time_limit():
     referee = Referee(repeats=1, time_limit=0.05)
     for order in (2, 4):
@@ -171,6 +175,7 @@ def test_verdicts(status, target, verdict):
         ("sympy-gaussian", 8),
     ],
 )
+@pytest.mark.thorough
 def test_installed_peers_pass_the_check(family, bits):
     point = Point(family, 3, bits)
     timings = Referee(repeats=0, time_limit=60).race(peers(point.case(), 2, PEERS))
@@ -245,6 +250,7 @@ def test_the_cliffs_suite_gives_the_worst_step(tmp_path):
 
 
 @pytest.mark.parametrize("answer", ["A.inv() * A.det()", "A"])
+@pytest.mark.thorough
 def test_the_baseline_is_the_build_in_its_folder(answer, tmp_path):
     (tmp_path / "paradj").mkdir()
     (tmp_path / "paradj" / "_core.py").touch()
