@@ -79,6 +79,7 @@ def test_modulus(kind):
 
 
 @each_kind
+@pytest.mark.thorough
 def test_random_matrices_singular_or_not(kind):
     generator = random.Random(1)
     for n in 1, 2, 3, 3, 4, 5, 6:
@@ -168,6 +169,13 @@ def test_a_refusal_says_how_to_convert(matrix, advice):
         paradj.det(matrix)
     with pytest.raises((TypeError, ValueError), match=f"right side.*{advice}"):
         paradj.solve([[1]], matrix)
+
+
+@pytest.mark.thorough
+def test_a_dask_array_is_to_be_computed():
+    array = pytest.importorskip("dask.array")
+    with pytest.raises(TypeError, match=r"M\.compute\(\)"):
+        paradj.det(array.eye(2))
 
 
 def test_no_library_is_imported_unasked():

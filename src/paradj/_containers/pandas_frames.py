@@ -33,7 +33,7 @@ def rows_of(B: Any) -> Rows:
 
 def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
     require_square(shape_of(A))
-    B, labels = right and right.source, A.index if right is None else None
+    B: Any = right and right.source
     if right:
         right.require_fit(len(A))
     if accepts(B):
@@ -47,8 +47,9 @@ def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Reque
         name = B.name if isinstance(B, Series) else None
         return Answer(Series(values, A.columns.copy(), values.dtype, name), det)
     if isinstance(B, DataFrame):
-        labels = B.columns
-    columns = None if labels is None else labels.copy()
+        columns = B.columns.copy()
+    else:
+        columns = A.index.copy() if right is None else None
     return Answer(DataFrame(values, A.columns.copy(), columns, values.dtype), det)
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Mapping, Set
 from os import PathLike
 
+from paradj._rings.subclasses import library_of
+
 # The first method that a class has is named. Those that keep integers exact come first: a frame's
 # `to_numpy` rounds them if its columns differ in type.
 _METHODS = (
-    *("as_explicit", "compute", "iter_rows", "to_pylist", "to_list", "tolist"),
+    *("as_explicit", "iter_rows", "to_pylist", "to_list", "tolist"),
     *("toarray", "todense", "to_numpy", "numpy"),
 )
 _CALLS = {"iter_rows": "list(M.iter_rows())", "to_pylist": "M.to_pandas()"}
@@ -19,6 +21,8 @@ def advice(kind: type) -> str:
             "text is not parsed and files are not opened: pass rows of numbers, such as "
             "[[1, 2], [3, 4]], or give the file to the paradj command"
         )
+    if library_of(kind) == "dask":
+        return "for such an M, pass M.compute()"
     if method := next((name for name in _METHODS if callable(getattr(kind, name, None))), None):
         return f"for such an M, pass {_CALLS.get(method, f'M.{method}()')}"
     if any(hasattr(kind, name) for name in ("__array__", "__array_interface__")):
