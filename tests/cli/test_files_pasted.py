@@ -92,6 +92,7 @@ def test_forms_of_one_matrix(text):
         ("2 2 M\n1 1 5\n2 2 7\n0 0 0", [[5, 0], [0, 7]]),  # Not three rows under a title.
         ("2 2\n3 4", [[2, 2], [3, 4]]),
         ("1 1\n5", [[5]]),
+        ("\\pmatrix{\n 1\n + \\frac{1}{2}\\*I\\cr\n }", [[Gaussian(1, fmpq(1, 2))]]),
         ("Mat(3)", [[3]]),
         ("[;]", []),
         ("Matrix(0, 0, [])", []),
@@ -105,7 +106,7 @@ def test_exact_values(text, matrix):
 @pytest.mark.parametrize(
     "text",
     [
-        *["b = [5; 7; 9];", "[5 7 9]", "[5 7 9]'", "[5, 7, 9]~", "[5\n7\n9]", "{5, 7, 9}"],
+        *["b = [5; 7; 9];", "[5 7 9]", "[5 7 9]'", "%2 = [5, 7, 9]~", "[5\n7\n9]", "{5, 7, 9}"],
         *["(5, 7, 9)", "array([5., 7.,\n 9.])", "Matrix([[5], [7], [9]])", "[5]\n[7]\n[9]"],
         "\\begin{bmatrix}5\\\\7\\\\9\\end{bmatrix}",
         "3-element Vector{Rational{Int64}}:\n 5//1\n 7//1\n 9//1",
@@ -138,6 +139,7 @@ REFUSALS = [
     ("3 3\n1 2 3\n4 5 6", "row 1, column 3: .* promises 9 entries, and 6 follow"),
     ("2×3 Matrix{Rational{Int64}}:\n 1//2 2\n 3 4", "promises 6 entries"),
     ("2 2 M\n1 1 5\n2 2 7\n1 2 3", "cut short"),
+    ("#N/A\n2 2 M\n1 1 5\n0 0 0", "row 1, column 2"),
     ("2 2 M\n1 3 5\n0 0 0", "line 2: '1 3' is not a row and a column"),
     ("2 2 M\n1 1 5\n1 1 5\n0 0 0", "given twice"),
     ("1000000000 1000000000 M\n0 0 0", "past the limit"),
@@ -175,6 +177,7 @@ REFUSALS = [
     ("{{1*^999999999}}", "exponent past the limit"),
     ("{" + "1*^99999," * 1100 + "}", "exponents add up"),
     ("{{{1}}}", "nested too deeply"),
+    ("Matrix(" * 10**5, "nested too deeply"),
     ("{" * 10**6, "nested too deeply"),
     ("A = " + "[" * 10**6, "nested too deeply"),
 ]
@@ -199,6 +202,16 @@ def test_refusals(text, message):
 def test_refusals_of_a_right_side(text, message):
     with pytest.raises(FileError, match=message):
         read(text, order=2)
+
+
+def test_a_row_of_julias_fractions_is_no_header():
+    text = "2×2 Matrix{Rational{Int64}}:\n 1//2  3//2\n  5     7\n"
+    assert read(text, order=2) == [[fmpq(1, 2), fmpq(3, 2)], [5, 7]]
+
+
+def test_short_lines_are_rows_and_not_a_wrapped_vector():
+    with pytest.raises(FileError, match="is 2 x 2"):
+        read("A title that is long enough to have been wrapped\n[1 2\n 3 4]", order=4)
 
 
 def draw(rng, entry, largest=4):

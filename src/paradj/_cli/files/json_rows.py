@@ -27,11 +27,7 @@ def recognises(text: str, wanted: Wanted) -> bool:
 
 def read(text: str, wanted: Wanted) -> Matrix:
     rows = _find_rows(_load(text), vectors=wanted.order is not None)
-    for i, row in enumerate(rows, 1):
-        if len(row) != len(rows[0]):
-            where = place(i, min(len(row), len(rows[0])) + 1)
-            raise FileError(f"{where}: the row has {len(row)} entries, and row 1 {len(rows[0])}")
-    wanted.check_shape(len(rows), len(rows[0]) if rows else 0)
+    wanted.check_rows(rows)
     return [
         [_parse(value, i, j) for j, value in enumerate(row, 1)] for i, row in enumerate(rows, 1)
     ]

@@ -21,7 +21,8 @@ def write(result: Result) -> Iterator[str]:
 
 def _format(x: Entry) -> str:
     if isinstance(x, Gaussian):
-        return f"{_format(x.real)} {'+' if x.imag > 0 else '-'} {_format(abs(x.imag))}i"
+        sign = "+" if x.imag > 0 else "-"
+        return f"{_format(x.real)} {sign} {_format(x.imag).removeprefix('-')}i"
     if isinstance(x, fmpz):
         return x.str()
     return f"{'-' if x < 0 else ''}\\frac{{{abs(x.p).str()}}}{{{x.q.str()}}}"

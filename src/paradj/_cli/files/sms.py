@@ -5,13 +5,14 @@ import re
 from paradj._cli.files import matrix_market
 from paradj._cli.files.entries import Matrix
 from paradj._cli.files.errors import FileError
-from paradj._cli.files.text import uncommented_lines
+from paradj._cli.files.text import COMMENT_LINE, uncommented_lines
 from paradj._cli.files.wanted import Wanted
 from paradj._containers.sparse_rows import SparseRows
 
+_COMMENTS = rf"(?:{COMMENT_LINE.pattern}.*+\n)*+\s*+"
 _OPENING = re.compile(
-    r"(?:\s*+[#%].*+\n)*+\s*+(\d{1,18})[ \t]++(\d{1,18})[ \t]++[Mm][ \t]*+\n"
-    r"(?=(?:\s*+[#%].*+\n)*+\s*+\d++[ \t]++\d++[ \t]++\S++[ \t]*+(?:\n|\Z))",
+    _COMMENTS + r"\d{1,18}[ \t]++\d{1,18}[ \t]++[Mm][ \t]*+\n"
+    rf"(?={_COMMENTS}\d++[ \t]++\d++[ \t]++\S++[ \t]*+(?:\n|\Z))",
     re.ASCII,
 )
 

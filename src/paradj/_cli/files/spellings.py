@@ -1,8 +1,12 @@
 """Numbers as other programs spell them, turned into the notation of `entries`."""
 
 import re
+from itertools import chain
 
-from paradj._cli.files.errors import FileError, quote
+from paradj._cli.files.entries import Matrix, check_exponents, parse_entry
+from paradj._cli.files.errors import FileError, place, quote
+
+Cells = list[list[str]]
 
 # A rule for a fraction takes a whole term, lest 2\frac{1}{2} become 21/2.
 _START, _END = r"(?<![^+-])", r"(?![^+-])"
@@ -12,6 +16,7 @@ _RULES = [
     for pattern, replacement in [
         (r"^(?:np\.(?:u?int|float)\d++|fmpz|mpz)\((.*)\)$", r"\1"),
         (r"^(?:Fraction|Rational|fmpq|mpq)\((-?\d++), ?(\d++)\)$", r"\1/\2"),
+        (r"\\\*", "*"),  # PARI's TeX
         (r"^\u22c5$", "0"),  # Julia's structural zero
         (r"(?<![eEdDf]) ([-+*/])", r"\1"),
         (r"(?<![eEdDf])([-+*/]) ", r"\1"),
@@ -23,7 +28,7 @@ _RULES = [
         (r"(?:(?<=[\d.}]) )?(?:im|I|i|\\mathrm\{i\})(?!\w)", "i"),
         (rf"{_START}{_FRAC}(\d)(\d){_END}", r"\1/\2"),
         (rf"{_START}{_FRAC}\{{(-?\d++)\}} ?\{{(-?\d++)\}}{_END}", r"\1/\2"),
-        (rf"{_START}{_FRAC}\{{(\d++)(?:\}}\{{(\d++)\}}i|i\}}\{{(\d++)\}}){_END}", r"\1/\2\3*i"),
+        (rf"{_START}{_FRAC}\{{(\d++)(?:\}}\{{(\d++)\}}\*?i|i\}}\{{(\d++)\}}){_END}", r"\1/\2\3*i"),
         (rf"{_START}(?:{_FRAC}\{{i\}}\{{(\d++)\}}|i/(\d++)){_END}", r"1/\1\2*i"),
         (rf"{_START}(?:(\d++)\*?i|\((-?\d++)\*?i\))/(\d++){_END}", r"\1\2/\3*i"),
         (rf"{_START}\((-?\d++/\d++)\)\*i{_END}", r"\1*i"),
@@ -51,3 +56,23 @@ def plain(cell: str) -> str:
     for pattern, replacement in _RULES:
         cell = pattern.sub(replacement, cell)
     return cell
+
+
+def parse_cells(cells: Cells) -> Matrix:
+    """The exact entries. The limit on exponents is checked before any is expanded."""
+    matrix: Matrix = []
+    spelt: Cells = []
+    try:
+        for row in cells:
+            spelt.append([])
+            spelt[-1].extend(map(plain, row))
+    except FileError as error:
+        raise FileError(f"{place(len(spelt), len(spelt[-1]) + 1)}: {error}") from None
+    check_exponents(" ".join(chain.from_iterable(spelt)))
+    try:
+        for row in spelt:
+            matrix.append([])
+            matrix[-1].extend(map(parse_entry, row))
+    except FileError as error:
+        raise FileError(f"{place(len(matrix), len(matrix[-1]) + 1)}: {error}") from None
+    return matrix

@@ -27,7 +27,7 @@ _TO_ASCII = {
 }
 _UNICODE_BREAK = re.compile("[\x85\u2028\u2029]")
 # A spreadsheet's #DIV/0! or #N/A is a damaged entry, and opens no comment.
-_COMMENT_LINE = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)")
+COMMENT_LINE = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)")
 
 
 def decode(data: bytes) -> str:
@@ -77,7 +77,7 @@ def readings(text: str) -> list[str]:
         return [text]
     broken = _UNICODE_BREAK.sub("\n", text)
     whole = "\n".join(
-        _UNICODE_BREAK.sub(" " if _COMMENT_LINE.match(line) else "\n", line)
+        _UNICODE_BREAK.sub(" " if COMMENT_LINE.match(line) else "\n", line)
         for line in text.split("\n")
     )
     has_entries = any(map(str.strip, uncommented_lines(whole)))
@@ -86,4 +86,4 @@ def readings(text: str) -> list[str]:
 
 def uncommented_lines(text: str) -> list[str]:
     """The lines of `text`. Comments become empty, so that the others keep their numbers."""
-    return ["" if _COMMENT_LINE.match(line) else line for line in text.split("\n")]
+    return ["" if COMMENT_LINE.match(line) else line for line in text.split("\n")]

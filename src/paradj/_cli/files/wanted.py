@@ -1,8 +1,9 @@
 """What a reader is to find in a file: the square matrix, or a right side for it."""
 
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 
-from paradj._cli.files.errors import MAX_ORDER, MAX_SPARSE_ORDER, FileError
+from paradj._cli.files.errors import MAX_ORDER, MAX_SPARSE_ORDER, FileError, place
 
 
 @dataclass
@@ -16,6 +17,15 @@ class Wanted:
 
     def right_side(self, order: int) -> "Wanted":
         return Wanted(order=order, separator=self.separator)
+
+    def check_rows(self, rows: Sequence[Sized]) -> None:
+        """Refuse rows of unequal lengths, or of the wrong shape."""
+        width = len(rows[0]) if rows else 0
+        for i, row in enumerate(rows, 1):
+            if len(row) != width:
+                where = place(i, min(len(row), width) + 1)
+                raise FileError(f"{where}: the row has {len(row)} entries, and row 1 {width}")
+        self.check_shape(len(rows), width)
 
     def check_shape(self, rows: int, columns: int, hint: str = "", sparse: bool = False) -> None:
         """Refuse a shape before anything of that size is allocated."""
