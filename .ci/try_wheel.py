@@ -11,11 +11,14 @@ import re
 import shutil
 import sys
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
 # A thread that only waits then takes no CPU time, so the time shows who has worked.
 os.environ["OMP_WAIT_POLICY"] = "passive"
+# Otherwise scikit-learn counts the cores with a program that is not on this PATH.
+os.environ["OMP_NUM_THREADS"] = "2"
 ORDER = 400
 
 
@@ -48,6 +51,7 @@ def working_threads(threads: int) -> int:
     rng = random.Random(threads)
     A = fmpz_mat([[rng.randint(-128, 127) for _ in range(ORDER)] for _ in range(ORDER)])
     v = fmpz_mat([[rng.getrandbits(64)] for _ in range(ORDER)])
+    time.sleep(0.5)  # OpenBLAS's threads spin for a while after their work
     before, latest, done = cpu_ticks(), {}, threading.Event()
 
     def watch() -> None:
