@@ -11,7 +11,7 @@ from flint import fmpz_mat, fmpz_mod_mat, nmod_mat
 from paradj._bridge import binding, integer_calls
 from paradj._containers import container_of
 from paradj._containers.right_side import NO_COLUMNS, RightSide
-from paradj._core import CallersState, StandardState, det_in_words
+from paradj._core import CallersState, StandardState, adj_det_in_words, det_in_words
 from paradj._options import Form, Method, Options, Progress
 from paradj._question import Question
 from paradj._rings import Request, modular
@@ -42,10 +42,11 @@ def call(
 
     # A small fmpz_mat takes the kernel a microsecond, less than finding its container would.
     is_plain = type(A) is fmpz_mat and modulus is ring is progress is None and binding.AVAILABLE
-    if is_plain and B is NO_COLUMNS and options.method == "auto":
-        small = det_in_words(A)
-        if small is not None:
+    if is_plain and not divided and options.method == "auto":
+        if B is NO_COLUMNS and (small := det_in_words(A)) is not None:
             return [], small
+        if B is None and A.nrows() == A.ncols() and (both := adj_det_in_words(A)):
+            return both
     if (
         is_plain
         and binding.serves(options)
