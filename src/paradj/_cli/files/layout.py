@@ -73,7 +73,9 @@ def _trim_text(rows: list[Row], width: int) -> tuple[list[Row], list[Row]]:
     while start < stop - 1:
         cells = rows[start].cells
         if cells[1:] == ["*"] and is_numeral(cells[0]):
-            raise FileError(f"row {rows[start].line}: MATLAB's scale factor is not applied")
+            raise FileError(
+                f"row {rows[start].line}: MATLAB's scale factor is not read; paste mat2str(A, 17)"
+            )
         # A title such as "Matrix 7" holds a number, but is spare and unlike the rows below.
         is_unlike = len(cells) != width or (order == width and is_label(cells[0]))
         is_title = is_unlike and stop - start > order and any(map(is_word, cells))
