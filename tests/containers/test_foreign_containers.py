@@ -199,6 +199,10 @@ def test_no_library_is_imported_unasked():
         assert loaded() == {"symengine", "mpmath"}
 
         sys.modules["sympy"] = None
+        x = symengine.Symbol("x")
+        adj, det = paradj.adj_det([[x, 1], [2, x]])
+        assert [[y.expand() for y in row] for row in adj] == [[x, -1], [-2, x]]
+        assert det.expand() == x**2 - 2
         with pytest.raises(ImportError, match="need SymPy: pip install sympy"):
-            paradj.det([[symengine.Symbol("x")]])
+            paradj.inv([[x]])
     """)

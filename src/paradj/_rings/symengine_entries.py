@@ -8,7 +8,7 @@ from symengine import Basic, Integer
 from paradj import _rings
 from paradj._options import Options
 from paradj._question import Answer, Question
-from paradj._rings import integers, modular, rationals
+from paradj._rings import generic, integers, modular, rationals
 from paradj._rings.subclasses import derives_from, overrides_arithmetic
 
 
@@ -23,7 +23,12 @@ def answer(question: Question, types: set[type], options: Options) -> Answer:
         return integers.answer_of_ints(question.map(int), options).map(Integer)
     if rationals.accepts(types):
         return rationals.answer_of_fmpq(question.read(rationals.to_fmpq), options).map(_rational)
-    translation = _translation()
+    try:
+        translation = _translation()
+    except ImportError:
+        if question.divided:
+            raise
+        return generic.answer(question, options)
     result = _rings.answer(question.read(translation.to_sympy), _rings.Request(options))
     return result.map(translation.to_symengine)
 
@@ -64,7 +69,7 @@ def _translation() -> Any:
         import sympy  # noqa: F401
     except ImportError:
         raise ImportError(
-            "SymEngine entries other than integers and fractions need SymPy: pip install sympy",
+            "these SymEngine entries need SymPy: pip install sympy",
             name="sympy",
         ) from None
     from paradj._sympy.symengine_translation import Translation
