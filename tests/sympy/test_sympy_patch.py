@@ -1,5 +1,6 @@
 """`patch_sympy`, and SymPy's own tests under it."""
 
+import os
 import re
 import subprocess
 import sys
@@ -340,7 +341,8 @@ def run_tests_of_sympy(setup, names, directory):
     options = ["-rpfE", "-p", "no:cacheprovider", "--noconftest", f"--rootdir={root}"]
     files = [root / name for name in SYMPY_TESTS]
     command = [sys.executable, "-c", code, *options, "--tb=no", "-k", names, *files]
-    output = subprocess.check_output(command, cwd=directory, text=True)
+    environment = os.environ | {"PYTEST_ADDOPTS": ""}  # Ours mean nothing to SymPy's tests.
+    output = subprocess.check_output(command, cwd=directory, env=environment, text=True)
     failed = re.findall(r"^(?:FAILED|ERROR) \S*::(\w+)", output, re.MULTILINE)
     return output.count("\nPASSED"), sorted(failed)
 
