@@ -122,7 +122,8 @@ def power(form: Form | None, matrix: Any, exp: Any, method: Any = None) -> Any:
         return NotImplemented
     if not is_rational(matrix) and (form is None or not _commutes(matrix)):
         return NotImplemented
-    if form == "auto" and not is_rational(matrix) and _is_soon_inverted(matrix):
+    is_left_to_inv = form == "auto" and not is_rational(matrix)
+    if is_left_to_inv and (is_gaussian(matrix) or _is_soon_inverted(matrix)):
         return NotImplemented
     if not matrix._rep.domain.is_EXRAW and seems_singular(matrix._rep):
         return NotImplemented  # The error comes sooner without the power.
@@ -219,7 +220,8 @@ def _is_soon_solved(matrix: Any, rhs: Any) -> bool:
     if not (is_scaling or n <= 2) or not _commutes(matrix):
         return n == 1 and is_gaussian(matrix) and is_gaussian(rhs)
     is_numeric = _holds_numbers(matrix) and _holds_numbers(rhs)
-    return (is_numeric or (is_scaling and is_rational(rhs))) and _is_soon_inverted(matrix)
+    is_plain_scaling = is_scaling and not any(getattr(x, "args", ()) for x in rhs.values())
+    return (is_numeric or is_plain_scaling) and _is_soon_inverted(matrix)
 
 
 def _is_soon_inverted_in_domain(held: Any) -> bool:
