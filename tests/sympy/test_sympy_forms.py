@@ -27,8 +27,9 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 import paradj
 from paradj._errors import TooManyTermsError
+from paradj._options import Options
 from paradj._rings import Request
-from paradj._sympy import budgets, forms, matrices, nested
+from paradj._sympy import budgets, matrices, nested
 from paradj._sympy.balls import Point
 
 x, y, z = symbols("x y z")
@@ -218,7 +219,7 @@ def test_auto_cancels_within_the_budget_and_nests_beyond(monkeypatch, rng):
     with pytest.warns(RuntimeWarning, match="form='nested'"):
         assert paradj.det(A, form="expanded") == expanded[1]
     with pytest.raises(TooManyTermsError):
-        matrices.answer(A, None, False, Request(forms.EXPANDED_IF_SHORT._replace(budget=2)))
+        matrices.answer(A, None, False, Request(Options(form="expanded", budget=2)))
 
 
 def test_an_entry_that_is_too_long_to_expand():

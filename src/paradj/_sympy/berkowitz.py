@@ -13,7 +13,7 @@ from typing import Any
 from sympy import S
 
 from paradj._options import Progress
-from paradj._pure.dense import column_count
+from paradj._pure.dense import column_count, transpose
 from paradj._pure.meter import Meter
 from paradj._pure.ring import Rows
 from paradj._question import map_entries
@@ -59,8 +59,8 @@ class _Algebra(Nodes):
         k = len(column)
         powers = self.squares([row[:k] for row in N[:k]])
         right = self.krylov(powers, [[x] for x in column], k // 2 + 1)
-        left = self.krylov(lambda e: _transposed(powers(e)), [[x] for x in N[k][:k]], (k + 1) // 2)
-        pairs = ((_transposed(left[i // 2]), right[(i + 1) // 2]) for i in range(k))
+        left = self.krylov(lambda e: transpose(powers(e)), [[x] for x in N[k][:k]], (k + 1) // 2)
+        pairs = ((transpose(left[i // 2]), right[(i + 1) // 2]) for i in range(k))
         return [self.multiply(u, v)[0][0] for u, v in pairs]
 
     def squares(self, M: Rows) -> _Powers:
@@ -96,12 +96,8 @@ class _Algebra(Nodes):
         ]
 
     def multiply(self, A: Rows, B: Rows) -> Rows:
-        columns = _transposed(B)
+        columns = transpose(B)
         return [[self.dot(zip(row, column, strict=True)) for column in columns] for row in A]
 
     def dot(self, pairs: Iterable[tuple[Any, Any]]) -> Any:
         return self.sum((False, a, b) for a, b in pairs)
-
-
-def _transposed(M: Rows) -> Rows:
-    return [list(column) for column in zip(*M, strict=True)]

@@ -1,8 +1,7 @@
 """The choice between the expanded and the nested form of a result.
 
-A caller with another way to the result passes `EXPANDED_IF_SHORT`, as in
-`matrices.answer(A, right, divided, Request(EXPANDED_IF_SHORT, None, None))`. That gives the
-expanded result, or soon raises TooManyTermsError, with no warning. So may its determinant.
+A caller with another way to the result sets `Options.budget`. That gives the expanded result, or
+soon raises TooManyTermsError, with no warning. So may its determinant.
 """
 
 from collections.abc import Iterable
@@ -18,7 +17,6 @@ from paradj._question import Answer, Question
 from paradj._sympy import budgets, expanded, inner_floats, nested, singularity
 from paradj._sympy.generators import Generators
 
-EXPANDED_IF_SHORT = Options(form="expanded", budget=budgets.MAX_TERMS)
 _STEPS = 1000
 
 

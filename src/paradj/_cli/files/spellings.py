@@ -1,10 +1,14 @@
 """Numbers as other programs spell them, turned into the notation of `entries`."""
 
 import re
+from collections.abc import Callable
 from itertools import chain
+from typing import TypeVar
 
 from paradj._cli.files.entries import Matrix, check_exponents, parse_entry
 from paradj._cli.files.errors import FileError, place, quote
+
+_T = TypeVar("_T")
 
 Cells = list[list[str]]
 
@@ -60,19 +64,18 @@ def plain(cell: str) -> str:
 
 def parse_cells(cells: Cells) -> Matrix:
     """The exact entries. The limit on exponents is checked before any is expanded."""
-    matrix: Matrix = []
-    spelt: Cells = []
+    spelt = _converted(plain, cells)
+    check_exponents(" ".join(chain.from_iterable(spelt)))
+    return _converted(parse_entry, spelt)
+
+
+def _converted(convert: Callable[[str], _T], cells: Cells) -> list[list[_T]]:
+    """An error names its cell, which is the one after those that are done."""
+    done: list[list[_T]] = []
     try:
         for row in cells:
-            spelt.append([])
-            spelt[-1].extend(map(plain, row))
+            done.append([])
+            done[-1].extend(map(convert, row))
     except FileError as error:
-        raise FileError(f"{place(len(spelt), len(spelt[-1]) + 1)}: {error}") from None
-    check_exponents(" ".join(chain.from_iterable(spelt)))
-    try:
-        for row in spelt:
-            matrix.append([])
-            matrix[-1].extend(map(parse_entry, row))
-    except FileError as error:
-        raise FileError(f"{place(len(matrix), len(matrix[-1]) + 1)}: {error}") from None
-    return matrix
+        raise FileError(f"{place(len(done), len(done[-1]) + 1)}: {error}") from None
+    return done
