@@ -111,7 +111,7 @@ cdef extern from "vector/vector.h" nogil:
     pa_modulus pa_modulus_of(ulong p)
 
 
-cdef extern from "stages/output.h" nogil:
+cdef extern from "base/output.h" nogil:
     ctypedef struct pa_output:
         fmpz_mat *matrix
         bool_t (*reserve)(pa_output *, slong count) noexcept nogil
@@ -125,7 +125,7 @@ cdef extern from "stages/output.h" nogil:
     void pa_output_clear(pa_output *)
 
 
-cdef extern from "stages/lowest_terms.h" nogil:
+cdef extern from "fractions/lowest_terms.h" nogil:
     void pa_lowest_terms(pa_job *, fmpq_mat *, fmpz_mat *numerators, const fmpz *denominator)
     void pa_lowest_terms_over_powers(
         pa_job *, fmpq_mat *, fmpz_mat *numerators, const fmpz *denominator, const fmpz *base
@@ -156,7 +156,7 @@ cdef extern from "operations.h" nogil:
     bint pa_word_elimination(fmpz_mat *X, fmpz *det, const fmpz_mat *A)
 
 
-cdef extern from "stages/scales.h" nogil:
+cdef extern from "fractions/scales.h" nogil:
     ctypedef struct pa_scales:
         fmpz *factors
         bool_t of_rows
@@ -175,11 +175,11 @@ cdef extern from "inverse.h" nogil:
     double pa_inverse_cycles(slong n, slong entry_bits, pa_method)
 
 
-cdef extern from "stages/volume.h" nogil:
+cdef extern from "remaindering/volume.h" nogil:
     slong pa_volume_bits(pa_job *, const fmpz_mat *, slong known_bits)
 
 
-cdef extern from "stages/certificate.h" nogil:
+cdef extern from "remaindering/certificate.h" nogil:
     ctypedef struct pa_bounds:
         slong det, adjugate, entry, line_sum
 
@@ -229,7 +229,7 @@ cdef extern from "methods/cluster.h" nogil:
     )
 
 
-cdef extern from "stages/cutoffs.h" nogil:
+cdef extern from "cutoffs.h" nogil:
     enum:
         PA_WORD_MAX_ORDER, PA_PARALLEL_CYCLES, PA_PARALLEL_JOB_CYCLES
 
@@ -244,7 +244,7 @@ cdef extern from "methods/singular.h" nogil:
     void pa_multiply_factors(pa_job *, fmpz_mat *, const fmpz *u, const fmpz *v)
 
 
-cdef extern from "stages/determinant.h" nogil:
+cdef extern from "remaindering/determinant.h" nogil:
     ctypedef struct pa_crt:
         fmpz value[1]
         fmpz modulus[1]

@@ -1,5 +1,5 @@
+#include "cutoffs.h"
 #include "operations.h"
-#include "stages/cutoffs.h"
 #include "structure/structure.h"
 
 static bool by_structure(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong bits)

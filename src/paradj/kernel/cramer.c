@@ -1,6 +1,6 @@
+#include "cutoffs.h"
 #include "operations.h"
-#include "stages/blocks.h"
-#include "stages/cutoffs.h"
+#include "recursion/blocks.h"
 
 static void through_adjugate(pa_job *job, fmpz_mat *X, fmpz *det, pa_question q)
 {

@@ -3,9 +3,9 @@
 
 #include <string.h>
 
+#include "cutoffs.h"
+#include "fractions/lowest_terms.h"
 #include "operations.h"
-#include "stages/cutoffs.h"
-#include "stages/lowest_terms.h"
 
 static double division_cycles(slong n, slong entry_bits)
 {

@@ -2,8 +2,8 @@
 #ifndef PARADJ_INVERSE_H
 #define PARADJ_INVERSE_H
 
+#include "fractions/scales.h"
 #include "methods/methods.h"
-#include "stages/scales.h"
 
 /* Writes the inverse of A, scaled, to `out`, which is zero on entry. Returns false if A is singular
  * or the job has failed. Every method takes every order. */

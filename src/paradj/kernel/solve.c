@@ -1,6 +1,6 @@
+#include "cutoffs.h"
+#include "fractions/lowest_terms.h"
 #include "operations.h"
-#include "stages/cutoffs.h"
-#include "stages/lowest_terms.h"
 
 bool pa_solve(pa_job *job, fmpq_mat *solution, pa_question q)
 {

@@ -7,9 +7,9 @@
 
 #include <string.h>
 
-#include "stages/cutoffs.h"
-#include "stages/images.h"
-#include "stages/reconstruct.h"
+#include "cutoffs.h"
+#include "remaindering/images.h"
+#include "remaindering/reconstruct.h"
 
 /* A round takes about this much, unless the threads need more to have several points each. */
 enum { ROUND_BYTES = 1 << 21, POINTS_PER_THREAD = 4 };

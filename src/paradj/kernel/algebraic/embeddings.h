@@ -3,7 +3,7 @@
 #define PARADJ_EMBEDDINGS_H
 
 #include "algebraic/axis.h"
-#include "stages/output.h"
+#include "base/output.h"
 
 typedef struct {
     slong n, columns; /* of the answer */

@@ -2,8 +2,8 @@
 #ifndef PARADJ_CLUSTER_H
 #define PARADJ_CLUSTER_H
 
-#include "stages/projection.h"
-#include "stages/reconstruct.h"
+#include "lifting/projection.h"
+#include "remaindering/reconstruct.h"
 
 /* The two solves of a local call, for the tests of their bounds. If A is singular, returns true
  * with adj A = s->x·s->yᵀ. */

@@ -1,7 +1,7 @@
 /* adj(A)·B from word primes. The first images serve every method, and show which one fits. */
+#include "lifting/projection.h"
 #include "methods/methods.h"
 #include "methods/singular.h"
-#include "stages/projection.h"
 
 static bool solved_as_singular(pa_output *out, pa_images *images, pa_tableau *sweep)
 {

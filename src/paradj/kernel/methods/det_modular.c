@@ -1,9 +1,9 @@
 /* The determinant from word primes: a divisor by p-adic lifting where that pays, and the cofactor
  * by eliminations that cost a third of an inversion. */
+#include "lifting/projection.h"
 #include "methods/methods.h"
 #include "methods/singular.h"
-#include "stages/determinant.h"
-#include "stages/projection.h"
+#include "remaindering/determinant.h"
 
 /* Leaves the divisor alone if it looks short, and sets it to zero if A is singular. */
 static void find_divisor(fmpz *divisor, pa_images *images, bool forced)

@@ -4,9 +4,9 @@
 #ifndef PARADJ_METHODS_H
 #define PARADJ_METHODS_H
 
-#include "stages/cutoffs.h"
-#include "stages/images.h"
-#include "stages/output.h"
+#include "base/output.h"
+#include "cutoffs.h"
+#include "remaindering/images.h"
 
 typedef enum { PA_AUTO, PA_PARADJ, PA_MULTIMODULAR, PA_OUTER_PRODUCT } pa_method;
 

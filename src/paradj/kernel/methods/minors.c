@@ -3,8 +3,8 @@
  * A set S of columns is a bit mask. top[S] is the minor on those columns and the first |S| rows,
  * and bottom[S] the one on the last |S| rows. A cofactor of row i is a sum of products of the two.
  */
+#include "cutoffs.h"
 #include "methods/methods.h"
-#include "stages/cutoffs.h"
 
 static int size_of(slong set)
 {

@@ -1,8 +1,8 @@
 /* adj(A)·B and det A modulo one prime below the working limit, by the sweep. */
 #include <string.h>
 
+#include "cutoffs.h"
 #include "methods/methods.h"
-#include "stages/cutoffs.h"
 
 enum {
     BAND = 4 * PA_TILE_ROWS,

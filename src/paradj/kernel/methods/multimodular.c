@@ -3,10 +3,10 @@
  * Primes come in rounds. When the determinant and one random combination of the entries have both
  * settled, their sizes suggest a modulus, and the certificate decides. Otherwise Hadamard does.
  */
+#include "cutoffs.h"
 #include "methods/methods.h"
-#include "stages/certificate.h"
-#include "stages/cutoffs.h"
-#include "stages/determinant.h"
+#include "remaindering/certificate.h"
+#include "remaindering/determinant.h"
 
 /* The sum of noise(i)·noise(n + j)·image[i][j]. Each partial sum is below 2^31·n. */
 static double probe_of(const float *image, slong n, slong columns, pa_modulus m, double *sums)

@@ -5,11 +5,11 @@
  * which is nearly all of d for most matrices. Images modulo word primes supply the rest.
  * For X·B, the row v·B takes the place of v.
  */
+#include "cutoffs.h"
+#include "lifting/projection.h"
 #include "methods/methods.h"
-#include "stages/certificate.h"
-#include "stages/cutoffs.h"
-#include "stages/determinant.h"
-#include "stages/projection.h"
+#include "remaindering/certificate.h"
+#include "remaindering/determinant.h"
 
 /* Most cofactors settle within so many primes. */
 enum { FEW_IMAGES = 4 };

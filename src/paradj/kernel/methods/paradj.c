@@ -3,11 +3,11 @@
  * For a matrix [[A, C], [B, D]] of order m = 2n whose minors of order k are all divisible by
  * γ^(k-1), it finds γ^(1-m)·det and γ^(2-m)·adj. Names and step numbers are the paper's.
  */
+#include "cutoffs.h"
 #include "methods/methods.h"
-#include "stages/block_images.h"
-#include "stages/blocks.h"
-#include "stages/cutoffs.h"
-#include "stages/pivots.h"
+#include "recursion/block_images.h"
+#include "recursion/blocks.h"
+#include "recursion/pivots.h"
 
 static const fmpz_t one = {1};
 

@@ -1,7 +1,7 @@
 /* A column times a row, written out. */
 #include "base/heap.h"
+#include "cutoffs.h"
 #include "methods/singular.h"
-#include "stages/cutoffs.h"
 
 /* As fmpz_mul, for a z that is zero, but with one allocation of the right size. */
 static void multiply(fmpz *z, const fmpz *x, const fmpz *y)

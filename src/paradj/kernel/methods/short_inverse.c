@@ -5,8 +5,8 @@
  * rebuilt modulo M. So A·X - L·I ≡ 0, and it is zero if the sizes keep its entries below M.
  */
 #include "methods/methods.h"
-#include "stages/determinant.h"
-#include "stages/reconstruct.h"
+#include "remaindering/determinant.h"
+#include "remaindering/reconstruct.h"
 
 enum {
     /* A probe misses a prime p of the denominator about once in p times. */

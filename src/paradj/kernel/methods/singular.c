@@ -8,9 +8,9 @@
  */
 #include "methods/singular.h"
 
-#include "stages/cutoffs.h"
-#include "stages/determinant.h"
-#include "stages/projection.h"
+#include "cutoffs.h"
+#include "lifting/projection.h"
+#include "remaindering/determinant.h"
 
 /* Far from the working primes, so that a determinant built from those costs one retry. */
 enum { RETRY_PRIME_LIMIT = 15 << 20 };

@@ -2,7 +2,7 @@
 #ifndef PARADJ_SINGULAR_H
 #define PARADJ_SINGULAR_H
 
-#include "stages/images.h"
+#include "remaindering/images.h"
 
 /* Starts from a sweep of A that fell short of full rank. If A is singular, sets the zero vectors u
  * and v so that adj A = u·vᵀ and returns true. If not, the prime was unlucky: returns false, with

@@ -4,9 +4,9 @@
  * steps (see projection.h). Whatever D and X are found, A·X ≡ D·B modulo p^k, so they are equal
  * once their sizes keep both sides below p^k/2. Short solutions are looked for on the way.
  */
+#include "lifting/projection.h"
 #include "methods/methods.h"
 #include "methods/singular.h"
-#include "stages/projection.h"
 
 enum {
     /* A residue that is so much shorter than its modulus is taken for an integer. */

@@ -1,7 +1,7 @@
 /* Fraction-free Gauss-Jordan elimination in machine words, for the smallest matrices. Every value
  * it stores is a minor of A; it gives up at the first one that does not fit. */
+#include "cutoffs.h"
 #include "methods/methods.h"
-#include "stages/cutoffs.h"
 
 typedef slong word_matrix[PA_WORD_MAX_ORDER][PA_WORD_MAX_ORDER];
 

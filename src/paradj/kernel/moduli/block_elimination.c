@@ -1,6 +1,7 @@
-/* Elimination on planes, in the order of stages/sweep.c: a range of panels is halved, and each half
- * is swept and applied to the other. Only the pivots of one panel are found in scalar arithmetic.
- * A swept range is always left reduced, and all else is reduced when it comes to be multiplied.
+/* Elimination on planes, in the order of elimination/sweep.c: a range of panels is halved, and each
+ * half is swept and applied to the other. Only the pivots of one panel are found in scalar
+ * arithmetic. A swept range is always left reduced, and all else is reduced when it comes to be
+ * multiplied.
  */
 #include "moduli/elimination.h"
 #include "moduli/planes.h"

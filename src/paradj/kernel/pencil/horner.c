@@ -11,7 +11,7 @@
 #include <string.h>
 
 #include "base/heap.h"
-#include "stages/output.h"
+#include "base/output.h"
 #include "vector/digits.h"
 
 enum {

@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "pencil/charpoly.h"
-#include "stages/images.h"
+#include "remaindering/images.h"
 
 enum {
     ROW_BYTES = PA_LANES * sizeof(double),

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "stages/images.h"
+#include "remaindering/images.h"
 
 /* Takes every `step`-th integer, row by row and part by part. */
 static pa_gaussian_mat gaussian_new(pa_job *job, const fmpz *source, slong step, slong n,

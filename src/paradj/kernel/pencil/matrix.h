@@ -3,7 +3,7 @@
 #define PARADJ_PENCIL_MATRIX_H
 
 #include "base/matrix.h"
-#include "stages/reduce.h"
+#include "remaindering/reduce.h"
 
 /* The real and the imaginary part. They borrow their integers. */
 typedef struct {

@@ -3,10 +3,10 @@
 
 #include <math.h>
 
+#include "cutoffs.h"
 #include "pencil/horner.h"
 #include "pencil/image.h"
-#include "stages/cutoffs.h"
-#include "stages/reconstruct.h"
+#include "remaindering/reconstruct.h"
 
 /* The images at all places. Those of the second part lie below those of the first. */
 typedef struct {

@@ -5,10 +5,10 @@
 
 #include <string.h>
 
-#include "stages/cutoffs.h"
-#include "stages/reconstruct.h"
-#include "stages/reduce.h"
-#include "stages/sweep.h"
+#include "cutoffs.h"
+#include "elimination/sweep.h"
+#include "remaindering/reconstruct.h"
+#include "remaindering/reduce.h"
 
 enum {
     POINTS_AT_ONCE = 2 * PA_TILE_ROWS,

@@ -1,9 +1,9 @@
 #include "polynomial/plan.h"
 
+#include "cutoffs.h"
 #include "moduli/costs.h"
 #include "moduli/moduli.h"
-#include "stages/bounds.h"
-#include "stages/cutoffs.h"
+#include "remaindering/bounds.h"
 
 enum {
     /* A side of the grid; its square is the size of a table. */

@@ -2,7 +2,7 @@
  * so the determinant is the product of the pivots that no row took in. */
 #include "sparse/chain.h"
 
-#include "stages/cutoffs.h"
+#include "cutoffs.h"
 
 typedef struct {
     const pa_entry *entries; /* the first `done` are eliminated, and then comes the pivot */

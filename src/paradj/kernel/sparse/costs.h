@@ -3,7 +3,7 @@
 #ifndef PARADJ_SPARSE_COSTS_H
 #define PARADJ_SPARSE_COSTS_H
 
-#include "stages/cutoffs.h"
+#include "cutoffs.h"
 #include "vector/sparse.h"
 
 enum {

@@ -1,10 +1,10 @@
 #include "sparse/multimodular.h"
 
+#include "remaindering/determinant.h"
+#include "remaindering/reconstruct.h"
 #include "sparse/chain.h"
 #include "sparse/costs.h"
 #include "sparse/schedule.h"
-#include "stages/determinant.h"
-#include "stages/reconstruct.h"
 
 enum { LEAST_PRIME_BITS = 22, ROWS_PER_CALL = 64 };
 

@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
+#include "fractions/lowest_terms.h"
 #include "operations.h"
 #include "sparse/costs.h"
 #include "sparse/multimodular.h"
-#include "stages/lowest_terms.h"
 
 double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits)
 {

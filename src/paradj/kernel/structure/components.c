@@ -1,6 +1,6 @@
 /* A matrix that is block diagonal up to permutations: its adjugate has each block's adjugate,
  * times the determinants of the other blocks. */
-#include "stages/cutoffs.h"
+#include "cutoffs.h"
 #include "structure/structure.h"
 
 static slong root_of(slong *parent, slong j)

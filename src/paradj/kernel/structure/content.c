@@ -1,6 +1,6 @@
 /* Common factors of rows and columns. If A = diag(r)·B·diag(c) and s is the product of all r and c,
  * then det A = s·det B and adj A[i][j] = adj B[i][j]·s/(c[i]·r[j]). */
-#include "stages/cutoffs.h"
+#include "cutoffs.h"
 #include "structure/structure.h"
 
 /* So many entries nearly always have the content of their whole line. */

@@ -4,7 +4,7 @@
  * z = A[k]·Y. Then det A = z[k], column k of adj A is that of Y, and elsewhere
  * adj A[i][j] = (z[k]·Y[i][j] - Y[i][k]·z[j])/e.
  */
-#include "stages/cutoffs.h"
+#include "cutoffs.h"
 #include "structure/structure.h"
 
 /* The row that is long enough to treat apart, or -1. */
