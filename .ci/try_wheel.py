@@ -13,13 +13,15 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
 
 # A thread that only waits then takes no CPU time, so the time shows who has worked.
 os.environ["OMP_WAIT_POLICY"] = "passive"
 # Otherwise scikit-learn counts the cores with a program that is not on this PATH.
 os.environ["OMP_NUM_THREADS"] = "2"
-ORDER = 400
+# Each of three threads must work for several clock ticks, also on a fast or a busy machine.
+ORDER = 640
 
 
 def use_neighbours() -> None:
@@ -88,6 +90,12 @@ def check_runtime() -> None:
     ours.omp_set_num_threads(default)
 
 
+def check_licence() -> None:
+    licences = [file for file in metadata.files("paradj") or [] if file.parent.name == "libgomp"]
+    text = "".join(file.read_text() for file in licences)
+    assert "GCC RUNTIME LIBRARY EXCEPTION" in text and "GNU GENERAL PUBLIC LICENSE" in text
+
+
 def short_call() -> bool:
     """This runs on the caller's thread, whose OpenMP pool is the one that a fork would lose."""
     from flint import fmpz_mat
@@ -113,6 +121,7 @@ def main(neighbours: str) -> None:
     assert working_threads(1) <= 1
     use_neighbours()
     check_runtime()
+    check_licence()
     in_parent = working_threads(3)
     assert short_call()
     with multiprocessing.get_context("fork").Pool(1) as pool:

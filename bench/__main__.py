@@ -5,16 +5,25 @@ import os
 import signal
 import sys
 from collections import Counter
+from math import inf
 from pathlib import Path
 from time import perf_counter
 
 from bench import (
+    charpoly,
     cliffs,
     cluster,
+    echelon,
+    everyday,
+    fields,
+    forms,
     internals,
     limit,
     manual,
+    no_kernel,
     patch,
+    patched_systems,
+    real,
     report,
     sharing,
     span,
@@ -22,6 +31,7 @@ from bench import (
     symbolic,
     targets,
 )
+from bench.peers.specialists import LIBRARIES
 from bench.race import Referee
 from bench.rings import FAMILIES, PEERS
 from bench.settings import Settings
@@ -36,10 +46,19 @@ SUITES = {
     "det": suites.det,
     "solve": suites.solve,
     "inv": suites.inv,
+    "everyday": everyday.everyday,
+    "small": everyday.small,
+    "real": real.real,
+    "fields": fields.fields,
+    "charpoly": charpoly.charpoly,
+    "no-kernel": no_kernel.no_kernel,
+    "echelon": echelon.echelon,
     "symbolic": symbolic.symbolic,
+    "forms": forms.forms,
     "methods": suites.methods,
     "cliffs": cliffs.cliffs,
     "patch": patch.patch,
+    "patched-systems": patched_systems.patched_systems,
     "scaling": suites.scaling,
     "sharing": sharing.sharing,
     "memory": suites.memory,
@@ -69,7 +88,10 @@ def parse() -> argparse.Namespace:
     many = {"nargs": "+", "action": "extend", "default": []}
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count()
-    families, peers = [*FAMILIES, *targets.SYMBOLIC], [*PEERS, "symengine"]
+    families, peers = (
+        [*FAMILIES, *targets.SYMBOLIC],
+        list(dict.fromkeys([*PEERS, *LIBRARIES, "symengine"])),
+    )
     add("suites", nargs="*", metavar="SUITE", help="default: quick")
     add("--families", **many, choices=families, metavar="NAME", help="from: %(choices)s")
     add("--orders", **many, type=positive, metavar="N", help="in place of the suite's own")
@@ -77,6 +99,8 @@ def parse() -> argparse.Namespace:
     add("--columns", **many, type=positive, metavar="N", help="for solve: of the right side")
     add("--matrix", **many, type=Path, metavar="FILE", help="for det: a band in Matrix Market form")
     add("--graph", **many, type=Path, metavar="FILE", help="for families: a Matrix Market graph")
+    add("--matching", **many, metavar="TEXT", help="what a row's label must hold")
+    add("--folder", type=Path, help="for real: holds the public matrices that it names")
     add("--baseline", type=Path, metavar="FOLDER", help="for limit: holds another build of paradj")
     add("--methods", **many, choices=("auto", *suites.METHODS), metavar="NAME", help="%(choices)s")
     add("--peers", nargs="*", choices=peers, default=peers, help="default: all")
@@ -121,6 +145,8 @@ def run_suite(name: str, options: argparse.Namespace) -> bool:
         options.graph,
         options.matrix,
         options.baseline,
+        options.matching,
+        options.folder,
     )
     about = report.environment()
     about |= {key: getattr(options, key) for key in ("threads", "repeats", "time_limit")}
@@ -129,15 +155,18 @@ def run_suite(name: str, options: argparse.Namespace) -> bool:
     options.output.mkdir(parents=True, exist_ok=True)
     print(f"{title}: {SUITES[name].__doc__}", flush=True)
 
-    start, rows = perf_counter(), []
+    start, rows, written = perf_counter(), [], -inf
     for row in SUITES[name](settings):
         rows.append(row)
         print("{:37} {:72} {:>9} {:7} {}".format(*row.cells()).rstrip(), flush=True)
-        report.write(path, title, about, rows)
+        if perf_counter() > written + 2:  # A sweep has thousands of quick rows.
+            report.write(path, title, about, rows)
+            written = perf_counter()
     if not rows:
         print("No input of this suite fits the options; --orders makes new ones.")
         return False
 
+    report.write(path, title, about, rows)
     problems = {
         (t.status, t.name, "" if t.status == "missing" else f" on {row.label}", t.cause): None
         for row in rows

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from bench import targets
+from bench import profiling, targets
 from bench.check import ModularCase
 from bench.families import Point
 from bench.report import Row, time_ratio
 from bench.settings import Settings
 from bench.worker import Call, Contestant, MissingError, on_threads
-from paradj._bridge import binding, profiling
+from paradj._bridge import binding
 
 
 def _profiled(

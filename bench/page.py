@@ -26,6 +26,9 @@ _RACE = ["fastest peer", "its time", "paradj", "ratio"]
 HEADERS = {
     "dense": ["order × bits", *_RACE],
     "calls": ["call, order × bits", *_RACE],
+    "echelon": ["call, matrix", *_RACE],
+    "fields": ["call, field, order", *_RACE],
+    "real": ["problem", "peer", *_RACE[1:]],
     "recursion": ["order × bits", *_RACE],
     "symbolic": ["matrix, order", "peer", "its time", "paradj", "ratio", "its nodes", "paradj's"],
     "threads": ["comparison", "first", "second", "ratio"],
@@ -35,7 +38,7 @@ HEADERS = {
 
 
 def condense(results: Record) -> Record:
-    """The rows that have a figure, with the medians in place of the samples."""
+    """The rows that have a figure, with the medians in place of the samples, and the README's."""
     if results["title"].partition(",")[0] != "Suite manual":
         raise ValueError(f"these are the results of another suite: {results['title']}")
 
@@ -44,7 +47,8 @@ def condense(results: Record) -> Record:
         kept = {key: notes[key] for key in ("nodes", "bytes") if key in notes}
         if "bytes" in kept:
             kept["peak_bytes"] = t["peak_bytes"]
-        outcome = {"samples": len(t["samples"])} if t["status"] == "ok" else {"status": t["status"]}
+        outcome = {"samples": len(t["samples"])} if t["samples"] else {}
+        outcome = outcome if t["status"] == "ok" else {"status": t["status"]}
         return {"seconds": t["seconds"] and float(f"{t['seconds']:.5g}"), **outcome, **kept}
 
     rows = {}
@@ -60,7 +64,8 @@ def condense(results: Record) -> Record:
                 "sides": row["sides"],
                 "timings": {t["name"]: timing(t) for t in row["timings"]},
             }
-    return {"about": results["about"], "rows": rows}
+    headlines = {line.key: line.headline for line in LINES if line.headline}
+    return {"about": results["about"], "headlines": headlines, "rows": rows}
 
 
 def _as_text(figures: Record) -> str:
@@ -68,7 +73,8 @@ def _as_text(figures: Record) -> str:
     rows = ",\n".join(
         json.dumps({key: row}, ensure_ascii=False)[1:-1] for key, row in figures["rows"].items()
     )
-    return f'{{"about": {json.dumps(figures["about"])},\n"rows": {{\n{rows}\n}}}}\n'
+    about, headlines = (json.dumps(figures[k], ensure_ascii=False) for k in ("about", "headlines"))
+    return f'{{"about": {about},\n"headlines": {headlines},\n"rows": {{\n{rows}\n}}}}\n'
 
 
 def show_ratio(row: Record) -> str:
@@ -77,7 +83,9 @@ def show_ratio(row: Record) -> str:
 
 
 def program(route: str) -> str:
-    return route.partition(" ")[0].removesuffix(",").replace("band", "band elimination")
+    """A peer that is written here has no program, and keeps its whole name."""
+    first = route.partition(" ")[0].removesuffix(",")
+    return first if first[0].isupper() or first in ("paradj", "python-flint") else route
 
 
 def _time(timing: Record) -> str:
@@ -117,7 +125,7 @@ def _region(name: str, figures: Record) -> str:
         return _machine(figures["about"])
     if name == "headline":
         header = ["matrix", "paradj", "fastest peer", "ratio"]
-        titles = {line.key: line.headline for line in LINES if line.headline}
+        titles = figures["headlines"]
     else:
         header = HEADERS.get(name, ["matrix, order", *_RACE])
         titles = {line.key: line.title for line in TABLES[name]}

@@ -48,6 +48,11 @@ MATRIX_CALLS: dict[str, Callable[[Any, Any], Any]] = {
     "inv": lambda A, b: A.inv(),
     "pow(-2)": lambda A, b: A**-2,
     "solve": lambda A, b: A.solve(b),
+    "rank": lambda A, b: A.rank(),
+    "rref": lambda A, b: A.row_join(b).rref(pivots=False),
+    "gauss_jordan_solve": lambda A, b: A.gauss_jordan_solve(b)[0],
+    "LUsolve": lambda A, b: A.LUsolve(b),
+    "charpoly": lambda A, b: A.charpoly().all_coeffs(),
 }
 DOMAIN_CALLS: dict[str, Callable[[Any, Any], Any]] = {
     "adjugate": lambda A, b: A.adjugate(),
@@ -57,6 +62,9 @@ DOMAIN_CALLS: dict[str, Callable[[Any, Any], Any]] = {
     "inv_den": lambda A, b: A.inv_den(),
     "solve_den": lambda A, b: A.solve_den(b),
     "charpoly": lambda A, b: A.charpoly(),
+    "rank": lambda A, b: A.rank(),
+    "rref": lambda A, b: A.hstack(b).rref()[0],
+    "rref_den": lambda A, b: A.hstack(b).rref_den()[:2],
 }
 # These share their route with another call, and take only the first shapes.
 VARIANTS = {"cofactor_matrix", "minor", "pow(-2)", "adj_det"}
@@ -113,12 +121,12 @@ def operands(kind: str, shape: str, n: int, is_domain_matrix: bool) -> tuple[Any
     )
 
 
-class _CutOff(BaseException):
+class CutOff(BaseException):
     """Not an Exception, which the code that is timed might catch."""
 
 
-def _cut_off(*_: object) -> None:
-    raise _CutOff
+def cut_off(*_: object) -> None:
+    raise CutOff
 
 
 def _sample(timing: Timing, run: Callable[[], Any], limit: float) -> Any:
@@ -134,7 +142,7 @@ def _sample(timing: Timing, run: Callable[[], Any], limit: float) -> Any:
                     result = type(error)
                 seconds = perf_counter() - start
             signal.setitimer(signal.ITIMER_REAL, 0)
-        except _CutOff:
+        except CutOff:
             timing.status, timing.seconds = "cut off", limit
             return None
     timing.samples.append(seconds)
@@ -205,7 +213,7 @@ def series(
     is_domain_matrix: bool, kind: str, orders: list[int], repeats: int, limit: float
 ) -> list[Row]:
     """For each call and form, the input that comes nearest to the bound."""
-    signal.signal(signal.SIGALRM, _cut_off)
+    signal.signal(signal.SIGALRM, cut_off)
     owner, calls = ("DomainMatrix", DOMAIN_CALLS) if is_domain_matrix else ("Matrix", MATRIX_CALLS)
     races: dict[str, dict[str, list[Timing]]] = {call: {} for call in calls}
     for shape in SHAPES:

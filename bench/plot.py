@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from bench.manual import BY_ORDER, LINES
+from bench.manual import BY_ORDER
 from bench.page import Record, program, show_ratio
 from bench.report import show_seconds
 
@@ -47,8 +47,8 @@ def _draw_curves(axes: Axes, rows: Record) -> None:
     axes.legend(frameon=False)
 
 
-def _draw_bars(axes: Axes, rows: Record) -> None:
-    shown = {line.headline: rows[line.key] for line in LINES if line.headline and line.key in rows}
+def _draw_bars(axes: Axes, rows: Record, headlines: dict[str, str]) -> None:
+    shown = {title: rows[key] for key, title in headlines.items() if key in rows}
     for y, row in enumerate(shown.values()):
         ratio, text = row["ratio"], f"{show_ratio(row)} {program(row['sides'][0])}"
         axes.barh(y, ratio - 1, 0.65, left=1, color=COLOURS["paradj"] if ratio > 1 else BEHIND)
@@ -67,7 +67,7 @@ def draw(figures: Record, path: Path) -> None:
         figure = Figure(figsize=(12, 6), layout="constrained")
         curves, bars = figure.subplots(1, 2, width_ratios=(4, 5))
         _draw_curves(curves, figures["rows"])
-        _draw_bars(bars, figures["rows"])
+        _draw_bars(bars, figures["rows"], figures["headlines"])
         caption = "{threads} threads of {processor}".format_map(figures["about"])
         figure.supxlabel(caption, fontsize=9, color="#555555")
         figure.savefig(path, dpi=120)

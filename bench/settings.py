@@ -1,6 +1,6 @@
 """What the command line asked for, as the suites see it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -25,6 +25,12 @@ class Settings:
     graphs: list[Path]
     matrices: list[Path]
     baseline: Path | None = None
+    matching: Sequence[str] = ()
+    folder: Path | None = None
+
+    def public_file(self, name: str) -> Path | None:
+        """Return a file of `--folder`, if it is there. Such files are no part of the project."""
+        return self.folder / name if self.folder and (self.folder / name).is_file() else None
 
     def select(self, grid: Iterable[Point]) -> list[Point]:
         """A suite's inputs: its own grid narrowed by the options, or a new one given `orders`."""

@@ -14,13 +14,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from flint import fmpz_mat
-
 from bench.families import Point
 from bench.race import Timing
 from bench.report import Row, show_seconds
 from bench.settings import Settings
 from paradj import _core, det
+from paradj._matrix import Dense, FlintMatrix
+from paradj._options import Options
+from paradj._problem import ADJUGATE, DETERMINANT, SOLUTION, Problem
 
 POINTS = [
     Point("dense", 1024),
@@ -62,17 +63,20 @@ def _play(point: Point, cores: int, repeats: int, as_lists: bool = False) -> Tim
     team.played_team_finish.restype = ctypes.POINTER(ctypes.c_double * len(Ledger._fields))
     case, timing = point.case(), Timing(f"{cores} played threads")
     A = [[*map(int, row)] for row in case.matrix.tolist()] if as_lists else case.matrix
-    right = fmpz_mat(point.order, 0) if point.call == "det" else case.right
+    operation = {"adjugate": ADJUGATE, "det": DETERMINANT, "solve": SOLUTION}[point.call]
+    B = FlintMatrix(case.right) if point.call == "solve" else None
+    problem = Problem(operation, Dense(A) if as_lists else FlintMatrix(A), B)
     det(Point("dense", 64).build(), threads=cores)  # The first call starts a team of its own.
     for repeat in range(repeats):
         team.played_team_start(repeat > 0)
-        task = _core.integer_task(A, "auto", cores, right, point.call == "solve")
-        assert task
-        task.start_profile(False)
+        task = _core.ProblemTask(problem, Options(threads=cores))
+        _core.start_profile(task, False)
         task.run()
         matrix, determinant = task.result()
         ledgers = team.played_team_finish()
-        timing.notes.append({name: list(ledgers[k]) for k, name in enumerate(task.profile()[0])})
+        timing.notes.append(
+            {name: list(ledgers[k]) for k, name in enumerate(_core.profile_of(task)[0])}
+        )
         if not case.is_right(determinant if point.call == "det" else matrix):
             timing.status, timing.cause = "wrong", "the result failed the check"
         del task, matrix

@@ -49,11 +49,10 @@ def _case(name: str, call: str) -> Case:
 def _peers(settings: Settings, case: Case, program: str) -> list[Contestant]:
     from bench.symbolic_peers import SYMENGINE, SYMPY
 
-    routes, enter = (SYMPY, list) if program == "SymPy" else (SYMENGINE, _to_symengine)
+    routes, wrap = (SYMPY, _optional) if program == "SymPy" else (SYMENGINE, _through_symengine)
     wanted = routes[case.call] if program.lower() in settings.peers else {}
     return [
-        _contestant(f"{program} {name}", case, _optional(route), enter)
-        for name, route in wanted.items()
+        _contestant(f"{program} {name}", case, wrap(route), list) for name, route in wanted.items()
     ]
 
 
@@ -117,10 +116,17 @@ def _patched(case: Case, has_form: Callable[[Any], bool] = lambda result: True) 
     return _contestant("paradj", case, _method(case), enter, has_form)
 
 
-def _to_symengine(operands: Any) -> list[Any]:
-    import symengine
+def _through_symengine(route: Callable[..., Any]) -> Callable[..., Any]:
+    """Go from SymPy's matrices to a result in SymPy, as paradj does."""
 
-    return [symengine.Matrix(M.tolist()) for M in operands]
+    def run(*operands: Any) -> Any:
+        import symengine
+        import sympy
+
+        result = route(*(symengine.Matrix(M.tolist()) for M in operands))
+        return sympy.Matrix(result.tolist()) if result.is_Matrix else sympy.sympify(result)
+
+    return run
 
 
 def _contestant(

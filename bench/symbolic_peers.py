@@ -52,7 +52,7 @@ _NESTED: dict[str, dict[str, Route]] = {
 }
 SYMPY = {call: routes | sympy_matrices.ROUTES[call] for call, routes in _NESTED.items()}
 
-# These take SymEngine's own matrices, and their results stay there.
+# These take and return SymEngine's own matrices. The suite adds the way from SymPy and back.
 SYMENGINE: dict[str, dict[str, Route]] = {
     "adjugate": {m: lambda A, m=m: A.inv(m) * A.det() for m in ("LU", "FFLU", "GJ")},
     "det": {"det": lambda A: A.det()},

@@ -200,7 +200,8 @@ MEMORY = {
 # By kind of CPU: the time of commit 3a9ad35 over ours, and ours over that of copying the result.
 _REBUILT = [Point("dense", n, bits) for n, bits in ((128, 8), (512, 8), (128, 64), (32, 1024))]
 OVER_BASELINE: dict[str, dict[Point, Target | None]] = {
-    "ifma": dict.fromkeys(_REBUILT, Target(1.8)),
+    # IFMA is not the default at the sizes of the last two.
+    "ifma": dict.fromkeys(_REBUILT[:2], Target(1.8)) | dict.fromkeys(_REBUILT[2:], Target(1.15)),
     "other": dict.fromkeys(_REBUILT, Target(1.15)),
 }
 OVER_COPY: dict[str, dict[Point, Target | None]] = {

@@ -68,6 +68,15 @@ def masked(rng, n, keep, bits=8):
     return [[x if keep(i, j) else 0 for j, x in enumerate(row)] for i, row in enumerate(rows)]
 
 
+def network(rng, n, bits=3, links=3):
+    """It is irreducible, and elimination fills it in, so that a dense block is left."""
+    rows = [[0] * n for _ in range(n)]
+    for i, row in enumerate(rows):
+        for j in [i, (i + 1) % n, *rng.sample(range(n), links)]:
+            row[j] = rng.choice([-1, 1]) * rng.randint(1, 2**bits)
+    return rows
+
+
 def unimodular(rng, n):
     def triangle():
         return [[int(i == j) or (j < i) * rng.randint(-2, 2) for j in range(n)] for i in range(n)]

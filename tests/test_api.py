@@ -13,7 +13,7 @@ import scipy.sparse
 import sympy
 
 import paradj
-from paradj import _core
+from paradj import _core, _pipeline, _registry
 from paradj._bridge import binding
 
 ROWS = [[2, 0, 1], [1, 3, 2], [1, 1, 4]]
@@ -178,10 +178,14 @@ def test_method_names_of_sympy(method):
     assert paradj.adjugate(ROWS, method, threads=np.int64(2), progress=False) == ADJ
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_without_the_kernel(kind, monkeypatch):
     monkeypatch.setattr(binding, "AVAILABLE", False)
-    for name in ("integer_task", "adj_det_in_words", "ModularTask", "StackTask"):
+    for name in "small_steps", "_containers":
+        monkeypatch.setattr(_registry, name, {})
+    monkeypatch.setattr(_pipeline, "small_steps", _registry.small_steps)
+    for name in "ProblemTask", "StackTask":
         monkeypatch.delattr(_core, name)
     for method in ("auto", "paradj", "division-free"):
         assert paradj.adj_det(kind(ROWS), method) == (kind(ADJ), DET)

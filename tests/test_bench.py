@@ -6,14 +6,13 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from random import Random
 from types import SimpleNamespace
 
 import pytest
 from flint import fmpq, fmpz_mat
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import paradj
 from bench import cliffs, limit, manual, page, span, targets
@@ -291,6 +290,7 @@ def run_manual(lines, folder, monkeypatch):
     return json.loads((folder / "run.json").read_bytes())
 
 
+@pytest.mark.kernel
 def test_a_run_reaches_the_pages_and_a_failed_line_loses_no_other(tmp_path, monkeypatch):
     broken = manual.Line("broken", manual.peers, (Point("no such family", 2),), "first")
     results = run_manual(
@@ -318,9 +318,30 @@ def test_a_run_reaches_the_pages_and_a_failed_line_loses_no_other(tmp_path, monk
 def test_a_headline_puts_each_time_on_its_side():
     timings = {"paradj auto": {"seconds": 0.002}, "PARI A^-1": {"seconds": 6, "status": "cut off"}}
     row = {"ratio": 3000, "at_least": True, "sides": [*timings][::-1], "timings": timings}
-    figures = {"rows": {manual.BY_ORDER[32].key: row}}
+    figures = {"rows": {"key": row}, "headlines": {"key": "8-bit integers, order 32"}}
     text = page.rewritten("<!-- table: headline -->\n<!-- end -->", figures)
     assert "| 8-bit integers, order 32 | 2 ms | PARI, > 6 s | > 3,000× |" in text
+
+
+def test_a_duel_reaches_its_table(tmp_path, monkeypatch):
+    line = manual.Line("twelve", manual.duel, ("charpoly", "8-bit integers, 12"))
+    monkeypatch.setitem(manual.TABLES, "echelon", [line])
+    figures = page.condense(run_manual([line], tmp_path, monkeypatch))
+    peer, own = figures["rows"][line.key]["sides"]
+    assert peer in ("python-flint", "PARI") and own == "paradj"
+    assert f"| twelve | {peer} |" in page.rewritten(
+        "<!-- table: echelon -->\n<!-- end -->", figures
+    )
+
+
+def test_each_duel_of_the_manual_names_a_case():
+    pytest.importorskip("scipy")
+    pytest.importorskip("sympy")
+    with ExitStack() as stack:
+        for suite, label in (
+            line.arguments for line in manual.LINES if line.measure is manual.duel
+        ):
+            assert label in manual.cases_of(suite, stack)
 
 
 def test_each_line_of_the_manual_has_its_own_key_and_its_region():

@@ -12,7 +12,8 @@ import pytest
 from paradj import _api
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "bench/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / name for name in ("README.md", "CONTRIBUTING.md", "bench/README.md")]
+PAGES += sorted(ROOT.glob("docs/**/*.md"))
 
 
 def pages(holding):

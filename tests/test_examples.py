@@ -15,6 +15,8 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
         ("spanning_trees", f"vertices: {10**8}\n8 by 8 grid: 126231322912498539682594816\n"),
         ("transfer_function", "k/(c*k*s + c*s**3 + k**2 + 3*k*s**2 + s**4)\n"),
         ("circuit", "Butterworth: 1/(2*s**3 + 4*s**2 + 4*s + 2)\n"),
+        ("chemical_equation", "2 KMnO4 + 16 HCl -> 2 KCl + 2 MnCl2 + 8 H2O + 5 Cl2\n"),
+        ("steady_state", "sun: 21/46\ncloud: 13/46\nrain: 6/23\n"),
         ("hill_cipher", "-> ATTACKATDAWN\n"),
         ("quadratic_integers", "determinant: 1-1√-5\nthe same without division: True\n"),
     ],

@@ -3,8 +3,12 @@
 import ctypes
 from ctypes import byref, c_int, c_long, c_ulong, c_void_p
 from ctypes.util import find_library
+from time import perf_counter
+
+import numpy as np
 
 from bench.check import ModularCase
+from bench.stopwatch import Sampler
 from bench.worker import Call, MissingError
 
 RIGHT_SOLUTION = 102
@@ -22,14 +26,36 @@ def version() -> str | None:
     return library and f"{library} on {find_library('openblas') or 'the BLAS it is linked to'}"
 
 
-def prepare(case: ModularCase, threads: int, with_det: bool) -> Call:
-    """IML has no determinant, so `with_det` adds the time of python-flint's."""
+def _library(threads: int) -> ctypes.CDLL:
     if not find_library("iml"):
         raise MissingError("libiml is not installed")
     if openblas := find_library("openblas"):
         # Loaded first and globally, it serves IML in place of the slower BLAS that Debian links.
         ctypes.CDLL(openblas, ctypes.RTLD_GLOBAL).openblas_set_num_threads(threads)
-    iml = ctypes.CDLL(find_library("iml"))
+    return ctypes.CDLL(find_library("iml"))
+
+
+def nullspace_sampler(A: np.ndarray, threads: int) -> Sampler:
+    """Time one call for a sample. Its basis is freed after the clock has stopped."""
+    iml, (height, width) = _library(threads), A.shape
+    entries = (c_long * A.size)(*A.ravel().tolist())
+    iml.nullspaceLong.restype = c_long
+
+    def sample(duration: float) -> float:
+        basis, start = ctypes.POINTER(Mpz)(), perf_counter()
+        nullity = iml.nullspaceLong(c_long(height), c_long(width), entries, byref(basis))
+        seconds = perf_counter() - start
+        for k in range(width * nullity):
+            iml.__gmpz_clear(byref(basis[k]))
+        ctypes.CDLL(None).free(basis)
+        return seconds
+
+    return sample
+
+
+def prepare(case: ModularCase, threads: int, with_det: bool) -> Call:
+    """IML has no determinant, so `with_det` adds the time of python-flint's."""
+    iml = _library(threads)
     remainder = iml.__gmpz_fdiv_ui
     remainder.restype = c_ulong
 

@@ -1,4 +1,4 @@
-"""Finite fields, as lists of fq_default and as galois arrays, against PARI's t_FFELT.
+"""Finite fields, as lists of fq_default and as galois arrays, against PARI and the specialists.
 
 A result X is checked on random vectors v, by A·X·v = det A·v. That proves nothing of a singular
 matrix, so such a draw fails the check.
@@ -10,11 +10,12 @@ from operator import mul
 from random import Random
 from typing import Any
 
+import numpy as np
 from flint import fq_default_ctx, fq_default_poly_ctx
 
 from bench import check
 from bench.draw import Draw
-from bench.peers import pari
+from bench.peers import pari, specialists
 from bench.worker import Contestant
 
 FIELDS = {
@@ -119,14 +120,14 @@ class _PariCall(pari.PariCall):
         labels = ";".join(",".join(str(_label(x, p)) for x in row) for row in case.rows)
         # Over a prime field PARI is quicker with residues.
         generator = f"ffgen(Mod(Polrev({modulus}), {p}))" if len(modulus) > 2 else f"Mod(1, {p})"
-        self._ask(
+        self._gp.ask(
             f"g = {generator};"
             f"element(k) = g^0 * subst(Pol(digits(k, {p})), 'x, g);\n"
             f"A = apply(element, Mat([{labels}])); print(0)"
         )
         det = f"X == element({_label(case.det, p)})"
         test = det if case.call == "det" else f"v = vectorv({n}, i, random(g)); A * (X * v) == v"
-        return lambda _: self._ask(f"ok = if(1, {test}); print(ok)") == [1]
+        return lambda _: self._gp.ask(f"ok = if(1, {test}); print(ok)") == [1]
 
 
 def _pari(case: Case, threads: int) -> Iterator[Contestant]:
@@ -135,4 +136,25 @@ def _pari(case: Case, threads: int) -> Iterator[Contestant]:
     yield Contestant(f"PARI {expression}", partial(_PariCall, case, threads, expression))
 
 
-PEERS = {"pari": _pari}
+def _specialist(peer: str, case: Case, threads: int) -> Iterator[Contestant]:
+    p, degree = FIELDS[case.name]
+
+    def operands() -> list[np.ndarray]:
+        return [np.array([[_label(x, p) for x in row] for row in case.rows], object)]
+
+    def is_right(X: Any) -> bool:
+        if case.call == "det":
+            return _label(case.det, p) == X
+        return case.is_right([[case.det * x for x in row] for row in case._elements(X)])
+
+    if degree == 1:
+        field = specialists.Field(p)
+    elif p == 2:
+        bits = sum(int(c) << k for k, c in enumerate(case.field.modulus().coeffs()))
+        field = specialists.Field(bits, is_binary=True)
+    else:
+        return
+    yield from specialists.contestants(peer, case.call, field, operands, is_right, threads)
+
+
+PEERS = {**{peer: partial(_specialist, peer) for peer in ("m4rie", "fflas", "ntl")}, "pari": _pari}

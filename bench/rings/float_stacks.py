@@ -44,7 +44,8 @@ def _exactly(matrix: np.ndarray) -> fmpq_mat:
 
 
 def _is_nearest(x: Any, exact: fmpq) -> bool:
-    nearby = (x, np.nextafter(x, -np.inf), np.nextafter(x, np.inf))
+    infinity = type(x)(np.inf)  # Beside a Python float, NumPy 1 would widen x.
+    nearby = (x, np.nextafter(x, -infinity), np.nextafter(x, infinity))
     errors = [abs(fmpq(*y.as_integer_ratio()) - exact) for y in nearby]
     return bool(errors[0] == min(errors))
 
@@ -63,7 +64,7 @@ class Case(check.Case):
 
     def is_close(self, result: Any) -> bool:
         found = result[self._sample]
-        expected = self._expected.astype(float)
+        expected = np.vectorize(lambda x: int(x.p) / int(x.q))(self._expected)
         return found.shape == expected.shape and np.allclose(found, expected, 1e-3, 1e-3)
 
     def _answer(self, matrix: np.ndarray) -> Any:

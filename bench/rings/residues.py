@@ -1,14 +1,16 @@
 """Residues as nmod_mat, or beyond a word as fmpz_mod_mat, checked modulo their modulus."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 from typing import Any
 
+import numpy as np
 from flint import fmpz, fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 
 from bench.check import ModularCase
 from bench.draw import Draw
-from bench.peers import pari, python_flint
+from bench.peers import pari, python_flint, specialists
 from bench.worker import Contestant
 
 
@@ -83,4 +85,23 @@ def pari_contestants(case: Case, threads: int) -> Iterator[Contestant]:
         yield pari.contestant(case, threads, f"matinvmod(A, {case.prime})", case.det)
 
 
-PEERS = {"flint": flint_contestants, "pari": pari_contestants}
+def _specialist(peer: str, case: Case, threads: int) -> Iterator[Contestant]:
+    def operands() -> list[np.ndarray]:
+        return [np.array([list(map(int, r)) for r in M.tolist()], object) for M in case.operands]
+
+    def is_right(X: Any) -> bool:
+        if case.call == "det":
+            return case.det == X
+        scale = case.det if case.call == "adjugate" else 1
+        return case.is_right(reduced(X.tolist(), case.prime) * scale)
+
+    if case.is_field and case.det:
+        field = specialists.Field(case.prime)
+        yield from specialists.contestants(peer, case.call, field, operands, is_right, threads)
+
+
+PEERS = {
+    **{peer: partial(_specialist, peer) for peer in ("fflas", "ntl")},
+    "flint": flint_contestants,
+    "pari": pari_contestants,
+}

@@ -8,10 +8,17 @@ import numpy as np
 from flint import fmpz_mat
 
 from paradj._bridge import binding
-from paradj._containers import require_plain_arithmetic, require_square
-from paradj._rings.integers import is_integer
+from paradj._containers.container import require_shape
+from paradj._containers.refusals import require_plain_arithmetic
+from paradj._domains.integers import is_integer
+from paradj._problem import ADJUGATE
 
 try:
+    import dask
+
+    # The version is a date, so text compares well. An older Dask fails in the imports below.
+    if dask.__version__ < "2025.1":
+        raise ImportError(f"Dask must be 2025.1 or later, and is {dask.__version__}")
     import dask.array
     import distributed
 except ImportError as error:
@@ -28,6 +35,11 @@ def adj_det(A: Any, client: "distributed.Client | None" = None) -> tuple["dask.a
 
     The determinant is computed now. The array holds Python ints in tiles of whole rows, and a tile
     is built only when it is asked for.
+
+    >>> from paradj.distributed import adj_det
+    >>> tiles, determinant = adj_det([[1, 2], [3, 4]])
+    >>> tiles.compute().tolist(), determinant
+    ([[4, -2], [-3, 1]], -2)
 
     Args:
         A: A square sequence of rows, NumPy array or `fmpz_mat`, with integer entries.
@@ -51,14 +63,15 @@ def adj_det(A: Any, client: "distributed.Client | None" = None) -> tuple["dask.a
 
 
 def _integer_matrix(A: Any) -> fmpz_mat | list[list[int]]:
-    require_plain_arithmetic(A)
+    for part in A if isinstance(A, Sequence) else [A]:
+        require_plain_arithmetic(type(part))
     if isinstance(A, fmpz_mat):
-        require_square((A.nrows(), A.ncols()))
+        require_shape(ADJUGATE, (A.nrows(), A.ncols()))
         return fmpz_mat(A)  # The tiles are built later, when A may have changed.
     if not isinstance(A, Sequence | np.ndarray) or np.ma.isMaskedArray(A):
         raise TypeError(f"expected rows of integers or an fmpz_mat, got {type(A).__name__}")
     if isinstance(A, np.ndarray):
-        require_square(A.shape)
+        require_shape(ADJUGATE, A.shape)
     rows = A.tolist() if isinstance(A, np.ndarray) and A.dtype.kind in "biuO" else A
     if all(type(row) is list and len(row) == len(rows) for row in rows):
         with suppress(TypeError):  # An entry is not a plain int.

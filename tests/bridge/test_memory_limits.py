@@ -1,8 +1,13 @@
-"""The room left in a cgroup, read from a mock of the kernel's files."""
+"""The room left in a cgroup and on macOS, read from mocks of the systems."""
+
+import ctypes
+import os
+import sys
+from types import SimpleNamespace
 
 import pytest
 
-from paradj._bridge import cgroups, memory_limits
+from paradj._runtime import cgroups, memory_limits
 
 VERSIONS = {
     1: (
@@ -51,3 +56,23 @@ def test_clean_file_cache_is_free_in_a_parent_group(version, pages, room, tmp_pa
     monkeypatch.setattr(cgroups, "_MEMBERSHIP", tmp_path / "self" / "cgroup")
     monkeypatch.setattr(cgroups, "_ROOT", tmp_path / "cgroup")
     assert min(memory_limits.limits(thorough=True))[:2] == (room, "the cgroup's memory limit")
+
+
+@pytest.mark.parametrize(("level", "room"), [(25, 4 << 30), (100, 16 << 30), (None, 16 << 30)])
+def test_macos_gives_its_free_share_or_else_all_its_memory(level, room, monkeypatch):
+    def sysctlbyname(name, value, size, new, new_size):
+        number, width = {b"hw.memsize": (16 << 30, 8), b"kern.memorystatus_level": (level, 4)}[name]
+        assert new is None and size.contents.value >= width
+        if number is None:
+            return -1
+        ctypes.memmove(value, number.to_bytes(width, "little"), width)
+        return 0
+
+    pages = {"SC_PHYS_PAGES": 1 << 20, "SC_PAGE_SIZE": 1 << 14}
+    with monkeypatch.context() as macos:
+        macos.setattr(sys, "platform", "darwin")
+        macos.setattr(ctypes, "CDLL", lambda _: SimpleNamespace(sysctlbyname=sysctlbyname))
+        macos.setattr(os, "sysconf", pages.get, raising=False)
+        macos.setattr(memory_limits, "read", lambda _: "")
+        limit = memory_limits._physical_limit()
+    assert limit[:2] == (room, "physical memory")

@@ -6,7 +6,7 @@ import pytest
 from subprocesses import run_script
 
 from paradj import _core
-from paradj._bridge import memory_limits
+from paradj._runtime import memory_limits
 
 # For each method, (order, bits) of a job that takes many seconds, and of one that uses threads.
 SIZES = {
@@ -25,6 +25,7 @@ import pytest
 from flint import fmpz_mat
 import paradj
 from integer_matrices import dense, expected
+from plain_problems import task_of
 
 rng = random.Random(1)
 
@@ -50,7 +51,7 @@ def others_end():
     return threading.active_count() == 1
 
 def await_idle_helpers(count):
-    while len(paradj._bridge.helper_threads._idle) != count:
+    while len(paradj._runtime.helper_threads._idle) != count:
         time.sleep(0.01)
 
 def is_still_right():
@@ -104,7 +105,7 @@ def test_an_interrupted_call_stops_frees_its_work_and_leaves_no_trace(method, ca
 @pytest.mark.thorough_except(method=["paradj"])
 @pytest.mark.parametrize("method", SIZES)
 def test_progress_rises_through_the_run_and_ends_complete(method):
-    n = {"paradj": 128, "division-free": 50}.get(method, 500)
+    n = {"paradj": 256, "division-free": 50}.get(method, 600)
     result = run(
         f"""
         rows, calls = dense(rng, {n}), []
@@ -177,7 +178,7 @@ def test_the_kernel_fails_cleanly_wherever_its_memory_runs_out(method):
             rows = FAMILIES[family](rng, 16 if method == "paradj" else 75)
             budget = 0
             while True:
-                task = _core.integer_task(kind(rows), method, 2)
+                task = task_of(kind(rows), method, 2)
                 task.limit(budget, 2)
                 try:
                     task.run()
@@ -374,7 +375,7 @@ def test_a_call_reuses_the_pool_of_threads():
             return thread.native_id
         def threads_started(A):
             before = new_thread_number()
-            _core.integer_task(A, "auto", 4).run()
+            task_of(A, "auto", 4).run()
             return abs(new_thread_number() - before - 1)
         for family, n in ("rank n-1", 128), ("laplacian", 520):
             A = fmpz_mat(FAMILIES[family](rng, n))
@@ -387,7 +388,7 @@ def test_a_call_reuses_the_pool_of_threads():
 def test_long_calls_share_a_helper_that_then_leaves():
     run(
         """
-        from paradj._bridge import helper_threads
+        from paradj._runtime import helper_threads
         A, helpers = fmpz_mat(dense(rng, 256)), set()
         paradj.adjugate(A)
         assert others_end()
@@ -414,7 +415,7 @@ def test_long_calls_share_a_helper_that_then_leaves():
 def test_fork_beside_an_idle_helper():
     run(
         """
-        from paradj._bridge import helper_threads
+        from paradj._runtime import helper_threads
         helper_threads._IDLE_SECONDS = 100
         A = fmpz_mat(dense(rng, 256))
         result = paradj.adjugate(A)

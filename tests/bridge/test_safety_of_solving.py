@@ -2,8 +2,9 @@
 
 import pytest
 from flint import fmpq_mat, fmpz_mat
-from integer_matrices import dense, masked
+from integer_matrices import dense, masked, network
 from subprocesses import run_script
+from unlucky_matrices import working_primes
 
 import paradj
 
@@ -118,3 +119,91 @@ def test_a_long_solution_is_refused_though_the_determinant_is_one(call, monkeypa
         CALLS[call](A, B, "auto")
     monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "16M")
     assert A * CALLS[call](A, B, "auto") == B
+
+
+# Lifting that stops at the length of the solution
+
+
+def test_the_sparse_lifting_reports_progress_and_stops_at_a_signal_or_the_callback():
+    run_script(
+        """
+        import random, signal, time
+        import pytest
+        from flint import fmpz_mat
+        from integer_matrices import dense, network
+        import paradj
+
+        rng, n = random.Random(1), 1000
+        A, B = fmpz_mat(network(rng, n, 300)), fmpz_mat(dense(rng, n, columns=2))
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+
+        def ring():
+            signal.setitimer(signal.ITIMER_REAL, 0.01)
+
+        def fail():
+            raise LookupError
+
+        for stop, error in (ring, KeyboardInterrupt), (fail, LookupError):
+            shares, sent = set(), []
+
+            def progress(done, total):  # Nothing is counted before the first step of lifting.
+                shares.add(done / total)
+                if len(shares) == 3 and not sent:
+                    sent.append(time.monotonic())
+                    stop()
+
+            with pytest.raises(error):
+                paradj.solve(A, B, threads=2, progress=progress)
+            assert time.monotonic() - sent[0] < 1
+            assert max(shares) < 0.9
+            while not paradj._runtime.helper_threads._idle:  # The kernel has stopped too.
+                assert time.monotonic() - sent[0] < 2
+                time.sleep(0.01)
+        """,
+        PARADJ_MEMORY_LIMIT="16G",
+    )
+
+
+def solution_or_none(A, B):
+    try:
+        return paradj.solve(A, B, threads=2)
+    except paradj.SingularMatrixError:
+        return None
+
+
+@pytest.mark.parametrize("kind", ["sparse", "singular", "unlucky prime", "long entries"])
+def test_lifting_is_right_or_refused_wherever_the_memory_runs_out(kind, rng, monkeypatch):
+    if kind == "long entries":
+        A = fmpz_mat(dense(rng, 12, 6000))
+        X = fmpz_mat(dense(rng, 12, 200, columns=2))
+        B, answer = A * X, fmpq_mat(X)
+    else:
+        rows = network(rng, 200)
+        if kind != "sparse":
+            rows[0] = [x - y for x, y in zip(rows[5], rows[9], strict=True)]
+            rows[0][0] += working_primes(1)[0] * (kind == "unlucky prime")
+        A, B = fmpz_mat(rows), fmpz_mat(dense(rng, 200, columns=2))
+        answer = None if kind == "singular" else A.solve(B)
+    refused = []
+    for step in range(140):  # from 2 kB to 1.7 MB
+        monkeypatch.setenv("PARADJ_MEMORY_LIMIT", str(int(2000 * 1.05**step)))
+        try:
+            assert solution_or_none(A, B) == answer
+        except MemoryError:
+            refused.append(step)
+    assert refused[:60] == list(range(60))
+    assert refused[-1] < 130
+
+
+def test_the_search_for_a_short_solution_gives_its_memory_back_after_each_block(rng, monkeypatch):
+    order, n = 15, 600
+    A = fmpz_mat(n, n)
+    for first in range(0, n, order):
+        for i, row in enumerate(dense(rng, order, 4000)):
+            for j, entry in enumerate(row):
+                A[first + i, first + j] = entry
+        if first:
+            A[first - 1, first] = 1
+    X = fmpz_mat(dense(rng, n, 40, columns=1))
+    monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "800K")  # The 40 searches take 0.7 MB in all.
+    assert paradj.solve(A, A * X, threads=1) == fmpq_mat(X)

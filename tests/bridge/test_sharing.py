@@ -8,7 +8,7 @@ import pytest
 from subprocesses import run_script
 
 from paradj import _core
-from paradj._bridge import cgroups
+from paradj._runtime import cgroups
 
 threaded = pytest.mark.skipif(_core.default_threads() == 0, reason="built without OpenMP")
 
@@ -63,7 +63,8 @@ def test_the_quota_bounds_the_default_but_not_a_chosen_count(tmp_path):
         import importlib, os, pathlib, random, paradj
         from threadpoolctl import threadpool_limits
         from paradj import _core
-        from paradj._bridge import binding, cgroups
+        from paradj._runtime import cgroups
+        from paradj._bridge import binding
         cgroups._ROOT = pathlib.Path({str(tmp_path)!r})
         cgroups._MEMBERSHIP = cgroups._ROOT / "cgroup"
         importlib.reload(binding)

@@ -1,7 +1,9 @@
 """The command, from its arguments to its output and exit status."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
 import random
 import resource
@@ -10,6 +12,7 @@ import subprocess
 import sys
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import oracle
@@ -17,7 +20,7 @@ import pytest
 
 import paradj
 from paradj._cli import command
-from paradj._cli.files.formats import read_matrix
+from paradj._cli.files.formats import WRITERS, read_matrix
 from paradj._cli.files.wanted import Wanted
 
 ROOT = Path(__file__).parents[2]
@@ -54,7 +57,7 @@ def table(rows):
 
 
 @pytest.mark.parametrize(
-    "method", ["auto", "paradj", "multimodular", "outer-product", "division-free"]
+    "method", ["auto", "paradj", "division-free", "multimodular", "outer-product"]
 )
 def test_the_example(run, method):
     assert run(EXAMPLE, "--method", method, "--threads", 2) == (0, ADJUGATE, "")
@@ -265,6 +268,34 @@ def test_format_overrides_the_extension(run):
     assert Path("o.dat").read_text() == "[[4, -2],\n [-3, 1]]\n"
 
 
+@pytest.mark.parametrize(("suffix", "module"), [(".gz", gzip), (".BZ2", bz2), (".xz", lzma)])
+@pytest.mark.parametrize("format", WRITERS)
+def test_compressed_output(run, suffix, module, format):
+    plain = run(EXAMPLE, "--format", format)[1].encode()
+    for name, *options in [f"o{suffix}", "--format", format], [f"o.{format}{suffix}"]:
+        assert run(EXAMPLE, "-o", name, *options) == (0, "", "")
+        assert module.decompress(Path(name).read_bytes()) == plain
+        assert run(name, "--det") == (0, f"{6**3}\n", "")
+
+
+def test_compressed_output_is_csv_by_default(run):
+    assert run(EXAMPLE, "-o", "o.gz") == (0, "", "")
+    assert gzip.decompress(Path("o.gz").read_bytes()).decode() == ADJUGATE
+
+
+@pytest.mark.parametrize("suffix", [".zip", ".zst", ".Z", ".tgz", ".tar.gz", ".gz.xz"])
+@pytest.mark.parametrize("options", [[], ["--format", "csv"]])
+def test_other_archives_are_refused_before_any_work(run, suffix, options):
+    outcome = run("missing.csv", "-o", f"o{suffix}", *options)
+    assert_fails(outcome, f"cannot write '{suffix}' files: use .gz")
+    assert os.listdir() == []
+
+
+def test_a_python_without_the_compressor(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "lzma", None)
+    assert_fails(run("missing.csv", "-o", "o.xz"), "this Python cannot write xz files")
+
+
 def test_pasted_and_compressed_input(run):
     Path("a.sms.gz").write_bytes(gzip.compress(b"2 2 M\n1 1 2\n2 2 3\n0 0 0\n"))
     latex = "\\begin{bmatrix}\n\\frac{1}{2} \\\\\n-2 \\\\\n\\end{bmatrix}\n"
@@ -410,6 +441,14 @@ def test_scheduler_needs_integers(run, closed_port):
 def test_scheduler_needs_dask(run, monkeypatch, closed_port):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert_fails(run(EXAMPLE, "--scheduler", closed_port), "extra [distributed]")
+
+
+@pytest.mark.parametrize("version", ["2.30.0", "2024.12.1"])
+def test_an_old_dask_is_told_the_version_needed(run, monkeypatch, closed_port, version):
+    monkeypatch.setitem(sys.modules, "dask", SimpleNamespace(__version__=version))
+    monkeypatch.delitem(sys.modules, "paradj.distributed", raising=False)
+    outcome = run(EXAMPLE, "--scheduler", closed_port)
+    assert_fails(outcome, f"Dask must be 2025.1 or later, and is {version}")
 
 
 def test_scheduler_out_of_reach(run, monkeypatch, closed_port):

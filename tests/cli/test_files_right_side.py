@@ -109,6 +109,62 @@ def test_what_is_refused(content, message):
         read(content)
 
 
+TITLES = [
+    *["Loads [kN]", "Loads (case 2)", "Loads (2)", "Case {a}", "[loads]", "(a) Loads [10^3 N]"],
+    *["Loads (in %)", "2. Loads [kN/m²]\nSecond case [-]", "Right side of A x = b (mm; dry)"],
+]
+UNKNOWN_TITLES = ["Table [1]", "** Loads **", "b(:, 1) = ", "Loads (in [kN])", "1) Loads :-)"]
+LISTS = [
+    *[("[", "\n", "]"), ("b = [\n", "\n", "];"), ("[", ",\n ", "]"), ("{", ",\n", "}")],
+    *[("[", "; ", "]"), ("[", "; ...\n", "\n]"), ("array([", ",\n", "])"), ("(", ",\n", ")")],
+    *[("[[", "],\n[", "]]"), ("\\begin{bmatrix}\n", "\\\\\n", "\n\\end{bmatrix}")],
+]
+
+
+@pytest.mark.parametrize("title", TITLES)
+def test_a_list_under_a_title_with_brackets(title):
+    for opening, between, closing in LISTS:
+        assert read(f"{title}\n{opening}{between.join('579')}{closing}\n") == COLUMN
+
+
+@pytest.mark.parametrize("title", ["", *TITLES, *UNKNOWN_TITLES])
+def test_a_list_never_loses_its_ends(title):
+    for opening, between, closing in [*LISTS, ("b <- c(", ",\n", ")"), ("b = [", ", ", ",\n]")]:
+        for entries in "5791", "57913":
+            for footer in "", "\nend":
+                with pytest.raises(FileError):
+                    read(f"{title}\n{opening}{between.join(entries)}{closing}{footer}")
+
+
+@pytest.mark.parametrize("content", ["Table [1]\n[1\n5\n7\n9", "5\n7\n9\n11];"])
+def test_a_list_with_one_bracket_lost(content):
+    with pytest.raises(FileError, match="only part of a list in brackets"):
+        read(content)
+
+
+@pytest.mark.parametrize("first", ["Loads: [1 2]", "b = [1 2]", "[x]", "Int64[1 2]"])
+def test_a_row_in_brackets_is_no_title(first):
+    with pytest.raises(FileError):
+        read(f"{first}\n[5]\n[7]\n[9]")
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["Table [1]\n[\n5\n7\n9\n]\nend", "On [0,1)\n5\n7\n9\n1) Measured", "Loads (no 2\n5\n7\n9"],
+)
+def test_brackets_in_the_text_around_a_table(content):
+    assert read(content) == COLUMN
+
+
+def test_a_numbered_title_is_no_labelled_entry():
+    assert read("Case 7\n[5]", "[[2]]") == [[5]]
+    assert read("Table [1]\nx 7\nsee [2]", "[[2]]") == [[7]]
+
+
+def test_bars_under_a_title_with_brackets():
+    assert read("Loads [kN]\n(dry)\n| 5 |\n| 7 |\n| 9 |") == COLUMN
+
+
 def test_the_matrix_is_evidence_for_its_right_side():
     assert read("5,2\n7,4\n9,6", COMMAS) == PAIRS
     with pytest.raises(FileError, match="one entry or several"):

@@ -187,7 +187,8 @@ def test_stacks_broadcast_as_in_numpy(left, right, dtype):
     a = (rng.integers(-3, 4, (*left, 3, 3)) + 20 * np.eye(3, dtype=int)).astype(dtype)
     b = rng.integers(-9, 9, right)
     columns = b if b.ndim > 1 else b[:, np.newaxis]
-    wanted = np.linalg.solve(a, columns)
+    # NumPy 1 would take a right side with one axis fewer than `a` for a stack of vectors.
+    wanted = np.linalg.solve(a, columns[(np.newaxis,) * (a.ndim - columns.ndim)])
     found = paradj.solve(a, b)
     assert found.dtype == (object if dtype is int else dtype)
     assert found.shape == (wanted.shape if b.ndim > 1 else wanted.shape[:-1])

@@ -33,9 +33,58 @@ def test_the_forms_are_sympys(rows, form):
     M = sympy.Matrix(A.tolist())
     for call in paradj.adjugate, paradj.inv:
         X = call(A, form=form)
-        assert X.tolist() == call(A.tolist(), form=form)
-        if form != "nested" or rows is not MATRICES["floats"]:  # `sympify` changes long floats.
+        # An old SymEngine has found two long complex floats unequal that print alike.
+        assert sympy.Matrix(X.tolist()) == sympy.Matrix(call(A.tolist(), form=form))
+        if form != "nested":
             assert se.sympify(call(M, form=form)) == X
+
+
+@pytest.mark.parametrize(
+    ("n", "band", "method"),
+    [*((n, n, "auto") for n in (1, 3, 5, 8)), (20, 1, "auto"), (5, 5, "division-free")],
+)
+def test_nesting_makes_no_node_of_sympys(n, band, method, monkeypatch):
+    from paradj._sympy.expressions.symengine_translation import Translation
+
+    monkeypatch.delattr(Translation, "_sympy_node")
+    generator = random.Random(n)
+
+    def entry(i, j):
+        value = generator.choice([x, y, f(x), x * y, 1 / x]) + generator.randint(1, 99)
+        return value if abs(i - j) <= band else 0
+
+    def at_point(X):
+        values = se.Matrix(X).xreplace({f(x): 5}).xreplace({x: 2, y: 3}).tolist()
+        return [[Fraction(str(value)) for value in row] for row in values]
+
+    rows = [[entry(i, j) for j in range(n)] for i in range(n)]
+    exact, options = sympy.Matrix(at_point(rows)), {"form": "nested", "method": method}
+    inverse = exact.inv()
+    assert at_point([[paradj.det(rows, **options)]]) == [[exact.det()]]
+    assert at_point(paradj.inv(rows, **options)) == inverse.tolist()
+    solution = paradj.solve(se.Matrix(rows), [y] * n, **options)
+    assert at_point(solution) == (inverse * sympy.Matrix([3] * n)).tolist()
+
+
+@pytest.mark.parametrize("form", ["nested", "auto"])
+@pytest.mark.parametrize(
+    "pair",
+    [
+        (x, x),
+        ((x + y) ** 2, x**2 + 2 * x * y + y**2),
+        (se.sin(x) ** 2, 1 - se.cos(x) ** 2),
+        (f((x + 1) ** 2), f(x**2 + 2 * x + 1)),
+        (x * se.sqrt(2) * se.sqrt(3), x * se.sqrt(6)),
+        (x * se.Integer(-1) ** se.Rational(1, 3), x * (1 + se.I * se.sqrt(3)) / 2),
+    ],
+    ids=str,
+)
+def test_hidden_zeros_are_refused(pair, form):
+    A = se.Matrix([pair, [1, 1]])
+    with pytest.raises(paradj.SingularMatrixError):
+        paradj.inv(A, form=form)
+    with pytest.raises(paradj.SingularMatrixError):
+        paradj.solve(A, [1, y], form=form)
 
 
 @pytest.mark.parametrize("name", ["polynomials", "algebraic", "functions"])
@@ -111,7 +160,7 @@ def test_symbols_come_back_as_they_were():
 
 
 def test_shared_subexpressions_are_translated_once():
-    from paradj._sympy.symengine_translation import Translation
+    from paradj._sympy.expressions.symengine_translation import Translation
 
     expr = x
     for _ in range(60):  # As a tree it has 2^60 leaves.
@@ -129,6 +178,7 @@ def test_beside_sympy():
 
 
 @pytest.mark.parametrize("entry", [se.oo, se.nan, se.zoo, se.RealDouble(float("inf"))])
-def test_entries_must_be_finite(entry):
+@pytest.mark.parametrize("form", ["auto", "nested"])
+def test_entries_must_be_finite(entry, form):
     with pytest.raises(ValueError, match=r"entry \(0, 1\)"):
-        paradj.det(se.Matrix([[x, entry], [1, 1]]))
+        paradj.det(se.Matrix([[x, entry], [1, 1]]), form=form)

@@ -5,13 +5,14 @@ from itertools import product
 import oracle
 import pytest
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
+from plain_problems import problem_of, values_of
 
-from paradj import SingularMatrixError
+from paradj import SingularMatrixError, _driver
 from paradj._bridge import algebraic_calls
 from paradj._bridge.algebraic_calls import Axis
+from paradj._domains.algebraic import embeddings, sparse_quadratic
+from paradj._domains.algebraic.numbers import IMAGINARY, AlgebraicNumbers
 from paradj._options import Options
-from paradj._question import Question
-from paradj._routes import algebraic, embeddings, sparse_quadratic
 
 FIRST_PRIME = next(p for p in range(2**24 - 17, 0, -2) if fmpz(p).is_prime())
 RELATIONS = {
@@ -40,7 +41,7 @@ def expected(A, B, relations):
                 polynomial %= x ** len(f) + sum(c * x**i for i, c in enumerate(f))
         return {tuple(map(int, m)): c for m, c in polynomial.to_dict().items()}
 
-    A, B, _, _ = Question(A, B).map(context.from_dict)
+    A, B = (M and [list(map(context.from_dict, row)) for row in M] for M in (A, B))
     zero = context.constant(0)
     X, det = oracle.adj_det(A, zero, zero + 1)
     if B is not None:
@@ -59,12 +60,17 @@ def random_rows(rng, n, columns, relations, bits=4):
 
 
 def by_kernel(A, B, relations, threads=None):
-    result = embeddings.Plan(Question(A, B), relations).answer(Options(threads=threads))
-    return result.matrix, result.determinant()
+    problem = problem_of(A, B)
+    result = embeddings.Plan(problem, relations).cramer(problem, Options(threads=threads))
+    return values_of(result, problem)
+
+
+def by_driver(problem, relations, **options):
+    return values_of(_driver.run(AlgebraicNumbers(relations), problem, Options(**options)), problem)
 
 
 @pytest.mark.parametrize("name", RELATIONS)
-def test_every_question_at_every_rank(rng, name):
+def test_every_operation_at_every_rank(rng, name):
     relations = RELATIONS[name]
     for n, repeated, bits in (1, 0, 4), (3, 0, 70), (5, 0, 4), (4, 1, 4), (4, 2, 4):
         A = random_rows(rng, n, n, relations, bits)
@@ -100,13 +106,13 @@ def test_the_bound_holds_where_it_is_nearly_reached(relation):
         A = [[{(len(relation) - 1,): s * (2**bits - 1)} for s in row] for row in signs]
         answer = expected(A, None, [relation])
         longest = max(int(c).bit_length() for c in answer[1].values())
-        assert longest <= embeddings.Plan(Question(A), [relation]).bits
+        assert longest <= embeddings.Plan(problem_of(A), [relation]).bits
         assert by_kernel(A, None, [relation]) == answer
 
 
 def test_too_few_primes_are_reported():
-    question, axes = Question([[{(1,): 1}]]), [Axis(2, 2, (1, 0))]
-    assert algebraic_calls.planes(question, {(1,)}, axes, 10**7, 0, Options()) is None
+    problem, axes = problem_of([[{(1,): 1}]]), [Axis(2, 2, (1, 0))]
+    assert algebraic_calls.coefficients(problem, {(1,)}, axes, 10**7, 0, Options()) is None
 
 
 @pytest.mark.parametrize("a", [-1, 2, 4])
@@ -115,40 +121,40 @@ def test_sparse_elimination(rng, a):
     A = random_rows(rng, 6, 6, relations, 30)
     A[0][0] = {(2,): 3, (3,): 1}  # Clearing denominators leaves such powers.
     for B in [], random_rows(rng, 6, 2, relations):
-        bits = embeddings.Plan(Question(A, B), relations).bits
-        X, det = sparse_quadratic.answer(Question(A, B), a, bits, Options())
-        assert (X, det()) == expected(A, B, relations)
+        bits = embeddings.Plan(problem_of(A, B), relations).bits
+        result = sparse_quadratic.cramer(a, bits, problem_of(A, B), Options())
+        assert values_of(result, problem_of(A, B)) == expected(A, B, relations)
 
 
 @pytest.mark.thorough
 def test_a_large_sparse_determinant_stays_sparse(monkeypatch):
-    monkeypatch.delattr(algebraic_calls, "planes")
+    monkeypatch.delattr(algebraic_calls, "coefficients")
     n = 800
-    question = Question([[{(0,): 1, (1,): 1}]] * n, [], pattern=[[i] for i in range(n)])
-    det = algebraic.answer(question, [algebraic.IMAGINARY], Options()).determinant()
+    problem = problem_of([[{(0,): 1, (1,): 1}]] * n, [], pattern=[[i] for i in range(n)])
+    _, det = by_driver(problem, [IMAGINARY])
     assert det == {(0,): 2 ** (n // 2)}
 
 
 @pytest.mark.parametrize("method", ["auto", "paradj", "multimodular", "division-free"])
 def test_fractions_in_entries_and_relations(rng, method):
     relations = [(fmpq(-2, 3), fmpq(1, 2)), (-5, 0)]
-    question = Question(random_rows(rng, 4, 4, relations), random_rows(rng, 4, 2, relations))
-    question = question.map(lambda x: {m: fmpq(c, rng.randint(1, 6)) for m, c in x.items()})
-    for B in None, question.B:
-        X, det = algebraic.answer(Question(question.A, B), relations, Options(method))
-        assert (X, det()) == expected(question.A, B, relations)
+    problem = problem_of(random_rows(rng, 4, 4, relations), random_rows(rng, 4, 2, relations))
+    problem = problem.map(lambda x: {m: fmpq(c, rng.randint(1, 6)) for m, c in x.items()})
+    A = problem.A.rows
+    for B in None, problem.B.rows:
+        assert by_driver(problem_of(A, B), relations, method=method) == expected(A, B, relations)
 
 
 def test_quotients(rng):
     relations = RELATIONS["cube root"]
     A = random_rows(rng, 4, 4, relations)
     adjugate, det = expected(A, None, relations)
-    inverse, _ = algebraic.answer(Question(A, divided=True), relations, Options())
+    inverse, _ = by_driver(problem_of(A, divided=True), relations)
     for quotients, row in zip(inverse, adjugate, strict=True):
         products = [expected([[x, {}], [{}, det]], [], relations)[1] for x in quotients]
         assert products == row
     with pytest.raises(SingularMatrixError, match="zero divisor"):
-        algebraic.answer(Question([[{(0,): 2, (1,): 1}]], divided=True), [(-4, 0)], Options())
+        by_driver(problem_of([[{(0,): 2, (1,): 1}]], divided=True), [(-4, 0)])
 
 
 def test_a_long_call_reports_progress_and_can_be_stopped(rng):
@@ -158,16 +164,15 @@ def test_a_long_call_reports_progress_and_can_be_stopped(rng):
         if 0 < done < total:
             raise KeyboardInterrupt
 
-    question = Question(random_rows(rng, 60, 60, relations, 500), [])
+    problem = problem_of(random_rows(rng, 60, 60, relations, 500), [])
     with pytest.raises(KeyboardInterrupt):
-        algebraic.answer(question, relations, Options(progress=stop))
+        by_driver(problem, relations, progress=stop)
 
 
 @pytest.mark.thorough
 def test_shared_minors_among_many_symbols(rng, monkeypatch):
-    monkeypatch.delattr(algebraic_calls, "planes")
+    monkeypatch.delattr(algebraic_calls, "coefficients")
     relations = [(-2, 0), (-3, 0, 0), *[()] * 12]
     A = random_rows(rng, 5, 5, relations)
     for B in None, [], random_rows(rng, 5, 1, relations):
-        X, det = algebraic.answer(Question(A, B), relations, Options())
-        assert (X, det()) == expected(A, B, relations)
+        assert by_driver(problem_of(A, B), relations) == expected(A, B, relations)

@@ -21,12 +21,14 @@ from integer_matrices import (
     transposed,
     with_smith_form,
 )
+from plain_problems import problem_of
 
 import paradj
+from bench import profiling
 from paradj import _core
-from paradj._bridge import modular_calls, profiling, supervise
+from paradj._bridge import integer_calls
 from paradj._options import Options
-from paradj._question import Question
+from paradj._runtime import supervise
 
 P = WORKING_PRIMES[0]
 # Primes come 24 bits at a time, so a missing bit shows at one length in 24.
@@ -296,10 +298,8 @@ def test_the_largest_sums_in_a_sweep(depth, rng, every_instruction_set):
             rows[i][j], rows[j][i] = near_half(rng), near_half(rng)
     A = nmod_mat(rows, P)
     det = A.det()
-    assert modular_calls.answer(Question(A), A.modulus(), Options(threads=1)) == (
-        A.inv() * det,
-        int(det),
-    )
+    result, found = integer_calls.compute_modulo(P, problem_of(A), Options(threads=1))
+    assert (result.matrix.held, found) == (A.inv() * det, det)
 
 
 def test_the_largest_sums_in_a_lifting_step(rng, every_instruction_set):

@@ -2,8 +2,7 @@
 
 import pytest
 from flint import fmpz_mat
-
-from paradj import _core
+from plain_problems import task_of
 
 EDGES = {unit * k - below for unit in (24, 30, 64) for k in range(1, 9) for below in (0, 1, 2)}
 
@@ -15,7 +14,7 @@ def edges(longest):
 
 
 def adjugate_times(A, B):
-    task = _core.integer_task(A, "multimodular", 1, B)
+    task = task_of(A, "multimodular", 1, B)
     task.run()
     return task.result()[0]
 

@@ -18,18 +18,21 @@ from integer_matrices import (
     unimodular,
     with_smith_form,
 )
+from plain_problems import in_kernel, problem_of, task_of
 
 import paradj
 from paradj import _core
-from paradj._bridge import integer_calls
+from paradj._errors import SingularMatrixError
 from paradj._options import Options
-from paradj._question import Question
 
 MODULAR = ["multimodular", "outer-product"]
 
 
 def ask(A, B, divided=False, method="auto"):
-    return integer_calls.answer(Question(A, B, divided), Options(method))
+    found = in_kernel(problem_of(A, B, divided), Options(method))
+    if found is None:
+        raise SingularMatrixError
+    return found
 
 
 def check_det(rows, method="auto"):
@@ -101,8 +104,8 @@ def test_threads_and_progress(threads):
     A, B = fmpz_mat(dense(Random(0), 170)), fmpz_mat(dense(Random(1), 170, columns=2))
     reports = []
     options = Options("auto", threads, lambda done, total: reports.append(done / total))
-    assert integer_calls.answer(Question(A, []), options)[1] == A.det()
-    assert A * integer_calls.answer(Question(A, B, True), options)[0] == fmpq_mat(B)
+    assert in_kernel(problem_of(A, []), options)[1] == A.det()
+    assert A * in_kernel(problem_of(A, B, True), options)[0] == fmpq_mat(B)
     assert reports[0] == 0
     assert reports.count(1) == 2
 
@@ -121,10 +124,10 @@ def test_a_named_method_really_runs(columns, divided):
     A = fmpz_mat(dense(Random(0), 40))
     B = fmpz_mat(dense(Random(1), 40, columns=columns)) if columns else []
     for method in ["paradj", *MODULAR]:
-        task = _core.integer_task(A, method, 1, B, divided)
-        task.start_profile(False)
+        task = task_of(A, method, 1, B, divided)
+        _core.start_profile(task, False)
         task.run()
-        seconds, _, word_products = task.profile()
+        seconds, _, word_products = _core.profile_of(task)
         assert (word_products > 0) == (method == "paradj")
         assert (seconds["lifting"] > 0) == (method == "outer-product")
 
@@ -150,7 +153,7 @@ def test_a_determinant_that_is_remaindered_in_halves():
 def test_one_long_entry_does_not_lengthen_the_rest():
     rows, right = dense(Random(0), 100), dense(Random(1), 100, columns=1)
     rows[3][4] = 3**2000
-    task = _core.integer_task(rows, "auto", 1, right, True)
+    task = task_of(rows, "auto", 1, right, True)
     task.limit(3 << 20, 1)
     task.run()
     assert fmpz_mat(rows) * task.result()[0] == fmpq_mat(right)
@@ -172,9 +175,10 @@ def test_no_columns_and_zero_columns(n):
         assert ask(A, zero, True)[0] == fmpq_mat(n, columns)
 
 
-def test_lists_that_are_not_of_ints_are_declined():
+def test_lists_that_are_not_of_ints_are_refused():
     for right in ([[1], [2.0]], [[1], [2, 3]], [[True], [1]], [(1,), (2,)]):
-        assert ask([[1, 2], [3, 4]], right) is None
+        with pytest.raises(TypeError, match="ints"):
+            ask([[1, 2], [3, 4]], right)
     with pytest.raises(ValueError, match="3 rows"):
         ask([[1, 2], [3, 4]], [[1], [2], [3]])
 
@@ -216,10 +220,10 @@ def test_stacks(method):
 
 
 def solution_and_inversions(A, B):
-    task = _core.integer_task(A, "auto", 1, B, True)
-    task.start_profile(False)
+    task = task_of(A, "auto", 1, B, True)
+    _core.start_profile(task, False)
     task.run()
-    return task.result()[0], task.profile()[1]
+    return task.result()[0], _core.profile_of(task)[1]
 
 
 @pytest.mark.parametrize("columns", [1, 4])
@@ -334,7 +338,7 @@ def test_every_budget_fails_cleanly_or_suffices(columns, divided):
         right = dense(rng, 75, columns=columns) if columns else []
         results, budget = [], 0
         while len(results) < 2:
-            task = _core.integer_task(rows, "auto", 2, right, divided)
+            task = task_of(rows, "auto", 2, right, divided)
             task.limit(2**60 if results else budget, 2)
             try:
                 task.run()
@@ -348,7 +352,7 @@ def test_memory_grows_as_the_input_and_the_result():
     """The adjugate takes 13 MB."""
     A, b = fmpz_mat(dense(Random(0), 224)), fmpz_mat(dense(Random(1), 224, columns=1))
     for B, divided in (([], False), (b, True), (b, False)):
-        task = _core.integer_task(A, "auto", 2, B, divided)
+        task = task_of(A, "auto", 2, B, divided)
         task.limit(5 << 20, 2)
         task.run()
         matrix, det = task.result()

@@ -9,7 +9,9 @@ from flint import fmpq, fmpq_mat
 
 import paradj
 from paradj._bridge import float_calls
+from paradj._matrix import Array
 from paradj._options import Options
+from paradj._problem import ADJUGATE, INVERSE, Problem
 
 DTYPES = [np.float16, np.float32, np.float64, np.complex64, np.complex128]
 
@@ -33,6 +35,17 @@ def scaled(A, rng, span):
     return rows[:, None] * A * columns
 
 
+def with_huge_entry(A, rng, size):
+    A = A.copy()
+    A[tuple(rng.integers(len(A), size=2))] *= size
+    return A
+
+
+def with_dependent_row(A, rng):
+    rows = np.vstack([A[:-1], np.round(normal(rng, len(A) - 1, A.dtype) * 9) @ A[:-1]])
+    return scaled(rows, rng, 5)
+
+
 # From a normal matrix and a generator. The kernel must decide all of the first kind by itself.
 DECIDED = {
     "dense": lambda A, rng: A,
@@ -43,6 +56,7 @@ DECIDED = {
     "real": lambda A, rng: A.real,
     "imaginary": lambda A, rng: A - A.real if A.dtype.kind == "c" else A,
     "Hermitian": lambda A, rng: A + A.conj().T,
+    "one huge entry": lambda A, rng: with_huge_entry(A, rng, 1e100),
     "diagonal": lambda A, rng: np.diag(np.diag(A)),
 }
 HARD = {
@@ -55,6 +69,10 @@ HARD = {
     "sparse": lambda A, rng: A * (rng.random(A.shape) < 0.2) + np.eye(len(A)),
     "singular": lambda A, rng: np.vstack([A[:-1], A[:1]]),
     "singular minor": lambda A, rng: np.hstack([np.vstack([A[:-1], A[:1]])[:, 1:], A[:, :1]]),
+    "a combination of rows": lambda A, rng: with_dependent_row(np.round(A * 2**20), rng),
+    "a singular block": lambda A, rng: np.vstack([A[:-1], A[len(A) - 3]]) * (distances(A) % 2 == 0),
+    "an empty row": lambda A, rng: np.vstack([A[:-1], 0 * A[:1]]),
+    "one vast entry": lambda A, rng: with_huge_entry(A, rng, 1e300),
     "1e6": lambda A, rng: conditioned(A, 6),
     "1e11": lambda A, rng: conditioned(A, 11),
     "1e14": lambda A, rng: conditioned(A, 14),
@@ -101,20 +119,35 @@ def test_agrees_with_the_exact_route(family):
         check(*drawn(family, n, dtype))
 
 
+@pytest.mark.parametrize("family", DECIDED | HARD)
+def test_determinants_block_by_block(family):
+    for dtype in (np.float32, float, complex):
+        A, _ = drawn(family, 17, dtype)
+        block = np.searchsorted([1, 2, 4, 9, 10], np.arange(17), "right")
+        A = np.random.default_rng(0).permutation(np.where(block[:, None] <= block, A, 0))
+        assert outcome(paradj.det, A) == outcome(paradj.det, A, "multimodular")
+
+
+def in_kernel(A, divided):
+    problem = Problem(INVERSE if divided else ADJUGATE, Array(A), None, A.shape[:-2])
+    return float_calls.rounded(problem, A.dtype, Options())
+
+
 @pytest.mark.parametrize("family", DECIDED)
 def test_structure_needs_no_exact_arithmetic(family, instruction_set):
+    """The order is beyond those that the kernel finishes exactly."""
     for dtype, divided in product(map(np.dtype, [float, complex]), [False, True]):
-        A, _ = drawn(family, 37, dtype)
-        X, det, _ = float_calls.rounded(A, None, divided, dtype, Options())
+        A, _ = drawn(family, 67, dtype)
+        X, det, _ = in_kernel(A, divided)
         assert not np.isnan(X).any()
         assert divided or not np.isnan(det)
 
 
-def test_small_integers_need_no_exact_arithmetic():
+def test_the_kernel_decides_small_integers():
     A = np.random.default_rng(0).integers(-1, 2, (200, 6, 6)).astype(float)
     A = A[abs(np.linalg.det(A)) > 0.5]
     for divided in (False, True):
-        assert not np.isnan(float_calls.rounded(A, None, divided, A.dtype, Options()).X).any()
+        assert not np.isnan(in_kernel(A, divided).X).any()
 
 
 def exactly(A):
@@ -122,7 +155,10 @@ def exactly(A):
 
 
 def nearest(x):
-    return float(Fraction(int(x.p), int(x.q)))
+    try:
+        return float(Fraction(int(x.p), int(x.q)))
+    except OverflowError:
+        return np.inf if x > 0 else -np.inf
 
 
 @pytest.mark.thorough_except(family=["dense"])
@@ -135,6 +171,35 @@ def test_against_flint(family, instruction_set):
         assert found == nearest(det)
         assert adjugate.ravel().tolist() == [nearest(x * det) for x in inverse.entries()]
         assert paradj.inv(A, threads=threads).ravel().tolist() == [*map(nearest, inverse.entries())]
+
+
+@pytest.mark.parametrize("family", DECIDED | HARD)
+def test_every_family_against_fractions(family):
+    for n in (3, 7, 18):
+        A, B = drawn(family, n, float)
+        M, det = exactly(A), exactly(A).det()
+        with np.errstate(over="ignore"):
+            assert paradj.det(A) == nearest(det)
+            if det:
+                for found, X in (paradj.inv(A), M.inv()), (paradj.solve(A, B), M.solve(exactly(B))):
+                    assert found.ravel().tolist() == [*map(nearest, X.entries())]
+            else:
+                assert outcome(paradj.inv, A) == outcome(paradj.solve, A, B) == "singular"
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("n", [2, 4, 5, 12, 70])
+def test_the_kernel_tells_singular_from_nearly_so(n, dtype):
+    A, B = drawn("a combination of rows", n, dtype)
+    assert in_kernel(A, True).dets == 0
+    assert paradj.det(A).tobytes() == np.zeros((), dtype).tobytes()
+    with pytest.raises(np.linalg.LinAlgError, match="singular"):
+        paradj.solve(A, B)
+    B[0, 0] = np.inf
+    with pytest.raises(ValueError, match="not finite"):
+        paradj.solve(A, np.hstack([np.ones((n, 9), dtype), B]))
+    A.real[0, 0] = np.nextafter(A.real[0, 0], np.inf)
+    assert np.isnan(in_kernel(A, True).dets)
 
 
 @pytest.mark.thorough_except(dtype=[np.float64])

@@ -1,4 +1,4 @@
-"""Each row of the table "Guesses" in docs/algorithms.md, on matrices that make the guess false."""
+"""Each row of "Guesses" in docs/proofs/integers.md, on matrices that make the guess false."""
 
 from math import gcd, prod
 
@@ -10,8 +10,8 @@ from unlucky_matrices import dot, noise_vectors, retry_primes, working_primes
 
 import paradj
 import paradj.distributed
+from bench import profiling
 from paradj import _core
-from paradj._bridge import profiling
 from paradj._cluster import tasks
 
 MODULAR = ["auto", "multimodular", "outer-product"]
@@ -321,5 +321,5 @@ def test_a_short_row_that_makes_the_matrix_singular(turn, rng):
 def test_a_minor_that_wraps_round_to_a_word(det, n, sign):
     rows = unlucky.with_determinant(sign * det, n)
     assert bits_of(rows) <= 62
-    assert not _core.adj_det_in_words(fmpz_mat(rows))
+    assert paradj.det(rows) == sign * det
     assert check(rows, ["auto"])[0][1] == sign * det

@@ -11,8 +11,9 @@ from flint import fmpz, fmpz_mat
 from integer_matrices import FAMILIES, TYPICAL_FAMILIES, WORKING_PRIMES, as_lists, dense, expected
 
 import paradj
+from bench import profiling
 from paradj import _core
-from paradj._bridge import binding, profiling
+from paradj._bridge import binding
 
 MODULAR = ["auto", "multimodular", "outer-product"]
 METHODS = [*MODULAR, "paradj"]

@@ -6,12 +6,13 @@ import pytest
 import unlucky_matrices as unlucky
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 from integer_matrices import FAMILIES, TYPICAL_FAMILIES, dense, diagonal, hadamard, with_smith_form
+from plain_problems import in_kernel, problem_of, task_of
 
 from paradj import _core
-from paradj._bridge import fraction_calls, integer_calls, memory_limits
+from paradj._bridge import fraction_calls
 from paradj._errors import SingularMatrixError
 from paradj._options import Options
-from paradj._question import Question
+from paradj._runtime import memory_limits
 
 METHODS = ["auto", "multimodular", "outer-product", "paradj"]
 
@@ -21,7 +22,10 @@ def options(method="auto", threads=None, progress=None):
 
 
 def inverse(matrix, *arguments, **keywords):
-    return integer_calls.answer(Question(matrix, divided=True), options(*arguments, **keywords))[0]
+    found = in_kernel(problem_of(matrix, divided=True), options(*arguments, **keywords))
+    if found is None:
+        raise SingularMatrixError
+    return found[0]
 
 
 def stored(matrix):
@@ -109,10 +113,10 @@ def test_a_long_factor_of_one_line_of_the_adjugate(rng):
 
 
 def inversions(rows, method="auto"):
-    task = _core.inverse_task(fmpz_mat(rows), method, 1)
-    task.start_profile(False)
+    task = task_of(fmpz_mat(rows), method, 1, divided=True)
+    _core.start_profile(task, False)
     task.run()
-    return task.profile()[1]
+    return _core.profile_of(task)[1]
 
 
 @pytest.mark.parametrize(("family", "n"), [("vandermonde", 40), ("hadamard", 128)])
@@ -145,8 +149,9 @@ def test_a_short_inverse_that_hides_long_entries_from_its_probes():
     check(rows)
 
 
-def test_lists_of_other_things_are_declined():
-    assert integer_calls.answer(Question([[1, 2], [3, 4.0]], divided=True), options()) is None
+def test_lists_of_other_things_are_refused():
+    with pytest.raises(TypeError, match="ints"):
+        inverse([[1, 2], [3, 4.0]])
 
 
 def test_progress_rises_to_its_end(rng):
@@ -175,7 +180,7 @@ def test_a_short_inverse_needs_no_room_for_the_adjugate(monkeypatch):
     A = fmpz_mat(hadamard(512))
     allow(monkeypatch, 34 << 20)
     with pytest.raises(MemoryError):
-        integer_calls.answer(Question(A), options())
+        in_kernel(problem_of(A), options())
     assert inverse(A) == fmpq_mat(A) / 512
 
 
@@ -184,14 +189,14 @@ def test_every_budget_gives_the_answer_or_a_refusal(family, rng):
     A = fmpz_mat(FAMILIES[family](rng, 32))
     wanted, refusals = A.inv() if A.det() else None, 0
     for step in range(60):
-        task = _core.inverse_task(A, "auto", 1)
+        task = task_of(A, "auto", 1, divided=True)
         task.limit(int(10_000 * 1.13**step), 1)
         try:
             task.run()
         except _core.OverBudget:
             refusals += 1
         else:
-            assert task.result() == wanted
+            assert task.result()[0] == wanted
     assert 0 < refusals < 60
 
 

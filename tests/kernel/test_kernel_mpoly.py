@@ -6,15 +6,18 @@ from math import comb
 import oracle
 import pytest
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx, fmpz_mpoly_ctx, nmod_mpoly_ctx
+from plain_problems import problem_of
 
 import paradj
+from paradj import _driver
 from paradj._bridge.mpoly_calls import Arithmetic
+from paradj._domains.polynomials import choice, multivariate, substitution
+from paradj._domains.polynomials.costs import Forecast
+from paradj._domains.polynomials.multivariate import domain_of
+from paradj._domains.polynomials.terms import from_terms, terms_of
 from paradj._errors import TooManyTermsError
+from paradj._matrix import Matrix
 from paradj._options import Options
-from paradj._question import Question
-from paradj._routes import polynomial_choice, polynomials, substitution
-from paradj._routes.polynomial_costs import Forecast
-from paradj._routes.terms import from_terms
 
 NAMES = "x", 3
 CONTEXTS = {
@@ -30,7 +33,8 @@ CONTEXTS = {
 
 
 def force(monkeypatch, route):
-    monkeypatch.setattr(polynomial_choice, "MAX_SMALL_ORDER", 0)
+    monkeypatch.setattr(multivariate, "AFFORDABLE_PRODUCTS", 0)
+    monkeypatch.setattr(choice, "MAX_SMALL_ORDER", 0)
     monkeypatch.setattr(Forecast, "substitution_wins", lambda *_, **__: route == "substitution")
     if route == "elimination":
         monkeypatch.setattr(Forecast, "minor_counts", None)
@@ -81,12 +85,13 @@ def test_each_route(name, route, monkeypatch, rng):
 
 @pytest.mark.parametrize("power", [127, 2**31, 2**63 - 1, 2**70])
 def test_exponents_that_outgrow_their_fields(power, monkeypatch, rng):
-    monkeypatch.setattr(polynomial_choice, "MAX_SMALL_ORDER", 0)
+    monkeypatch.setattr(multivariate, "AFFORDABLE_PRODUCTS", 0)
+    monkeypatch.setattr(choice, "MAX_SMALL_ORDER", 0)
     context = CONTEXTS["Z"]
     x, zero = context.gen(0) ** power, context.constant(0)
     A = [[polynomial(context, rng) + x * (i - j + 3) for j in range(3)] for i in range(3)]
     assert paradj.adj_det(A) == oracle.adj_det(A, zero, zero + 1)
-    assert polynomials.terms_of(x * x) == {(2 * power, 0, 0): 1}
+    assert terms_of(x * x) == {(2 * power, 0, 0): 1}
 
 
 @pytest.mark.thorough_except(name=["Z, degrevlex"])
@@ -111,21 +116,21 @@ def test_terms_are_counted_and_not_slots(monkeypatch, rng):
     """Forms of one degree fill a small part of the box that their degrees span."""
     gens = fmpz_mpoly_ctx.get(("x", 7), "lex").gens()
     A = [[sum(rng.randint(1, 9) * x for x in gens) ** 2 for _ in range(4)] for _ in range(4)]
-    monkeypatch.setattr(substitution, "answer", lambda *_: pytest.fail("packed"))
+    monkeypatch.setattr(substitution, "cramer", lambda *_: pytest.fail("packed"))
     assert len(paradj.det(A)) == comb(8 + 6, 6)
 
 
 @pytest.mark.parametrize("refused", ["substitution", "minors"])
 def test_a_refused_route_gives_way(refused, monkeypatch, rng):
-    def refuse(question, *arguments, **keywords):
+    def refuse(problem, *arguments, **keywords):
         calls.append(refused)
         arguments[-1].progress(9, 10)
         raise MemoryError
 
     force(monkeypatch, refused)
-    monkeypatch.setattr(substitution, "answer", refuse)
+    monkeypatch.setattr(substitution, "cramer", refuse)
     if refused == "minors":
-        monkeypatch.setattr(polynomial_choice, "by_minors", refuse)
+        monkeypatch.setattr(choice, "by_minors", refuse)
     context, calls, reports = CONTEXTS["Z"], [], []
     A = [[polynomial(context, rng) for _ in range(4)] for _ in range(4)]
     found = paradj.adj_det(A, progress=lambda done, total: reports.append(done / total))
@@ -139,29 +144,29 @@ def test_a_refused_route_gives_way(refused, monkeypatch, rng):
 def test_the_budget_of_terms(route, monkeypatch, rng):
     force(monkeypatch, route)
     context = CONTEXTS["Q, deglex"]
-    question = Question([[polynomial(context, rng, 4, 3) for _ in range(3)] for _ in range(3)])
-    adj, det = oracle.adj_det(question.A, context.constant(0), context.constant(1))
+    problem = problem_of([[polynomial(context, rng, 4, 3) for _ in range(3)] for _ in range(3)])
+    adj, det = oracle.adj_det(problem.A.rows, context.constant(0), context.constant(1))
     terms = len(det) + sum(map(len, chain(*adj)))
-    assert polynomials.answer(question, context, Options(), 20 * terms).matrix == adj
+    assert _driver.run(domain_of(context), problem, Options(budget=20 * terms)).matrix.rows == adj
     with pytest.raises(TooManyTermsError):
-        polynomials.answer(question, context, Options(), terms - 1)
+        _driver.run(domain_of(context), problem, Options(budget=terms - 1))
 
 
 @pytest.mark.parametrize("n", [12, 20])
 def test_a_budget_ends_what_would_never_end(n):
     A = symbols(n)
     with pytest.raises(TooManyTermsError):
-        polynomials.answer(Question(A), A[0][0].context(), Options(), 300)
+        _driver.run(domain_of(A[0][0].context()), problem_of(A), Options(budget=300))
 
 
 @pytest.mark.parametrize("route", ["minors", "elimination"])
 def test_a_sparse_matrix_is_not_written_out(route, monkeypatch):
     force(monkeypatch, route)
-    monkeypatch.setattr(Question, "dense", lambda *_: pytest.fail("made dense"))
+    monkeypatch.setattr(Matrix, "dense", lambda *_: pytest.fail("made dense"))
     context, n = CONTEXTS["Z"], 300
     x, y, _ = context.gens()
     A, pattern = [[x, -y]] * (n - 1) + [[x]], [[i, i + 1] for i in range(n - 1)] + [[n - 1]]
     B = [[context.constant(int(i == n - 1))] for i in range(n)]
-    X, det = polynomials.answer(Question(A, B, pattern=pattern), context, Options())
-    assert [[x**i * y ** (n - 1 - i)] for i in range(n)] == X
-    assert det() == x**n
+    result = _driver.run(domain_of(context), problem_of(A, B, pattern=pattern), Options())
+    assert [[x**i * y ** (n - 1 - i)] for i in range(n)] == result.matrix.rows
+    assert result.determinant() == x**n

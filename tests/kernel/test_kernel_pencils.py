@@ -6,10 +6,10 @@ from math import comb
 import oracle
 import pytest
 from flint import fmpz, fmpz_mat, fmpz_poly, nmod_mat, nmod_poly
+from plain_problems import problem_of, values_of
 
+from paradj._domains.polynomials import pencils
 from paradj._options import Options
-from paradj._question import Question
-from paradj._routes import pencils
 
 FIRST_PRIME = next(p for p in range(2**24 - 17, 0, -1) if fmpz(p).is_prime())
 FIRST_SHIFT = 1234567
@@ -83,6 +83,12 @@ KINDS = {
 }
 
 
+def as_pencil(rows, B, zero, threads=None):
+    problem, options = problem_of(rows, B), Options(threads=threads)
+    result = pencils.suits(problem, zero, options) and pencils.cramer(problem, zero, options)
+    return result and values_of(result, problem)
+
+
 def check(rng, rows, zero, prime=0):
     n = len(rows)
     rows = [[zero + f for f in row] for row in rows]
@@ -90,9 +96,11 @@ def check(rng, rows, zero, prime=0):
     may_decline = 0 < prime <= n or (prime > 2**24 and not det)
     right = [[zero + f for f in row] for row in pencil(*(matrix(rng, n, 5, 40) for _ in "AE"))]
     for B, expected in (None, adjugate), ([], []), (right, oracle.times(adjugate, right, zero)):
-        result = pencils.answer(Question(rows, B), zero, Options())
+        if B is None and prime > 2**24:
+            continue  # Evaluation serves that adjugate at every order.
+        result = as_pencil(rows, B, zero)
         if result or not may_decline:
-            assert (result.matrix, result.determinant()) == (expected, det)
+            assert result == (expected, det)
 
 
 @pytest.mark.thorough_except(
@@ -126,8 +134,8 @@ def test_gaussian_integers(rng, kind):
             for pair in zip(real, imaginary, strict=True)
         ]
         adjugate, det = oracle.adj_det(rows, fmpz_poly(), fmpz_poly([1]))
-        a, b = pencils.answer_gaussian(Question(real), Question(imaginary), Options())
-        parts = ([part.determinant(), *chain(*part.matrix)] for part in (a, b))
+        a, b = pencils.of_gaussian_parts([problem_of(real), problem_of(imaginary)], Options())
+        parts = ([part.determinant(), *part.matrix.entries()] for part in (a, b))
         found = zip([det, *chain(*adjugate)], *parts, strict=True)
         assert all((f - re - i * im).content() % (i * i + 1) == 0 for f, re, im in found)
 
@@ -140,10 +148,9 @@ def test_tight_bounds(scale, leading):
     H = fmpz_mat([[(-1) ** (i & j).bit_count() for j in range(8)] for i in range(8)])
     for A, E in (H * scale, diagonal([leading] * 8)), (H * scale, H * leading):
         rows = pencil(A, E)
-        result = pencils.answer(Question(rows), fmpz_poly(), Options())
-        assert (result.matrix, result.determinant()) == oracle.adj_det(rows, 0 * x, x**0)
+        assert as_pencil(rows, None, fmpz_poly()) == oracle.adj_det(rows, 0 * x, x**0)
     rows = pencil(diagonal([scale] * 40), diagonal([leading] * 40))
-    det = pencils.answer(Question(rows, []), fmpz_poly(), Options()).determinant()
+    _, det = as_pencil(rows, [], fmpz_poly())
     assert det.coeffs() == [comb(40, k) * scale ** (40 - k) * leading**k for k in range(41)]
 
 
@@ -166,10 +173,10 @@ def test_larger_orders_at_a_point(rng, kind, n, columns, prime):
     B = diagonal([1] * n) if columns is None else matrix(rng, n, columns)
     right = None if columns is None else [[zero + c for c in row] for row in B.tolist() if row]
     rows = [[zero + f for f in row] for row in pencil(A, E)]
-    result = pencils.answer(Question(rows, right), zero, Options(threads=3))
+    X, det = as_pencil(rows, right, zero, threads=3)
 
     point = rng.randrange(p)
     value = nmod_mat(A + E * point, p)
-    assert int(result.determinant()(point)) % p == value.det() != 0
+    assert int(det(point)) % p == value.det() != 0
     expected = value.inv() * nmod_mat(B, p) * value.det()
-    assert [int(f(point)) % p for row in result.matrix for f in row] == expected.entries()
+    assert [int(f(point)) % p for row in X for f in row] == expected.entries()

@@ -10,14 +10,14 @@ from math import prod
 import pytest
 from flint import fmpz_mat
 from integer_matrices import dense, expected, of_rank
+from plain_problems import in_kernel, problem_of
 from subprocesses import run_script
 from unlucky_matrices import working_primes
 
 import paradj
+from bench import profiling
 from paradj import _core
-from paradj._bridge import integer_calls, profiling
 from paradj._options import Options
-from paradj._question import Question
 
 
 def check(rows, threads=1):
@@ -66,7 +66,7 @@ def check_product(n, x, y):
         for sign in (-1, 1)
     )
     B = fmpz_mat([[y if j % 2 else -y for j in range(n)]] * n)
-    assert integer_calls.answer(Question(A, B), Options("paradj", 1, None))[0] == adjugate * B
+    assert in_kernel(problem_of(A, B), Options("paradj", 1, None))[0] == adjugate * B
 
 
 @pytest.mark.thorough_except(n=[6])
@@ -91,8 +91,11 @@ def test_sections_and_tasks(rng, threads):
     check(dense(rng, 4, 20_000), threads)
 
 
-@pytest.mark.parametrize(("bits", "recurs"), [(64, False), (100, True), (1024, True)])
-def test_auto_takes_the_recursion_at_order_seven(rng, bits, recurs):
+@pytest.mark.parametrize(("bits", "recurs"), [(64, False), (200, True), (1024, False)])
+def test_auto_takes_the_recursion_only_without_wide_vectors(
+    rng, bits, recurs, every_instruction_set
+):
+    recurs = recurs and not every_instruction_set.startswith("avx")
     for rows in dense(rng, 7, bits), of_rank(rng, 7, 6, bits // 2):
         run = profiling.profile(fmpz_mat(rows))
         adjugate, det = expected(rows)

@@ -10,7 +10,7 @@ import pytest
 from flint import fmpq, fmpq_poly
 
 import paradj
-from paradj._containers import float_stacks
+from paradj._domains.floats import stacks as float_stacks
 
 ORDERS = (1, 2, 3, 4)
 DTYPES = (np.float64, np.float32, np.float16)

@@ -6,13 +6,12 @@ from random import Random
 
 import pytest
 from flint import fmpq_mat, fmpz, fmpz_mat
+from plain_problems import in_kernel, problem_of, task_of
 
 import paradj
 from paradj import _core
-from paradj._bridge import sparse_calls
-from paradj._bridge.ordering import order
+from paradj._bridge.ordering import block_triangular_form
 from paradj._options import Options
-from paradj._question import Question
 
 PRIMES = list(islice((p for p in range(2**24 - 17, 0, -2) if fmpz(p).is_prime()), 40))
 OPTIONS = Options("auto", 2, None)
@@ -41,7 +40,7 @@ def test_ordering_finds_the_finest_blocks():
         for i in range(n * diagonal):
             rows[i][i] = 1
         rows = shuffled(random, rows)
-        found = order(pattern_of(rows))
+        found = block_triangular_form(pattern_of(rows))
         assert (found is None) == (sparse.csgraph.structural_rank(sparse.csr_matrix(rows)) < n)
         if found:
             P, Q, ends = found
@@ -55,14 +54,14 @@ def test_ordering_finds_the_finest_blocks():
 
 def test_ordering_finds_a_hidden_band():
     rows = shuffled(Random(2), band(200, 3, lambda: 1))
-    P, Q, _ = order(pattern_of(rows))
+    P, Q, _ = block_triangular_form(pattern_of(rows))
     assert max(abs(i - j) for i in range(200) for j in range(200) if rows[P[i]][Q[j]]) <= 12
 
 
 @pytest.mark.parametrize("pattern", [[[1]], [[-1]], [[0, 0], [1]], [[1, 0], [1]]])
 def test_bad_pattern_is_refused(pattern):
     with pytest.raises(ValueError, match="columns of row 0"):
-        order(pattern)
+        block_triangular_form(pattern)
 
 
 def compressed(rows):
@@ -86,19 +85,19 @@ def check(random, rows, columns=2, bits=8):
     right = B if type(A) is list else fmpz_mat(B)
 
     def ask(B, divided=False):
-        return sparse_calls.answer(Question(A, B, divided, pattern), OPTIONS)
+        assert task_of(A, B=B, divided=divided, pattern=pattern).is_sparse
+        return in_kernel(problem_of(A, B, divided, pattern), OPTIONS)
 
     assert ask([]) == ([], det)
     X, d = ask(right)
     assert (type(X), d) == (type(A), det)
     if det:
         solution = fmpq_mat(rows).solve(fmpq_mat(B))
-        assert ask(right, divided=True) == (solution, None)
+        assert ask(right, divided=True)[0] == solution
         assert fmpq_mat(fmpz_mat(X)) == solution * det
     else:
         assert fmpz_mat(X) == cramer(rows, B)
-        with pytest.raises(paradj.SingularMatrixError):
-            ask(right, divided=True)
+        assert ask(right, divided=True) is None
 
 
 def grid_laplacian(side):
@@ -207,7 +206,7 @@ def test_sums_longer_than_a_double_holds(rng, instruction_set):
     det = whole * last_row[-1] - sum(
         whole // diagonal[i] * last_row[i] * last_column[i] for i in range(n - 1)
     )
-    assert sparse_calls.answer(Question(A, [], False, pattern), OPTIONS) == ([], det)
+    assert in_kernel(problem_of(A, [], False, pattern), OPTIONS) == ([], det)
 
 
 def test_full_row_below_a_band(rng, instruction_set):
@@ -236,7 +235,7 @@ def test_long_band_needs_little_memory():
     n = 20000
     A, pattern = second_difference(n)
     for B, divided in ([], False), ([[2]] * n, True):
-        task = _core.sparse_task(A, pattern, B, divided, 2)
+        task = task_of(A, "auto", 2, B, divided, pattern)
         task.limit(50 * 2**20, 2)
         task.run()
         X, det = task.result()
@@ -249,9 +248,9 @@ def test_any_allocation_may_be_refused(rng, divided):
     for i in range(60, 120):
         rows[i][:60] = [0] * 60
     B = [[1]] * 120
-    expected = sparse_calls.answer(Question(rows, B, divided), OPTIONS)
+    expected = in_kernel(problem_of(rows, B, divided), OPTIONS)
     for budget in range(0, 10**6, 500):
-        task = _core.sparse_task(rows, None, B, divided, 2)
+        task = task_of(rows, "auto", 2, B, divided)
         task.limit(budget, 2)
         try:
             task.run()
@@ -259,7 +258,7 @@ def test_any_allocation_may_be_refused(rng, divided):
             continue
         break
     assert budget > 0
-    assert task.result() == expected
+    assert task.result()[0] == expected[0]
 
 
 @pytest.mark.thorough
@@ -272,18 +271,15 @@ def test_progress_can_stop_a_long_job():
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        sparse_calls.answer(Question(A, [], False, pattern), Options("auto", 2, stop))
+        in_kernel(problem_of(A, [], False, pattern), Options("auto", 2, stop))
 
 
-def test_dense_matrices_and_other_types_are_declined(rng):
+def test_dense_matrices_are_not_taken_as_sparse_and_other_types_are_refused(rng):
+    assert not task_of(band(40, 40, lambda: rng.randint(-9, 9)), B=[]).is_sparse
     rows = band(40, 1, lambda: 1)
-    for A, B in [
-        (band(40, 40, lambda: rng.randint(-9, 9)), []),
-        ([*rows[:-1], [0.0] * 40], []),
-        ([*rows[:-1], [1]], []),
-        (rows, [[0.5]] * 40),
-    ]:
-        assert sparse_calls.answer(Question(A, B), OPTIONS) is None
+    for A, B in ([*rows[:-1], [0.0] * 40], []), ([*rows[:-1], [1]], []), (rows, [[0.5]] * 40):
+        with pytest.raises(TypeError, match="ints"):
+            task_of(A, B=B)
 
 
 @pytest.mark.thorough

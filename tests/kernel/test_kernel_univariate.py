@@ -5,12 +5,12 @@ from itertools import product
 import oracle
 import pytest
 from flint import fmpq_poly, fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly, nmod_poly
+from plain_problems import problem_of, values_of
 
 import paradj
 from paradj._bridge.univariate_calls import Evaluation
+from paradj._domains.polynomials import packing
 from paradj._options import Options
-from paradj._question import Question
-from paradj._routes import packing
 
 x = fmpz_poly([0, 1])
 # Too few points, just enough, few roots of unity, a working prime; beyond those; composite.
@@ -39,18 +39,18 @@ def times(A, B):
     return [[sum(map(lambda a, b: a * b, row, c)) for c in zip(*B, strict=True)] for row in A]
 
 
-def evaluated(question, zero, options):
-    return Evaluation(question, zero, options).answer()
+def evaluated(zero, problem, options):
+    return Evaluation(problem, zero, options).cramer(problem, options)
 
 
 def check(A, B, m=0, routes=(evaluated,)):
     ring = ring_of(m)
     adj, det = oracle.adj_det(A)
     for route, (right, expected) in product(routes, [(None, adj), ([], []), (B, times(adj, B))]):
-        question = Question(A, right).map(lambda f: ring(fmpz_poly(f)))
-        result = route(question, ring(fmpz_poly()), Options())
-        assert result.matrix == mapped(lambda f: ring(fmpz_poly(f)), expected)
-        assert result.determinant() == ring(det)
+        problem = problem_of(A, right).map(lambda f: ring(fmpz_poly(f)))
+        result = route(ring(fmpz_poly()), problem, Options())
+        X = mapped(lambda f: ring(fmpz_poly(f)), expected)
+        assert values_of(result, problem) == (X, ring(det))
 
 
 @pytest.mark.thorough_except(m=[0, 2, 65521, 2**61 - 1, 6, 10**40])
@@ -58,7 +58,7 @@ def check(A, B, m=0, routes=(evaluated,)):
 def test_every_rank(rng, m):
     for n, degree in (1, 5), (2, 0), (3, 4), (4, 2), (5, 3):
         B = draw(rng, n, rng.choice([1, 3, 9]), rng.randrange(7), m or 2**70)
-        check(draw(rng, n, n, degree, m or 99), B, m, [evaluated, packing.answer])
+        check(draw(rng, n, n, degree, m or 99), B, m, [evaluated, packing.cramer])
         for rank in range(max(n - 2, 1), n):
             check(times(draw(rng, n, rank, 1, 9), draw(rng, rank, n, degree, m or 9)), B, m)
 
@@ -81,7 +81,7 @@ def test_coefficients_and_degrees_at_their_bounds(m):
     signs = [[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]
     for size, degree in product([*(2**k for k in range(13)), 2**23 - 1], [0, 3, 4]):
         A = [[s * size * x**degree for s in row] for row in signs]
-        check(A, [row[:1] for row in A], m, [evaluated, packing.answer])
+        check(A, [row[:1] for row in A], m, [evaluated, packing.cramer])
 
 
 def test_singular_at_every_point_or_prime(rng):
@@ -99,13 +99,13 @@ def test_long_moduli_at_every_rank(rng, m):
     A, B = draw(rng, 9, 9, 2, m), draw(rng, 9, 2, 2, m)
     for rows in A, [*A[:-1], A[0]], [*A[:-2], *A[:2]]:
         for right in None, [], B:
-            question = Question(rows, right).map(ring_of(m))
+            problem = problem_of(rows, right).map(ring_of(m))
             zero = ring_of(m)(fmpz_poly())
             result, lifted = (
-                evaluated(question, zero, Options()),
-                packing.answer(question, zero, Options()),
+                evaluated(zero, problem, Options()),
+                packing.cramer(zero, problem, Options()),
             )
-            assert (result.matrix, result.determinant()) == (lifted.matrix, lifted.determinant())
+            assert values_of(result, problem) == values_of(lifted, problem)
 
 
 @pytest.mark.thorough_except(threads=[3], m=[0, 3])
@@ -166,6 +166,6 @@ def test_the_bound_on_the_coefficients_holds_and_is_reached(rng):
         A = draw(rng, n, n, degree, size)
         adj, det = oracle.adj_det(A)
         longest = max(fmpz_poly(f).height_bits() for row in [*adj, [det]] for f in row)
-        assert longest <= Evaluation(Question(A), 0 * x, Options()).bits
+        assert longest <= Evaluation(problem_of(A), 0 * x, Options()).bits
     orthogonal = [[8 * x**2, 8 * x**3], [8 * x, -8 * x**2]]
-    assert Evaluation(Question(orthogonal), 0 * x, Options()).bits == (128).bit_length()
+    assert Evaluation(problem_of(orthogonal), 0 * x, Options()).bits == (128).bit_length()

@@ -13,7 +13,7 @@ from subprocesses import run_script
 
 import paradj
 from paradj import _core
-from paradj._bridge import supervise
+from paradj._runtime import supervise
 
 B = 2**51
 PRIMES = _core.primes_covering(24 * 3072, 1)[:3072]
@@ -24,6 +24,7 @@ def wide_digits(request):
     before = _core.instruction_set()
     if not _core.select_instruction_set(request.param):
         pytest.skip(f"this CPU has no {request.param}")
+    assert _core.takes_wide_digits(512)
     yield
     _core.select_instruction_set(before)
 
@@ -119,16 +120,23 @@ def test_adjugates(n, bits, rng, wide_digits):
         assert paradj.adj_det(fmpz_mat(rows), "outer-product") == (fmpz_mat(adjugate), det)
 
 
-@pytest.mark.thorough
-def test_the_default_is_ifma_where_there_is_any_unless_it_is_turned_off():
-    script = """
-        import os
+def test_an_adjugate_of_whole_batches_and_a_broken_one(rng, wide_digits):
+    A = fmpz_mat(dense(rng, 101, 12))
+    adjugate, det = paradj.adj_det(A, threads=2)
+    assert _core.takes_wide_digits(det.bit_length())
+    assert det == A.det()
+    assert A * adjugate == det * A**0
+
+
+@pytest.mark.parametrize("refusal", ["", "1"])
+def test_the_environment_can_refuse_ifma(refusal):
+    script = f"""
         from paradj import _core
         from paradj._bridge import binding
 
         default = _core.instruction_set()
-        names = ["avx512+ifma", "avx512", "avx2", "portable"][bool(os.environ["PARADJ_NO_IFMA"]) :]
+        assert _core.takes_wide_digits(2500) == (default == "avx512+ifma")
+        names = ["avx512+ifma", "avx512", "avx2", "portable"][{len(refusal)} :]
         assert default == next(filter(_core.select_instruction_set, names)), default
     """
-    for refusal in ("", "1"):
-        run_script(script, PARADJ_NO_IFMA=refusal)
+    run_script(script, PARADJ_NO_IFMA=refusal)

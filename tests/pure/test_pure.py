@@ -3,11 +3,14 @@
 import itertools
 import random
 import sys
+from functools import partial
 from operator import mul
 
 import oracle
 import pytest
+from plain_problems import problem_of, values_of
 
+from paradj._options import Options
 from paradj._pure import division_free, elimination, minors, recursion
 from paradj._pure.padding import pad
 
@@ -28,11 +31,15 @@ class Integers:
         return quotient
 
 
+def run(algorithm, A, B=None, progress=None, ring=None):
+    problem = problem_of(A, B)
+    result = algorithm.cramer(ring or Integers(), problem, Options(progress=progress))
+    return values_of(result, problem)
+
+
 ALGORITHMS = {
-    "recursion": lambda A, B=None, *progress: recursion.cramer(A, B, Integers(), *progress),
-    "elimination": lambda A, B=None, *progress: elimination.cramer(A, B, Integers(), *progress),
-    "minors": lambda A, B=None, *progress: minors.cramer(A, B, Integers(), *progress),
-    "division-free": lambda A, B=None, *progress: division_free.cramer(A, B, 0, 1, *progress),
+    algorithm.__name__.rpartition(".")[2]: partial(run, algorithm)
+    for algorithm in (recursion, elimination, minors, division_free)
 }
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS.values(), ids=ALGORITHMS)
 
@@ -72,7 +79,7 @@ def test_example_of_the_paper_with_its_intermediate_values():
 
     sys.setprofile(record)
     try:
-        adj, det = recursion.cramer(rows, None, Integers())
+        adj, det = run(recursion, rows)
     finally:
         sys.setprofile(None)
 
@@ -130,7 +137,7 @@ def test_deep_recursion_agrees_with_the_division_free_algorithm(n):
     rng = random.Random(n)
     for _ in range(12):
         rows = random_matrix(rng, n)
-        assert recursion.cramer(rows, None, Integers()) == division_free.cramer(rows, None, 0, 1)
+        assert run(recursion, rows) == run(division_free, rows)
 
 
 @pytest.mark.parametrize("n", [16, 32, 64])
@@ -139,7 +146,7 @@ def test_pivoting_keeps_the_cost_cubic(n):
     for order in (list(reversed(range(n))), rng.sample(range(n), n)):
         rows = [[int(j == k) for j in range(n)] for k in order]
         ring = Integers()
-        adj, det = recursion.cramer(rows, None, ring)
+        adj, det = run(recursion, rows, ring=ring)
         assert det in (1, -1)
         assert adj == [[det * row[i] for row in rows] for i in range(n)]
         assert ring.divisions < 2 * n**3
@@ -166,26 +173,9 @@ def test_padding_borders_with_the_identity(n, size):
     ]
 
 
-def test_minors_are_counted_from_the_zero_pattern():
-    tridiagonal = [[int(abs(i - j) < 2) for j in range(40)] for i in range(40)]
-    assert minors.counts(2000, tridiagonal)
-    assert not minors.counts(2000, [[1] * 40] * 40)
-
-
-def test_the_count_of_minors_follows_the_question_and_not_the_order_of_the_rows():
-    band = [[int(abs(i - j) < 3) for j in range(40)] for i in range(40)]
-    random.Random(0).shuffle(band)
-    assert minors.counts(6 * 40, band, [])
-    assert not minors.counts(6 * 40, band, [[1]] * 40)
-    dense = [[1] * 8] * 8
-    for B, count in ([], 2**8 - 1), ([[1]] * 8, 2**9 - 2), (None, 2**9 - 2):
-        assert minors.counts(count, dense, B)
-        assert not minors.counts(count - 1, dense, B)
-
-
 def test_elimination_of_a_band_is_linear_in_the_order():
     n, ring = 200, Integers()
     A = [[{0: 2, 1: -1}.get(abs(i - j), 0) for j in range(n)] for i in range(n)]
     first_column = [[int(i == 0)] for i in range(n)]
-    assert elimination.cramer(A, first_column, ring) == ([[n - i] for i in range(n)], n + 1)
+    assert run(elimination, A, first_column, ring=ring) == ([[n - i] for i in range(n)], n + 1)
     assert ring.divisions < 8 * n

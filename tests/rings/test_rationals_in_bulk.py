@@ -70,7 +70,8 @@ def test_fractions_built_without_a_gcd_are_whole_fractions():
 
 def test_input_that_is_not_in_lowest_terms():
     sympy = pytest.importorskip("sympy")
-    half = sympy.Rational.from_coprime_ints(2, 4)
+    half = sympy.Expr.__new__(sympy.Rational)  # Not every version has a constructor for this.
+    half.p, half.q = 2, 4
     x = paradj.adjugate([[half, 1], [0, half]])[0][0]
     assert (x.p, x.q, gcd(x.p, x.q)) == (1, 2, 1)
 

@@ -24,8 +24,8 @@ from ring_samples import (
 )
 
 import paradj
-from paradj._routes import polynomial_choice
-from paradj._routes.polynomial_costs import Forecast
+from paradj._domains.polynomials import choice as polynomial_choice
+from paradj._domains.polynomials.costs import Forecast
 
 
 def check_ring(draw, method, orders):
@@ -90,6 +90,7 @@ def test_modulus(m, method):
             assert type(result[1]) is nmod
 
 
+@pytest.mark.kernel
 def test_a_packing_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "16M")
     power = fmpz_poly([1]).left_shift(200000)  # FLINT's x**200000 takes gigabytes of binomials.

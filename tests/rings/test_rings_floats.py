@@ -11,7 +11,7 @@ import pytest
 from sympy import QQ_I
 
 import paradj
-from paradj._rings.floats import round_to_bits
+from paradj._domains.floats.rounding import round_to_bits
 
 
 def exact(x):

@@ -6,20 +6,25 @@ import tracemalloc
 import oracle
 import pytest
 from flint import fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, fq_default_ctx, nmod_mat
+from plain_problems import problem_of, values_of
 
 import paradj
+from paradj import _driver
+from paradj._domains.residues import Residues
 from paradj._options import Options
 from paradj._pure import euclidean
-from paradj._question import Question
-from paradj._rings import modular
-from paradj._routes import exact_division
 
 MODULI = [1, 2, 12, 2**10, 65521, 2**61 - 1, 2**64, 6**30, 2**89 - 1]
 
 
-def stored(A, B):
-    pattern = [[j for j, x in enumerate(row) if x] for row in A]
-    return Question([list(filter(None, row)) for row in A], B, pattern=pattern)
+class PlainIntegers(_driver.Domain):
+    name, zero, one = "plain integers", 0, 1
+
+
+def stored(domain, A, B, progress=None):
+    problem = problem_of(A, B, sparse=True)
+    X, det = values_of(_driver.run(domain, problem, Options(progress=progress)), problem)
+    return reduced(X.tolist(), domain.modulus) if isinstance(X, nmod_mat) else X, det
 
 
 def small_cases(rng, count):
@@ -45,21 +50,19 @@ def reduced(rows, m):
 def test_residues_against_cofactor_expansion(m):
     for A, B, X, det in small_cases(random.Random(m), 150):
         expected = reduced(X, m), det % m
-        assert euclidean.cramer([dict(enumerate(row)) for row in A], B, m) == expected
-        matrix, determinant = modular.answer(stored(A, B), m, Options())
-        assert (matrix, determinant()) == expected
-        assert modular.answer(stored(A, []), m, Options()).determinant() == det % m
+        problem = problem_of(A, B)
+        assert values_of(euclidean.cramer(m, problem, Options()), problem) == expected
+        assert stored(Residues(m), A, B) == expected
+        assert stored(Residues(m), A, [])[1] == det % m
 
 
 @pytest.mark.thorough
 def test_a_domain_against_cofactor_expansion_with_exact_progress():
-    ring = exact_division.FloorDivisionRing(0)
     for A, B, X, det in small_cases(random.Random(0), 400):
         for right, expected in (B, X), ([], []):
             reports = []
-            options = Options(progress=lambda *report, log=reports: log.append(report))
-            matrix, determinant = exact_division.answer(stored(A, right), ring, options)
-            assert (matrix, determinant()) == (expected, det)
+            found = stored(PlainIntegers(), A, right, lambda *x, log=reports: log.append(x))
+            assert found == (expected, det)
             done, totals = zip(*reports, strict=True)
             assert list(done) == sorted(set(done))
             assert set(totals) == {done[-1]}
@@ -75,8 +78,8 @@ def test_bands_in_every_container(m, width):
     X = reduced((fmpz_mat(A).solve(fmpz_mat(B)) * det).numer_denom()[0].tolist(), m)
     assert paradj.adj_det(A, times=B, modulus=m) == (X, det % m)
     assert paradj.det(A, modulus=m) == det % m
-    assert modular.answer(stored(A, B), m, Options()).matrix == X
-    assert modular.answer(stored(A, []), m, Options()).determinant() == det % m
+    assert stored(Residues(m), A, B)[0] == X
+    assert stored(Residues(m), A, [])[1] == det % m
     for matrix in [fmpz_mod_mat(A, fmpz_mod_ctx(m))] + ([nmod_mat(A, m)] if m < 2**64 else []):
         assert int(paradj.det(matrix)) == det % m
         assert reduced(paradj.adjugate(matrix, times=B).tolist(), m) == X

@@ -13,6 +13,7 @@ import numpy as np
 import oracle
 import pytest
 import sympy
+from ring_samples import KERNEL_METHODS
 
 import paradj
 
@@ -119,12 +120,14 @@ def test_ring_whose_zero_drops_the_class_is_refused():
         paradj.adj_det(mapped(modulo_7(int), ROWS), ring=Field7(int))
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("base", [*BASES, flint.fmpz_poly])
 def test_subclass_without_arithmetic_stays_a_number(base):
     kind = type("Named", (base,), {"__repr__": lambda self: "named"})
     assert paradj.adj_det(mapped(kind, ROWS), "multimodular") == (ADJ, DET)
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("base", [enum.IntEnum, enum.IntFlag])
 def test_enums_stay_numbers(base):
     kind = base("Kind", {f"k{k}": k for k in range(1, 7)})
@@ -170,6 +173,7 @@ def test_container_with_its_own_arithmetic_is_refused(matrix):
         paradj.adj_det(matrix)
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("matrix", [*REFUSED, mapped(modulo_7(int), ROWS)])
 def test_distributed_refuses_own_arithmetic(matrix):
     pytest.importorskip("dask.array")
@@ -250,7 +254,7 @@ def test_galois_array(field, n, rng):
     singular = regular.copy()
     singular[-1:] = singular[:1]
     methods = ["auto", "paradj", "division-free"]
-    methods += ["multimodular", "outer-product"] * (field.degree == 1)
+    methods += KERNEL_METHODS * (field.degree == 1)
     for matrix in regular, singular:
         want = expected(matrix)
         for method in methods:

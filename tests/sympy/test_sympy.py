@@ -37,7 +37,7 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonSquareMatrixError
 
 import paradj
-from paradj._sympy import sums
+from paradj._sympy.expressions import sums
 
 CLASSES = [Matrix, sympy.ImmutableMatrix, sympy.SparseMatrix, sympy.ImmutableSparseMatrix]
 

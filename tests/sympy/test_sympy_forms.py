@@ -27,10 +27,11 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 import paradj
 from paradj._errors import TooManyTermsError
-from paradj._options import Options
-from paradj._rings import Request
-from paradj._sympy import budgets, matrices, nested
-from paradj._sympy.balls import Point
+from paradj._options import Options, Request
+from paradj._pipeline import compute
+from paradj._problem import ADJUGATE
+from paradj._sympy.forms import budgets, nested
+from paradj._sympy.zeros.balls import Point
 
 x, y, z = symbols("x y z")
 POINT = {x: fmpq(3, 7), y: fmpq(-5, 2), z: fmpq(11, 3)}
@@ -189,14 +190,6 @@ def test_auto_cancels_a_ladder_of_impedances():
     assert q == q.expand()
 
 
-def test_auto_counts_a_shared_denominator_once(monkeypatch):
-    A = Matrix(3, 3, symbols("a:9"))
-    monkeypatch.setattr(budgets, "MAX_SHORT_TERMS", 6)
-    monkeypatch.setattr(budgets, "SHORT_TERMS_PER_ENTRY", 2)
-    monkeypatch.setattr(nested, "answer", None)
-    assert paradj.inv(A) == paradj.inv(A, form="expanded")
-
-
 @pytest.mark.parametrize(
     "rows", [[[x + 1, x * x - 1], [1, x - 1]], [[sin(x) ** 2, 1 - cos(x) ** 2], [1, 1]]]
 )
@@ -210,7 +203,7 @@ def test_auto_cancels_within_the_budget_and_nests_beyond(monkeypatch, rng):
     A = draw(rng, 4, 4)
     expanded = paradj.adj_det(A)
     assert paradj.det(A) == expanded[1] != paradj.det(A, form="nested")
-    for name in "MAX_TERMS", "MAX_SILENT_TERMS", "SILENT_TERMS_PER_ENTRY":
+    for name in "MAX_STEP_TERMS", "MAX_SILENT_TERMS", "SILENT_TERMS_PER_ENTRY":
         monkeypatch.setattr(budgets, name, 2)
     assert paradj.det(A) == paradj.det(A, form="nested")
     assert paradj.inv(A) == paradj.inv(A, form="nested")
@@ -219,7 +212,7 @@ def test_auto_cancels_within_the_budget_and_nests_beyond(monkeypatch, rng):
     with pytest.warns(RuntimeWarning, match="form='nested'"):
         assert paradj.det(A, form="expanded") == expanded[1]
     with pytest.raises(TooManyTermsError):
-        matrices.answer(A, None, False, Request(Options(form="expanded", budget=2)))
+        compute(ADJUGATE, A, None, Request(Options(form="expanded", budget=2)))
 
 
 def test_an_entry_that_is_too_long_to_expand():

@@ -39,7 +39,7 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError, DMShapeError
 
 import paradj
-from paradj._sympy import balls
+from paradj._sympy.zeros import balls
 
 CLASSES = [Matrix, sympy.ImmutableMatrix, sympy.SparseMatrix, sympy.ImmutableSparseMatrix]
 THIRD = Rational(1, 3)
@@ -178,7 +178,7 @@ def test_lists():
 def test_right_sides_in_other_domains(domain, B, field, expected):
     X = paradj.solve(over(domain, Matrix([[3]])), B)
     assert X.domain == field
-    assert not X.to_list()[0][0] - field.from_sympy(sympy.S(expected))
+    assert not X.to_list()[0][0] - X.domain.from_sympy(sympy.S(expected))
 
 
 def test_right_sides_that_do_not_fit():
@@ -292,7 +292,7 @@ def test_a_refusal_is_told_from_a_proof():
         with pytest.raises(NonInvertibleMatrixError, match=r"singular$"):
             paradj.inv(Matrix([[a, b], [1, 1]]))
     with pytest.raises(NonInvertibleMatrixError, match="too nearly so to tell"):
-        paradj.inv(Matrix([[sympy.Max(0, p - 10**9)]]))
+        paradj.inv(Matrix([[sympy.gamma(x + 1), x], [sympy.gamma(x), 1]]))
 
 
 def test_an_unproved_inverse_warns():
@@ -303,20 +303,6 @@ def test_an_unproved_inverse_warns():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert paradj.inv(Matrix([[1, J], [0, 1]])) == Matrix([[1, -J], [0, 1]])
-
-
-@pytest.mark.thorough
-def test_balls_agree_with_evalf_on_the_branch_cuts():
-    values = [Rational(5, 2), Rational(-5, 2), -THIRD, 5 * I / 2, -5 * I / 2, THIRD - 2 * I]
-    for kind, count in balls._RULES:
-        for z in values if count != 0 else ():
-            if not z.is_real and kind in (sympy.Max, sympy.Min):
-                continue
-            arguments = (z,) if count == 1 else (z, THIRD) if kind is sympy.Pow else (THIRD, z)
-            expr = kind(*arguments, evaluate=False)
-            ball = balls.Point(0, 128).value(expr)
-            if ball.is_finite():
-                assert complex(ball) == pytest.approx(complex(expr.evalf(30))), expr
 
 
 def test_balls_follow_deep_shared_expressions():

@@ -15,7 +15,8 @@ from sympy.matrices.exceptions import NonInvertibleMatrixError, NonSquareMatrixE
 from sympy.polys.matrices import DomainMatrix
 
 import paradj
-from paradj._sympy import costs, matrices
+from paradj import _pipeline
+from paradj._sympy.patch import costs
 
 M = Matrix([[3, 3, 1], [2, 5, 0], [1, 0, 4]])
 x, y, z = symbols("x y z")
@@ -38,8 +39,8 @@ CALLS = {
 @pytest.fixture
 def served(monkeypatch):
     """The matrices that reach paradj."""
-    seen, answer = [], matrices.answer
-    monkeypatch.setattr(matrices, "answer", lambda *a: seen.append(a[0]) or answer(*a))
+    seen, compute = [], _pipeline.compute
+    monkeypatch.setattr(_pipeline, "compute", lambda *a: seen.append(a[1]) or compute(*a))
     clear_cache()
     return seen
 
@@ -112,8 +113,8 @@ def methods():
     ],
 )
 def test_calls_reach_paradj_and_give_the_same_answer(call, monkeypatch):
-    expected, seen, adj_det = call(), [], matrices.answer
-    monkeypatch.setattr(matrices, "answer", lambda *a: seen.append(a) or adj_det(*a))
+    expected, seen, compute = call(), [], _pipeline.compute
+    monkeypatch.setattr(_pipeline, "compute", lambda *a: seen.append(a) or compute(*a))
     with paradj.patch_sympy():
         result = call()
     assert result == expected
@@ -226,7 +227,7 @@ def test_keywords_and_other_shapes_stay_with_sympy(form, served):
         lambda: (M * x).inv(iszerofunc=is_zero),
         lambda: A.det(method="laplace"),
         lambda: A.det(method="fast"),
-        lambda: A.LUsolve(A[:, 0]),
+        lambda: A.LUsolve(A[:, 0], iszerofunc=is_zero),
         lambda: M[:, :2].solve(M[:, 0]),
         lambda: M[:2, :].solve(M[:2, 0]),
         lambda: M.solve(M[:2, 0]),
@@ -314,7 +315,7 @@ def test_an_interrupt_passes(form, name, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(matrices, "answer", interrupt)
+    monkeypatch.setattr(_pipeline, "compute", interrupt)
     with paradj.patch_sympy(form=form), pytest.raises(KeyboardInterrupt):
         CALLS[name](M, M[:, 0])
 

@@ -6,9 +6,9 @@ from sympy import QQ_I, I, Matrix, Poly, Rational, S, Symbol, diag, eye, fractio
 from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 import paradj
-from paradj._routes import gaussian_fractions
-from paradj._routes.gaussian_fractions import Denominator, Gaussian
-from paradj._sympy import integer_sums
+from paradj._domains.polynomials import gaussian_fractions
+from paradj._domains.polynomials.gaussian_fractions import Denominator, Gaussian
+from paradj._sympy.expressions import integer_sums
 
 x = Symbol("x")
 LEADING = [1, I, Rational(2, 3), 2 + 3 * I]

@@ -5,9 +5,9 @@ import sympy
 from sympy import Abs, Add, Float, Function, I, Mul, Rational, S, cos, exp, pi, root, sin, sqrt
 
 import paradj
-from paradj._question import Question
-from paradj._sympy import sums
-from paradj._sympy.operation_counts import OperationCounter
+from paradj._matrix import Matrix
+from paradj._sympy.expressions import sums
+from paradj._sympy.forms.operation_counts import OperationCounter
 
 x, y, t = sympy.symbols("x y t")
 r, p = sympy.Symbol("r", real=True), sympy.Symbol("p", positive=True)
@@ -75,15 +75,15 @@ def test_operations_are_counted_as_by_sympy(rng):
 
 @pytest.mark.parametrize("entry", [x, sin(x), 1 / x])
 def test_a_sparse_matrix_of_expressions_is_not_written_out(entry, monkeypatch):
-    n, dense = 20, Question.dense
+    n, dense = 20, Matrix.dense
     A = sympy.Matrix(n, n, lambda i, j: entry if i == j else -y if j == (i + 1) % n else 0)
     b = sympy.eye(n)[:, -1]
 
-    def refuse(question, zero):
-        assert question.pattern is None
-        return dense(question, zero)
+    def refuse(matrix, zero):
+        assert matrix.pattern is None
+        return dense(matrix, zero)
 
-    monkeypatch.setattr(Question, "dense", refuse)
+    monkeypatch.setattr(Matrix, "dense", refuse)
     assert sympy.expand(paradj.det(A)) == entry**n - y**n
     column = [entry**i * y ** (n - 1 - i) for i in range(n)]
     assert list(paradj.adjugate(A, times=b)) == column

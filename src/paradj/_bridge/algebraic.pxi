@@ -5,7 +5,7 @@ cdef extern from "algebraic/embeddings.h" nogil:
         slong length, points
         const fmpz *relation
 
-    ctypedef struct pa_algebraic_question:
+    ctypedef struct pa_algebraic_problem:
         slong n, columns
         bool_t has_right_side
         const pa_axis *axes
@@ -15,24 +15,24 @@ cdef extern from "algebraic/embeddings.h" nogil:
         slong bits
 
     slong pa_algebraic_place(slong n, slong i, slong j, bint in_right_side)
-    void pa_algebraic_cramer(pa_job *job, pa_output *out, const pa_algebraic_question *q)
+    void pa_algebraic_cramer(pa_job *job, pa_output *out, const pa_algebraic_problem *q)
 
 
-cdef class AlgebraicTask(MatrixTask):
+cdef class AlgebraicTask(Task):
     """adj(A)·B and det A for dicts from exponents to ints, as `pa_algebraic_cramer` lays them out.
 
     `monomials` numbers the exponents that occur. An axis is (length, points, relation).
     """
 
-    cdef pa_algebraic_question question
+    cdef pa_algebraic_problem problem
     cdef pa_axis *axes
     cdef slong *exponents
     cdef fmpz *relations
     cdef object source
 
     def __init__(self, source, dict monomials, list axes, slong bits, double cycles, threads):
-        cdef slong k, dimension = 1, used = 0, count = len(axes), n = len(source.A)
-        cdef slong columns = n if source.B is None else len(source.B[0]) if source.B else 0
+        cdef slong k, dimension = 1, used = 0, count = len(axes), n = source.order
+        cdef slong columns = source.columns
         self.start(threads)
         self.cycles, self.source = cycles, (source, monomials)
         self.axes = <pa_axis *>pa_alloc(&self.job, count, sizeof(pa_axis))
@@ -49,21 +49,21 @@ cdef class AlgebraicTask(MatrixTask):
         for exponents, row in monomials.items():
             for k in range(count):
                 self.exponents[<slong>row * count + k] = exponents[k]
-        self.question.n, self.question.columns = n, columns
-        self.question.has_right_side = source.B is not None and columns > 0
-        self.question.axes, self.question.axis_count = self.axes, count
-        self.question.exponents, self.question.bits = self.exponents, bits
-        self.set_shape(dimension, n * columns + 1, True)
+        self.problem.n, self.problem.columns = n, columns
+        self.problem.has_right_side = source.B is not None and columns > 0
+        self.problem.axes, self.problem.axis_count = self.axes, count
+        self.problem.exponents, self.problem.bits = self.exponents, bits
+        self.output = new_output(AS_LISTS, dimension, n * columns + 1)
 
     def __dealloc__(self):
-        pa_mat_clear(&self.question.coefficients)
+        pa_mat_clear(&self.problem.coefficients)
         pa_vec_clear(&self.relations)
         pa_free(self.axes)
         pa_free(self.exponents)
 
     cdef int load(self, list rows, pattern, bint in_right_side) except -1:
-        cdef slong i, j, place, n = self.question.n
-        cdef slong columns = self.question.columns if in_right_side else n
+        cdef slong i, j, place, n = self.problem.n
+        cdef slong columns = self.problem.columns if in_right_side else n
         cdef dict monomials = self.source[1]
         for i in range(len(rows)):
             for j, entry in zip(pattern[i] if pattern else range(columns), rows[i]):
@@ -74,26 +74,23 @@ cdef class AlgebraicTask(MatrixTask):
                     if type(value) is not int:
                         raise TypeError(f"expected an int, got {type(value).__name__}")
                     fmpz_from_pyint(
-                        fmpz_mat_entry(&self.question.coefficients, monomials[exponents], place),
+                        fmpz_mat_entry(&self.problem.coefficients, monomials[exponents], place),
                         value,
                     )
         return 0
 
     cdef int prepare(self) except -1:
         source, monomials = self.source
-        cdef slong width = self.question.columns * self.question.has_right_side
+        cdef slong width = self.problem.columns * self.problem.has_right_side
         cdef slong end = (width + PA_LANES - 1) // PA_LANES * PA_LANES
-        self.question.coefficients = pa_mat_new(
-            &self.job, len(monomials), pa_algebraic_place(self.question.n, 0, end, True)
+        self.problem.coefficients = pa_mat_new(
+            &self.job, len(monomials), pa_algebraic_place(self.problem.n, 0, end, True)
         )
         self.check()
-        self.load(source.A, source.pattern, False)
+        self.load(source.A.rows, source.A.pattern, False)
         if width:
-            self.load(source.B, None, True)
-        return MatrixTask.prepare(self)
+            self.load(source.B.rows, None, True)
+        return 0
 
     cdef void compute(self) noexcept nogil:
-        pa_algebraic_cramer(&self.job, &self.output, &self.question)
-
-    def result(self):
-        return self.take_rows()
+        pa_algebraic_cramer(&self.job, &self.output.sink, &self.problem)

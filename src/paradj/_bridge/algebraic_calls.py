@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import paradj._core as _core
-from paradj._bridge import supervise
 from paradj._options import Options
-from paradj._question import Question
+from paradj._polynomial_types import Monomial, Terms
+from paradj._problem import Problem
+from paradj._runtime import supervise
 
 
 class Axis(NamedTuple):
@@ -16,20 +17,20 @@ class Axis(NamedTuple):
     relation: tuple[int, ...] = ()
 
 
-def planes(
-    question: Question,
-    monomials: set[tuple[int, ...]],
+def coefficients(
+    problem: Problem[Terms],
+    monomials: set[Monomial],
     axes: list[Axis],
     bits: int,
     cycles: float,
     options: Options,
 ) -> list[list[int]] | None:
-    """For each reduced monomial, its coefficients in the answer and then in the determinant.
+    """For each reduced monomial, its coefficients in the result and then in the determinant.
 
     None if the relations split at too few primes.
     """
     numbered = {monomial: k for k, monomial in enumerate(monomials)}
-    task = _core.AlgebraicTask(question, numbered, axes, bits, cycles, options.threads)
+    task = _core.AlgebraicTask(problem, numbered, axes, bits, cycles, options.threads)
     try:
         supervise.run(task, options.progress)
     except _core.TooLong:

@@ -7,45 +7,37 @@ cdef class ClearingTask(Task):
     those that give shorter entries, or the columns if `by_columns`. `factors` scale the result.
     """
 
-    cdef object sources, target, of_rows, of_columns
+    cdef object sources, of_rows, of_columns
     cdef fmpq_mat A
-    cdef fmpz_mat M
     cdef pa_scales rows, columns, further
     cdef bint by_columns
 
     def __init__(self, matrix, bint by_columns, factors, threads):
-        self.start(threads)
         self.sources, self.by_columns = (matrix, factors), by_columns
         self.A = fractions_of(matrix)[0]
         self.further = scales_of(factors, self.A.r, self.A.c)
+        self.output = new_output(AS_FMPZ_MAT, self.A.r, self.A.c)
         # A common denominator may be as long as its whole line.
         cdef double bits = pa_fractions_max_bits(&self.A), length = max(self.A.r, self.A.c)
-        self.cycles = pa_gcd_cycles(bits) * (2 + length * bits / 2000) * self.A.r * self.A.c
-        if self.cycles < PA_PARALLEL_JOB_CYCLES:
-            self.job.threads = 1
+        cycles = pa_gcd_cycles(bits) * (2 + length * bits / 2000) * self.A.r * self.A.c
+        self.start_for(cycles, threads)
 
     cdef int prepare(self) except -1:
-        if pa_job_book(&self.job, 8.0 * self.A.r * self.A.c):
-            self.target = flint_fmpz_mat(self.A.r, self.A.c)
-            self.of_rows, self.of_columns = flint_fmpz_mat(self.A.r, 1), flint_fmpz_mat(1, self.A.c)
-            self.M = matrix_of(self.target)[0]
-            self.rows = pa_scales(matrix_of(self.of_rows).entries, True)
-            self.columns = pa_scales(matrix_of(self.of_columns).entries, False)
+        self.of_rows, self.of_columns = flint_fmpz_mat(self.A.r, 1), flint_fmpz_mat(1, self.A.c)
+        self.rows = pa_scales(matrix_of(self.of_rows).entries, True)
+        self.columns = pa_scales(matrix_of(self.of_columns).entries, False)
         return 0
-
-    def discard(self):
-        self.target = self.of_rows = self.of_columns = None
 
     cdef void compute(self) noexcept nogil:
         cdef slong bits = pa_common_denominators(&self.job, self.columns, &self.A)
         if not self.by_columns:
             self.by_columns = bits < pa_common_denominators(&self.job, self.rows, &self.A)
         cdef pa_scales scales = self.columns if self.by_columns else self.rows
-        pa_scale_to_integers(&self.job, &self.M, &self.A, scales)
-        pa_scale(&self.job, &self.M, self.further)
+        pa_scale_to_integers(&self.job, &self.output.integers, &self.A, scales)
+        pa_scale(&self.job, &self.output.integers, self.further)
 
     def result(self):
-        return self.target, self.of_columns if self.by_columns else self.of_rows
+        return self.output.take(), self.of_columns if self.by_columns else self.of_rows
 
 
 cdef class ScalingTask(Task):
@@ -56,23 +48,33 @@ cdef class ScalingTask(Task):
     cdef pa_scales multipliers, divisors
 
     def __init__(self, matrix, multipliers, divisors, threads):
-        self.start(threads)
         self.sources = matrix, multipliers, divisors
         self.X = fractions_of(matrix)[0]
         self.multipliers = scales_of(multipliers, self.X.r, self.X.c)
         self.divisors = scales_of(divisors, self.X.r, self.X.c)
-        self.cycles = pa_gcd_cycles(pa_fractions_max_bits(&self.X)) / 10 * self.X.r * self.X.c
-        if self.cycles < PA_PARALLEL_JOB_CYCLES:
-            self.job.threads = 1
+        cycles = pa_gcd_cycles(pa_fractions_max_bits(&self.X)) / 10 * self.X.r * self.X.c
+        self.start_for(cycles, threads)
 
     cdef void compute(self) noexcept nogil:
         pa_scale_fractions(&self.job, &self.X, self.multipliers, self.divisors)
 
 
-def fractions_from_rows(list rows, slong columns):
-    """An fmpq_mat to be cleared; TypeError unless every numerator and denominator is an exact int.
+def fraction_bits(matrix):
+    """The bits of all the numerators and denominators of an fmpq_mat."""
+    cdef fmpq_mat *A = fractions_of(matrix)
+    cdef fmpq *x
+    cdef slong i, j, bits = 0
+    for i in range(A.r):
+        for j in range(A.c):
+            x = fmpq_mat_entry(A, i, j)
+            bits += fmpz_bits(&x.num) + fmpz_bits(&x.den)
+    return bits
 
-    The fractions are taken as they are, in lowest terms or not.
+
+def fractions_from_rows(list rows, slong columns):
+    """An fmpq_mat; TypeError unless every numerator and denominator is an exact int.
+
+    The fractions must be in lowest terms.
     """
     matrix = flint_fmpq_mat(len(rows), columns)
     cdef fmpq_mat *A = fractions_of(matrix)

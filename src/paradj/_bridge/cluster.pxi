@@ -1,7 +1,5 @@
 # The stages of the outer-product method, one task each, with Python values between them.
 
-from libc.string cimport memcpy
-
 
 cdef pa_modulus *moduli_of(pa_job *job, list primes) except? NULL:
     cdef pa_modulus *moduli = <pa_modulus *>pa_alloc(job, len(primes), sizeof(pa_modulus))
@@ -25,29 +23,6 @@ cdef class ProjectionTask(Task):
     cdef tuple take_vectors(self):
         cdef slong n = self.projection.n
         return take_ints(self.projection.x, n), take_ints(self.projection.y, n)
-
-
-cdef class LiftTask(ProjectionTask):
-    """Gives (x, y, (modulus, numerator, divisor)), or (u, v, None) if the adjugate is u·vᵀ."""
-
-    cdef object source
-    cdef fmpz_mat *A
-    cdef bint singular
-
-    def __init__(self, matrix, threads):
-        self.source, self.A = matrix, square_of(matrix)
-        self.start_projection(self.A.r, threads)
-        self.cycles = pa_question_cycles(
-            self.A.r, self.A.r, pa_mat_max_bits(self.A), 0, PA_OUTER_PRODUCT
-        )
-
-    cdef void compute(self) noexcept nogil:
-        self.singular = pa_stage_lift(&self.job, &self.projection, self.A)
-
-    def result(self):
-        cdef pa_projection *s = &self.projection
-        fraction = take_int(s.modulus), take_int(s.numerator), take_int(s.divisor)
-        return *self.take_vectors(), None if self.singular else fraction
 
 
 cdef class PartTask(ProjectionTask):
@@ -88,8 +63,8 @@ cdef class PartTask(ProjectionTask):
         if not self.found:
             return None
         cdef pa_projection *s = &self.projection
-        sweep = self.part.nullity, (self.part.row, self.part.column), self.part.det
-        return *sweep, take_int(s.modulus), take_int(s.numerator), *self.take_vectors()
+        echelon = self.part.nullity, (self.part.row, self.part.column), self.part.det
+        return *echelon, take_int(s.modulus), take_int(s.numerator), *self.take_vectors()
 
 
 cdef class FractionTask(ProjectionTask):
@@ -201,7 +176,7 @@ cdef class ImagesTask(Task):
         )
 
 
-cdef class RankOneTask(MatrixTask):
+cdef class RankOneTask(Task):
     """Gives the rows of u·vᵀ."""
 
     cdef fmpz_mat values
@@ -217,16 +192,13 @@ cdef class RankOneTask(MatrixTask):
         self.congruence = pa_rank_one(values, values + 1, values + 2, values + 2 + rows)
         cdef slong bits = pa_mat_max_bits(&self.values)
         self.cycles = <double>rows * columns * pa_reconstruction_cycles(bits)
-        self.set_shape(rows, columns, True)
+        self.output = new_output(AS_LISTS, rows, columns)
 
     def __dealloc__(self):
         pa_mat_clear(&self.values)
 
     cdef void compute(self) noexcept nogil:
-        pa_multiply_factors(&self.job, &self.X, self.congruence.u, self.congruence.v)
-
-    def result(self):
-        return self.take_rows()
+        pa_multiply_factors(&self.job, &self.output.integers, self.congruence.u, self.congruence.v)
 
 
 cdef class RowsTask(RankOneTask):
@@ -249,7 +221,7 @@ cdef class RowsTask(RankOneTask):
     cdef void compute(self) noexcept nogil:
         self.longest = pa_stage_rows(
             &self.job,
-            &self.output,
+            &self.output.sink,
             self.moduli,
             &self.images[0, 0, 0],
             self.images.shape[0],

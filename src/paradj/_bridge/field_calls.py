@@ -1,13 +1,15 @@
 """The kernel's call for finite fields, and the layout in which it holds their elements."""
 
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from typing import SupportsInt
 
-from flint import fq_default_ctx
+from flint import fq_default, fq_default_ctx
 
 import paradj._core as _core
-from paradj._bridge import binding, memory_guard, supervise
+from paradj._bridge import binding
 from paradj._options import Options
+from paradj._runtime import memory_guard, supervise
 
 Field = _core.PackedField
 
@@ -28,14 +30,18 @@ def serves(options: Options) -> bool:
 @cache
 def _is_bound() -> bool:
     contexts = [fq_default_ctx(3, 2, fq_type=form) for form in ("FQ_ZECH", "FQ_NMOD", "FQ")]
-    return _core.bind_fields([(context.gen(), context) for context in contexts])
+    is_bound = _core.bind_fields([(context.gen(), context) for context in contexts])
+    if not is_bound:
+        binding.warn_of_fallback("fq_default has an unknown layout")
+    return is_bound
 
 
-def field_of_element(x: Any) -> Field:
-    return field_of(_core.context_of(x))
+def context_of(x: fq_default) -> fq_default_ctx | None:
+    """python-flint does not tell an element's field. None if the kernel cannot either."""
+    return _core.context_of(x) if binding.AVAILABLE and _is_bound() else None
 
 
-def field_of(context: Any) -> Field:
+def field_of(context: fq_default_ctx) -> Field:
     if (field := _fields.get(id(context))) is None:
         if len(_fields) >= _KEPT_FIELDS:
             _fields.clear()
@@ -43,7 +49,7 @@ def field_of(context: Any) -> Field:
     return field
 
 
-def _lay_out(context: Any) -> Field:
+def _lay_out(context: fq_default_ctx) -> Field:
     """Choose the fewest limbs, and then the widest slots that fit in them."""
     p, degree, f = int(context.prime()), context.degree(), context.modulus().monic()
     product = degree * (p - 1) ** 2
@@ -54,13 +60,14 @@ def _lay_out(context: Any) -> Field:
         bits = min(bits, (64 * limbs - p.bit_length()) // (degree - 1))
     depth = (2**bits - p) // product - 1
 
-    def packed(coefficients: list[Any], elements: int = 1) -> bytes:
+    def packed(coefficients: Sequence[SupportsInt], elements: int = 1) -> bytes:
         digits = "".join(f"{int(c):0{bits}b}" for c in reversed(coefficients))
         return int(digits or "0", 2).to_bytes(8 * limbs * elements, "little")
 
     x = f.context().gen()
     tail, reciprocal = x**degree % f, x ** (2 * degree - 2) // f
-    polynomials = [p], [p - 1], tail.coeffs(), reciprocal.coeffs(), [1] * degree
+    polynomials: list[Sequence[SupportsInt]]
+    polynomials = [[p], [p - 1], tail.coeffs(), reciprocal.coeffs(), [1] * degree]
     constants = b"".join(map(packed, polynomials)) + packed([1] * (2 * degree - 1), 2)
     return Field(context, bits, depth, limbs, constants)
 
@@ -75,7 +82,7 @@ def require_room(field: Field, given: int, results: int, result_bytes: int) -> N
     memory_guard.require((given + results) * field.element_bytes + results * result_bytes)
 
 
-def answer(
+def compute(
     field: Field,
     shape: tuple[int, int],
     A: bytearray,

@@ -34,7 +34,7 @@ cdef extern from "finite/elements.h" nogil:
 
 
 cdef extern from "finite/crout.h" nogil:
-    ctypedef struct pa_field_question:
+    ctypedef struct pa_field_problem:
         const pa_field *field
         slong count, n, columns
         const ulong *A
@@ -43,8 +43,8 @@ cdef extern from "finite/crout.h" nogil:
         ulong *det
         bint divided
 
-    double pa_crout_cycles(const pa_field_question *)
-    void pa_crout(pa_job *, const pa_field_question *)
+    double pa_crout_cycles(const pa_field_problem *)
+    void pa_crout(pa_job *, const pa_field_problem *)
 
 
 # python-flint's fq_default. In its context, FLINT's own follows the table of methods likewise.
@@ -138,6 +138,16 @@ cdef class PackedField:
 
     cdef slong turn(self, slong since, slong count) except -1:
         return take_turns(since + count * (16 + 8 * self.field.degree + self.field.limbs))
+
+    def holds(self, list rows):
+        """Whether every entry is an fq_default of this very context."""
+        for row in rows:
+            for entry in <list?>row:
+                if type(entry) is not flint_fq:
+                    return False
+                if (<fq_object *><PyObject *>entry).context != <PyObject *>self.context:
+                    return False
+        return True
 
     def from_elements(self, list rows):
         """For equal lists of fq_default and int; None if one is of another field or type."""
@@ -270,7 +280,7 @@ cdef class PackedField:
 cdef class FieldTask(Task):
     """adj(A)·B and det A for each matrix of order n in A. A B of None is the identity."""
 
-    cdef pa_field_question question
+    cdef pa_field_problem problem
     cdef PackedField field
     cdef bytearray A, B, X, det
 
@@ -280,7 +290,7 @@ cdef class FieldTask(Task):
     ):
         self.start(threads)
         self.field, self.A, self.B = field, A, B
-        cdef pa_field_question *Q = &self.question
+        cdef pa_field_problem *Q = &self.problem
         if n < 1 or columns < 0 or field.count_of(A) % (n * n):
             raise ValueError("the matrices are not square")
         Q.field, Q.n, Q.columns, Q.divided = &field.field, n, columns, divided
@@ -291,7 +301,7 @@ cdef class FieldTask(Task):
         self.cycles = pa_crout_cycles(Q)
 
     cdef int prepare(self) except -1:
-        cdef pa_field_question *Q = &self.question
+        cdef pa_field_problem *Q = &self.problem
         cdef slong det_bytes = Q.count * self.field.element_bytes
         if pa_job_book(&self.job, det_bytes * (1.0 + Q.n * Q.columns)):
             self.X, self.det = bytearray(det_bytes * Q.n * Q.columns), bytearray(det_bytes)
@@ -299,7 +309,7 @@ cdef class FieldTask(Task):
         return 0
 
     cdef void compute(self) noexcept nogil:
-        pa_crout(&self.job, &self.question)
+        pa_crout(&self.job, &self.problem)
 
     def discard(self):
         self.X = self.det = None

@@ -1,8 +1,5 @@
 # The task for stacks of small float matrices.
 
-from cpython.buffer cimport PyBUF_RECORDS, PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
-
-
 cdef extern from "floats/stack.h" nogil:
     enum:
         PA_SMALL_ORDER
@@ -25,23 +22,31 @@ cdef extern from "floats/stack.h" nogil:
         slong shape[PA_STACK_AXES]
         slong count, columns
         pa_small_goal goal
-        bint divided, is_open
+        bint divided, is_open, met_non_finite
         slong first_refused, first_overflow
 
     double pa_float_stack_cycles(const pa_float_stack *stack)
     void pa_float_stack_answer(pa_job *job, pa_float_stack *stack)
 
 
+cdef int float_parts(Py_buffer *view) noexcept:
+    """1 for native floats of at most 64 bits, 2 for complex numbers of such, and else 0."""
+    cdef const char *code = view.format + (view.format[0] == b"=")
+    cdef int parts = 1 + (code[0] == b"Z")
+    code += parts - 1
+    return parts if code[0] and not code[1] and strchr(b"efd", code[0]) else 0
+
+
 cdef class FloatStackTask(Task):
     """Fills X with adj(A)·B, for arrays of native floats. A and B broadcast against X.
 
-    For B, None is the identity, and [] asks for the determinants, as matrices of order 1.
+    Determinants are written as matrices of order 1.
     """
 
     cdef pa_float_stack stack
     cdef Py_buffer A, B, X
 
-    def __init__(self, A, B, X, bint divided, threads):
+    def __init__(self, operation, A, B, X, threads):
         cdef pa_float_stack *stack = &self.stack
         cdef int axis
         PyObject_GetBuffer(A, &self.A, PyBUF_RECORDS_RO)
@@ -51,15 +56,15 @@ cdef class FloatStackTask(Task):
         cdef slong n = self.A.shape[self.A.ndim - 1]
         if not 1 <= n <= PA_SMALL_ORDER:
             raise ValueError(f"the order {n} is not small")
-        stack.order, stack.divided = n, divided
+        stack.order, stack.divided = n, operation.divides
         stack.axes, stack.count, stack.shape[0] = max(self.X.ndim - 2, 1), 1, 1
         for axis in range(self.X.ndim - 2):
             stack.shape[axis] = self.X.shape[axis]
             stack.count *= self.X.shape[axis]
 
-        if B is None:
+        if operation.gives_whole_matrix:
             stack.goal, stack.columns = PA_SMALL_ADJUGATE, n
-        elif type(B) is list:
+        elif B is None:
             stack.goal, stack.columns = PA_SMALL_DET, 1
         else:
             stack.goal, stack.columns = PA_SMALL_PRODUCT, self.X.shape[self.X.ndim - 1]
@@ -81,12 +86,11 @@ cdef class FloatStackTask(Task):
         self, pa_float_array *array, Py_buffer *view, slong rows, slong columns
     ) except -1:
         cdef int axis, axes = view.ndim - 2, missing = self.X.ndim - view.ndim
-        cdef bytes code = (<bytes>view.format).lstrip(b"=")
-        if code not in (b"e", b"f", b"d", b"Zf", b"Zd"):
+        if not float_parts(view):
             raise TypeError("expected native floats with parts of at most 64 bits")
         if axes < 0 or missing < 0 or view.shape[axes] != rows or view.shape[axes + 1] != columns:
             raise ValueError("the matrices do not fit each other")
-        array.data, array.parts = <char *>view.buf, len(code)
+        array.data, array.parts = <char *>view.buf, float_parts(view)
         array.item_size = view.itemsize // array.parts
         array.row_step, array.column_step = view.strides[axes], view.strides[axes + 1]
         for axis in range(axes):

@@ -15,7 +15,7 @@ cdef extern from "floats/rounded.h" nogil:
         int precision
         double normal, largest
 
-    ctypedef struct pa_float_question:
+    ctypedef struct pa_float_problem:
         slong count, n, columns
         int parts
         bint divided, wants_det
@@ -26,25 +26,25 @@ cdef extern from "floats/rounded.h" nogil:
         double *X
         double *dets
 
-    double pa_rounded_cycles(const pa_float_question *)
-    void pa_rounded(pa_job *, pa_float_question *)
+    double pa_rounded_cycles(const pa_float_problem *)
+    void pa_rounded(pa_job *, pa_float_problem *)
 
 
 cdef class FloatTask(Task):
-    """Fills X and dets for a stack of questions. The last axis of each array runs over parts too.
+    """Fills X and dets for a stack of problems. The last axis of each array runs over parts too.
 
     `floats` is (precision, least normal value, largest value). None for B is the identity.
     """
 
     cdef object arrays
-    cdef pa_float_question question
+    cdef pa_float_problem problem
     cdef pa_float_det det
 
     def __init__(
         self, const double[:, :, ::1] A, const double[:, :, ::1] B, double[:, :, ::1] X,
         double[:, ::1] dets, bint divided, tuple floats, threads,
     ):
-        cdef pa_float_question *q = &self.question
+        cdef pa_float_problem *q = &self.problem
         q.count, q.n, q.parts, q.divided = A.shape[0], A.shape[1], dets.shape[1], divided
         if not (q.count and q.n and 1 <= q.parts <= 2 and A.shape[2] == q.n * q.parts):
             raise ValueError("the matrices are empty or not square")
@@ -65,15 +65,15 @@ cdef class FloatTask(Task):
     def know_det(self, list balls, slong exponent):
         """The determinant of the one matrix, as (high, low, radius) for each part."""
         cdef int t
-        for t in range(self.question.parts):
+        for t in range(self.problem.parts):
             high, low, radius = balls[t]
             self.det.value.part[t] = pa_ball(high, low, radius)
         self.det.exponent = exponent
-        self.question.known_det = &self.det
+        self.problem.known_det = &self.det
 
     cdef void compute(self) noexcept nogil:
-        pa_rounded(&self.job, &self.question)
+        pa_rounded(&self.job, &self.problem)
 
     @property
     def wants_det(self):
-        return self.question.wants_det
+        return self.problem.wants_det

@@ -1,61 +1,20 @@
 """The kernel's calls that give matrices of fractions, and the way from those to Python's types."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from typing import TypeVar
 
 from flint import fmpq_mat, fmpz, fmpz_mat
 
 import paradj._core as _core
-from paradj._bridge import forecast, memory_guard, supervise
-from paradj._bridge.memory_limits import Limit
-from paradj._errors import SingularMatrixError
+from paradj._matrix import Rows
 from paradj._options import Options
+from paradj._runtime import memory_guard, supervise
 
-# The least memory that an inverse takes, in adjugates. Its denominators usually make it two, but
-# they may cancel, so they are left to the kernel's bookings.
-_PEAK_OVER_ADJUGATE = {"paradj": 4.0, "multimodular": 2.3}
+T = TypeVar("T")
 
-coprime_fraction = _core.coprime_fraction
+coprime_fraction = _core.coprime_fraction if _core.BUILDS_FRACTIONS else None
+total_bits = _core.fraction_bits
 take_fractions = _core.take_fractions
-
-
-def inverse(matrix: Any, options: Options, factors: fmpz_mat | None = None) -> fmpq_mat | None:
-    """Of a square fmpz_mat or of lists of ints; None for any other lists.
-
-    `factors` is a column that scales the rows of the result, or a row that scales its columns.
-    """
-    method, threads, progress = options[:3]
-    is_plain = method == "auto" and progress is None and factors is None
-    if is_plain and type(matrix) is not list:
-        result = _core.inverse_in_words(matrix)
-        if result is not None:
-            return result
-    task = _core.inverse_task(matrix, method, threads, factors)
-    if task is None:
-        return None
-    try:
-        if progress is None and task.cycles < supervise.TRIVIAL_CYCLES:
-            task.run()
-        else:
-            supervise.run(task, progress, partial(_require_room, matrix, task, method))
-    except _core.TooLong as error:
-        raise ValueError(f"method {method!r} does not fit: {error}") from None
-    result = task.result()
-    if result is None:
-        raise SingularMatrixError
-    return result
-
-
-def _require_room(matrix: Any, task: _core.InverseTask, method: str, limit: Limit) -> None:
-    """The forecast is of the adjugate, which a short inverse does without."""
-    copies = _PEAK_OVER_ADJUGATE.get(method, 1)
-    try:
-        forecast.require_room(matrix, task.order, task.entry_bits, copies, limit)
-    except MemoryError:
-        A = _core.matrix_from_rows(matrix) if isinstance(matrix, list) else matrix
-        if method != "auto" or not _core.inverse_may_be_short(A):
-            raise
 
 
 def lowest_terms(
@@ -65,8 +24,9 @@ def lowest_terms(
     factors: fmpz_mat | None = None,
     base: fmpz | None = None,
 ) -> fmpq_mat:
-    """The quotient, scaled as in `inverse`. It uses the numerators up.
+    """Return the quotient, for which the numerators are used up.
 
+    `factors` is a column that scales its rows, or a row that scales its columns.
     `base` is a much shorter number that every prime of the denominator divides.
     """
     task = _core.FractionsTask(numerators, denominator, base, factors, options.threads)
@@ -74,7 +34,34 @@ def lowest_terms(
     return task.result()
 
 
-def rationals_of(matrix: fmpq_mat, build: Callable[[int, int], Any]) -> list[list[Any]]:
+def rationals_of(matrix: fmpq_mat, build: Callable[[int, int], T]) -> Rows[T]:
     """The rows of build(numerator, denominator), which is given ints in lowest terms."""
     memory_guard.require(_core.bytes_as_rationals(matrix))
     return _core.rationals_of(matrix, build)
+
+
+def matrix_of(rows: Rows[T], columns: int) -> fmpq_mat:
+    """Raise TypeError unless all numerators and denominators are exact ints."""
+    return _core.fractions_from_rows(rows, columns)
+
+
+def cleared(
+    matrix: fmpq_mat, options: Options, by_columns: bool = False, factors: fmpz_mat | None = None
+) -> tuple[fmpz_mat, fmpz_mat]:
+    """Return the matrix with its lines multiplied by their common denominators, and those.
+
+    They come as a column if they are of the rows, and as a row if of the columns. The lines are
+    those that give shorter entries, or the columns if `by_columns`. `factors` scale the result.
+    """
+    task = _core.ClearingTask(matrix, by_columns, factors, options.threads)
+    supervise.run(task)
+    return task.result()
+
+
+def scaled(
+    X: fmpq_mat, multipliers: fmpz_mat | None, divisors: fmpz_mat | None, options: Options
+) -> fmpq_mat:
+    """Scale the lines of X in place, as `lowest_terms` does."""
+    if multipliers is not None or divisors is not None:
+        supervise.run(_core.ScalingTask(X, multipliers, divisors, options.threads))
+    return X

@@ -2,6 +2,9 @@
 
 from fractions import Fraction
 
+# Whether Fraction has the slots that `coprime_fraction` fills.
+BUILDS_FRACTIONS = Fraction.__slots__ == ("_numerator", "_denominator")
+
 cdef type flint_fmpq, flint_fmpq_mat
 
 
@@ -29,15 +32,6 @@ cdef fmpq_mat *fractions_of(instance) except NULL:
     return <fmpq_mat *>payload_of(instance, flint_fmpq_mat, sizeof(fmpq_mat))
 
 
-cdef object new_fractions(pa_job *job, fmpq_mat *view, slong rows, slong columns):
-    """A zero fmpq_mat, which `view` then shows; None, with the job failed, if there is no room."""
-    if not pa_job_book(job, <double>sizeof(fmpq) * rows * columns):
-        return None
-    matrix = flint_fmpq_mat(rows, columns)
-    view[0] = fractions_of(matrix)[0]
-    return matrix
-
-
 cdef pa_scales scales_of(factors, slong rows, slong columns) except *:
     """For a matrix of this shape: an fmpz_mat that is a column scales rows, and a row columns."""
     if factors is None:
@@ -51,40 +45,27 @@ cdef pa_scales scales_of(factors, slong rows, slong columns) except *:
 cdef class FractionsTask(Task):
     """A scaled fmpz_mat over an fmpz, as an fmpq_mat. It takes the matrix's entries away."""
 
-    cdef object sources, target
+    cdef object sources
     cdef fmpz_mat X
     cdef fmpz *denominator
     cdef fmpz *base
     cdef pa_scales scales
-    cdef fmpq_mat fractions
 
     def __init__(self, numerators, denominator, base, factors, threads):
-        self.start(threads)
         self.sources = numerators, denominator, base, factors
         self.base = NULL if base is None else integer_of(base)
         self.X, self.denominator = matrix_of(numerators)[0], integer_of(denominator)
         if self.denominator[0] == 0:
             raise ZeroDivisionError("the denominator is zero")
         self.scales = scales_of(factors, self.X.r, self.X.c)
-        self.cycles = pa_gcd_cycles(denominator.bit_length()) * self.X.r * self.X.c
-        if self.cycles < PA_PARALLEL_JOB_CYCLES:
-            self.job.threads = 1
-
-    cdef int prepare(self) except -1:
-        self.target = new_fractions(&self.job, &self.fractions, self.X.r, self.X.c)
-        return 0
-
-    def discard(self):
-        self.target = None
+        self.output = new_output(AS_FMPQ_MAT, self.X.r, self.X.c)
+        self.start_for(pa_gcd_cycles(denominator.bit_length()) * self.X.r * self.X.c, threads)
 
     cdef void compute(self) noexcept nogil:
         pa_scale(&self.job, &self.X, self.scales)
         pa_lowest_terms_over_powers(
-            &self.job, &self.fractions, &self.X, self.denominator, self.base
+            &self.job, &self.output.fractions, &self.X, self.denominator, self.base
         )
-
-    def result(self):
-        return self.target
 
 
 cdef enum:
@@ -125,7 +106,7 @@ def bytes_as_rationals(matrix):
     return 4 * (bits // PyLong_SHIFT) + RATIONAL_BYTES * A.r * A.c
 
 
-def rationals_of(matrix, build):
+cpdef list rationals_of(matrix, build):
     """The rows of build(numerator, denominator). Equal denominators are mostly one int."""
     cdef fmpq_mat *A = fractions_of(matrix)
     cdef Denominators denominators = Denominators(A.r * A.c)
@@ -163,7 +144,7 @@ def take_fractions(matrix):
 
 
 def coprime_fraction(p, q):
-    """Fraction(p, q) without its gcd, where Fraction has the slots that it has had so far."""
+    """Fraction(p, q) without its gcd."""
     fraction = object.__new__(Fraction)
     fraction._numerator, fraction._denominator = p, q
     return fraction

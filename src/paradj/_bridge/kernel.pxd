@@ -24,7 +24,8 @@ cdef extern from "base/binding.h" nogil:
         slong r, c, stride
 
     ctypedef struct nmod_mat:
-        slong r, c
+        ulong *entries
+        slong r, c, stride
         ulong modulus
 
     ctypedef struct pa_limbs:
@@ -33,6 +34,7 @@ cdef extern from "base/binding.h" nogil:
 
     pa_limbs pa_limbs_of(const fmpz *, ulong *word)
     slong fmpz_bits(const fmpz *)
+    double fmpz_get_d_2exp(slong *, const fmpz *)
     bint fmpz_equal(const fmpz *, const fmpz *)
     const char *pa_bind(const char *path)
     const char *pa_flint_version()
@@ -46,6 +48,8 @@ cdef extern from "base/binding.h" nogil:
     void fmpz_swap(fmpz *, fmpz *)
     void fmpz_set(fmpz *, const fmpz *)
     void fmpz_set_si(fmpz *, slong)
+    void fmpz_set_signed_uiui(fmpz *, ulong high, ulong low)
+    ulong fmpz_fdiv_ui(const fmpz *, ulong)
 
 
 cdef extern from "base/threads.h" nogil:
@@ -92,6 +96,7 @@ cdef extern from "base/job.h" nogil:
 cdef extern from "base/matrix.h" nogil:
     fmpz_mat pa_mat_new(pa_job *, slong rows, slong columns)
     void pa_mat_clear(fmpz_mat *)
+    slong pa_vec_max_bits(const fmpz *, slong length)
     slong pa_mat_max_bits(const fmpz_mat *)
     double pa_integer_bytes(double count, double bits)
 
@@ -143,17 +148,17 @@ cdef extern from "operations.h" nogil:
     ctypedef enum pa_method:
         PA_AUTO, PA_PARADJ, PA_MULTIMODULAR, PA_OUTER_PRODUCT
 
-    ctypedef struct pa_question:
+    ctypedef struct pa_problem:
         const fmpz_mat *A
         const fmpz_mat *B
         slong entry_bits, right_bits
         pa_method method
 
-    void pa_cramer(pa_job *, pa_output *, fmpz *det, pa_question)
-    bint pa_solve(pa_job *, fmpq_mat *, pa_question)
-    double pa_question_cycles(slong n, slong columns, slong entry_bits, slong right_bits, pa_method)
+    void pa_cramer(pa_job *, pa_output *, fmpz *det, pa_problem)
     bint pa_det_words(fmpz *det, const fmpz_mat *A)
     bint pa_word_elimination(fmpz_mat *X, fmpz *det, const fmpz_mat *A)
+    bint pa_solve(pa_job *, fmpq_mat *, pa_problem)
+    double pa_problem_cycles(slong n, slong columns, slong entry_bits, slong right_bits, pa_method)
 
 
 cdef extern from "fractions/scales.h" nogil:
@@ -171,7 +176,6 @@ cdef extern from "fractions/scales.h" nogil:
 cdef extern from "inverse.h" nogil:
     bint pa_inverse(pa_job *, fmpq_mat *, const fmpz_mat *, slong bits, pa_scales, pa_method)
     bint pa_inverse_may_be_short(const fmpz_mat *)
-    bint pa_inverse_in_words(fmpq_mat *, fmpz *det, const fmpz_mat *)
     double pa_inverse_cycles(slong n, slong entry_bits, pa_method)
 
 
@@ -220,7 +224,6 @@ cdef extern from "methods/cluster.h" nogil:
     slong pa_projection_factors(
         pa_job *, pa_projection *, fmpz *m, fmpz *w, const fmpz *d, const fmpz *avoided
     )
-    bint pa_stage_lift(pa_job *, pa_projection *, const fmpz_mat *)
     void pa_stage_images(
         pa_job *, double *dets, float *images, const fmpz_mat *, const pa_modulus *, slong count
     )
@@ -232,6 +235,8 @@ cdef extern from "methods/cluster.h" nogil:
 cdef extern from "cutoffs.h" nogil:
     enum:
         PA_WORD_MAX_ORDER, PA_PARALLEL_CYCLES, PA_PARALLEL_JOB_CYCLES
+
+    bint pa_prefers_wide_digits(slong bits)
 
     double pa_multiplication_cycles(double bits)
     double pa_gcd_cycles(double bits)
@@ -267,3 +272,90 @@ cdef extern from "_bridge/pyint.h":
     object pyint_finish(object, slong length)
     void fmpz_from_pyint(fmpz *, object)
     object pyint_from_fmpz(const fmpz *)
+
+
+cdef extern from "moduli/moduli.h" nogil:
+    bint pa_cramer_nmod(
+        pa_job *, nmod_mat *X, fmpz *det, const nmod_mat *A, const nmod_mat *B, bint divided
+    )
+    bint pa_cramer_fmpz_mod(
+        pa_job *, fmpz_mat *X, fmpz *det, const fmpz_mat *A, const fmpz_mat *B, const fmpz *m,
+        bint divided
+    )
+    double pa_cramer_mod_cycles(slong n, slong columns, const fmpz *m)
+
+
+cdef extern from "sparse/ordering.h" nogil:
+    ctypedef struct pa_pattern:
+        slong n
+        slong *starts
+        slong *columns
+
+    ctypedef struct pa_ordering:
+        slong *rows
+        slong *columns
+        slong *ends
+        slong blocks
+
+    pa_pattern pa_pattern_new(pa_job *job, slong n, slong entries)
+    void pa_pattern_clear(pa_pattern *pattern)
+    void pa_ordering_clear(pa_ordering *ordering)
+    bint pa_order_blocks(pa_job *job, pa_ordering *ordering, const pa_pattern *A)
+    void pa_narrow_blocks(pa_job *job, pa_ordering *ordering, const pa_pattern *A)
+
+
+cdef extern from "sparse/sparse.h" nogil:
+    ctypedef struct pa_sparse:
+        pa_pattern pattern
+        fmpz *values
+
+    slong pa_count_nonzero(const fmpz_mat *A)
+    pa_sparse pa_sparse_of(pa_job *job, const fmpz_mat *A, slong size)
+    void pa_vec_clear(fmpz **vector)
+    fmpz *pa_vec_new(pa_job *job, slong length)
+    void pa_sparse_clear(pa_sparse *A)
+    void pa_sparse_cramer(
+        pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B, bool_t *scaled
+    )
+    bint pa_sparse_solve(pa_job *job, fmpq_mat *solution, const pa_sparse *A, const fmpz_mat *B)
+    double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits)
+
+
+cdef extern from "moduli/moduli.h" nogil:
+    bint pa_sparse_cramer_nmod(
+        pa_job *, nmod_mat *X, fmpz *det, const pa_sparse *A, bint in_words, const nmod_mat *B,
+        const fmpz *m, bint divided
+    )
+    bint pa_sparse_cramer_fmpz_mod(
+        pa_job *, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B, const fmpz *m,
+        bint divided
+    )
+
+
+cdef extern from "moduli/costs.h" nogil:
+    enum:
+        PA_SHORT_REGIONS
+        PA_LISTING_CYCLES
+
+
+cdef extern from "sparse/costs.h" nogil:
+    enum:
+        PA_SPARSE_MIN_ORDER
+        PA_SAMPLED_ENTRIES
+        PA_SAMPLED_ZEROS
+
+    slong pa_sampled_line(slong index, slong n)
+    bint pa_prefers_sparse(slong n, slong nonzero)
+
+
+cdef extern from "base/arrays.h" nogil:
+    ctypedef struct pa_array:
+        char *data
+        slong r, c, row_step, column_step
+        int item_size
+        bool_t is_signed, is_boolean
+
+    slong pa_array_max_bits(const pa_array *)
+    void pa_array_read_row(slong *, const pa_array *, slong i)
+    void pa_array_read_residues(ulong *, const pa_array *, slong i, ulong modulus)
+    void pa_array_write_row(const pa_array *, slong i, const ulong *)

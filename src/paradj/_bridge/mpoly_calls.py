@@ -1,13 +1,14 @@
 """Arithmetic on FLINT's sparse polynomials that is open to Ctrl-C and stays within limits."""
 
 import sys
-from typing import Any
 
 import paradj._core as _core
-from paradj._bridge import binding, memory_guard, supervise
+from paradj._bridge import binding
 from paradj._errors import TooManyTermsError
 from paradj._options import Progress
+from paradj._polynomial_types import Mpoly, MpolyContext
 from paradj._pure import minors
+from paradj._runtime import memory_guard, supervise
 
 # A budget also ends the work: it allows so many products of two terms for each of its own.
 PAIRS_PER_TERM = 256
@@ -24,7 +25,7 @@ class Arithmetic:
     """
 
     def __init__(
-        self, context: Any, term_bytes: int, threads: int | None, budget: int | None
+        self, context: MpolyContext, term_bytes: int, threads: int | None, budget: int | None
     ) -> None:
         self.zero = context.constant(0)
         self._ring = _core.MpolyRing(context) if binding.AVAILABLE else None
@@ -34,11 +35,11 @@ class Arithmetic:
         self._small_terms = _SMALL_BYTES // term_bytes
         self._unchecked = 0
 
-    def lifted(self, context: Any, order: int) -> "Arithmetic":
+    def lifted(self, context: MpolyContext, order: int) -> "Arithmetic":
         """For the minors of this order, when residues are taken as the integers of `context`."""
         return Arithmetic(context, self._term_bytes * order, self._threads, self._budget)
 
-    def sums(self, sums: list[minors.Sum], progress: Progress | None = None) -> list[Any]:
+    def sums(self, sums: list[minors.Sum[Mpoly]], progress: Progress | None = None) -> list[Mpoly]:
         if self._ring is None:
             self.spend(pairs := sum(len(a) * len(b) for products in sums for _, a, b in products))
             self.make_room(min(pairs, sum(len(a) + len(b) for x in sums for _, a, b in x)))
@@ -56,7 +57,7 @@ class Arithmetic:
         self.check(sum(map(len, values)))
         return values
 
-    def multiply(self, a: Any, b: Any) -> Any:
+    def multiply(self, a: Mpoly, b: Mpoly) -> Mpoly:
         pairs = len(a) * len(b)
         if pairs > self._small_terms:
             return self.sums([[(False, a, b)]])[0]
@@ -64,7 +65,7 @@ class Arithmetic:
         self.make_room(pairs)
         return a * b
 
-    def divide(self, a: Any, b: Any) -> Any:
+    def divide(self, a: Mpoly, b: Mpoly) -> Mpoly:
         """The quotient is exact."""
         if self._ring is None or len(a) * len(b) <= self._small_terms:
             self.make_room(len(a))

@@ -44,6 +44,18 @@ cdef pa_poly *polynomial_of(instance) except NULL:
     return <pa_poly *>payload_of(instance, type(instance), polynomial_size(instance))
 
 
+def polynomial_words(list rows):
+    cdef slong words = 0
+    cdef pa_poly *f
+    for row in rows:
+        for value in <list?>row:
+            f = polynomial_of(value)
+            words += f.length
+            if type(value) is not flint_nmod_poly:
+                words += f.length * (pa_vec_max_bits(f.coeffs, f.length) // 64)
+    return words
+
+
 def coefficient_matrix(list polynomials, slong least_length=0):
     """A new fmpz_mat with a row for each polynomial and a column for each power.
 
@@ -84,7 +96,7 @@ cdef list take_polynomials(fmpz *first, slong count, slong apart, slong length, 
     return polynomials
 
 
-def polynomials_of(matrix, zero):
+cdef list polynomials_of(matrix, zero):
     """The way back, into the ring of `zero`, whose modulus is applied. Empties the matrix."""
     cdef fmpz_mat *C = matrix_of(matrix)
     return take_polynomials(C.entries, C.r, C.stride, C.c, 1, zero)

@@ -51,10 +51,23 @@ static inline slong pyint_bits(PyObject *x)
     return count ? (count - 1) * PyLong_SHIFT + 32 - __builtin_clz(pyint_digits(x)[count - 1]) : 0;
 }
 
-/* An int with room for `count` digits, to be filled and then passed to pyint_finish. */
+/* An int with room for `count` digits, to be filled and then given its length.
+ *
+ * CPython's writer is the unfinished int itself. PyLongWriter_Finish would only drop leading
+ * zeros and share small values, as pyint_finish does, and cannot set a sign that is found late. */
 static inline PyObject *pyint_reserve(slong count)
 {
+#if PY_VERSION_HEX < 0x030E0000
     return (PyObject *)_PyLong_New(count);
+#else
+    void *digits;
+    PyObject *x = (PyObject *)PyLongWriter_Create(0, count > 0 ? count : 1, &digits);
+    if (x && digits != pyint_digits(x)) {
+        PyLongWriter_Discard((PyLongWriter *)x);
+        return PyErr_Format(PyExc_SystemError, "paradj does not know this Python's ints");
+    }
+    return x;
+#endif
 }
 
 /* For at most two digits. */

@@ -1,7 +1,7 @@
 # The task for matrices of polynomials in one variable, and their packing into integers.
 
 cdef extern from "polynomial/evaluation.h" nogil:
-    ctypedef struct pa_poly_question:
+    ctypedef struct pa_poly_problem:
         slong n, columns
         bint has_right_side
         const pa_poly *entries
@@ -11,10 +11,10 @@ cdef extern from "polynomial/evaluation.h" nogil:
         slong length, bits, powers
         double cycles
 
-    slong pa_poly_entry_count(const pa_poly_question *)
-    pa_poly_plan pa_poly_plan_of(pa_job *, const pa_poly_question *)
-    fmpz_mat pa_poly_result_new(pa_job *, const pa_poly_question *, const pa_poly_plan *)
-    void pa_poly_cramer(pa_job *, fmpz_mat *, const pa_poly_question *, const pa_poly_plan *)
+    slong pa_poly_entry_count(const pa_poly_problem *)
+    pa_poly_plan pa_poly_plan_of(pa_job *, const pa_poly_problem *)
+    fmpz_mat pa_poly_result_new(pa_job *, const pa_poly_problem *, const pa_poly_plan *)
+    void pa_poly_cramer(pa_job *, fmpz_mat *, const pa_poly_problem *, const pa_poly_plan *)
     void pa_poly_balance(pa_poly *, const fmpz *modulus)
     void fmpz_poly_bit_pack(fmpz *, const pa_poly *, ulong bits)
     void fmpz_poly_bit_unpack(pa_poly *, const fmpz *, ulong bits)
@@ -29,21 +29,21 @@ cdef class UnivariateTask(Task):
     cdef object zero, modulus
     cdef fmpz_mat coefficients, X
     cdef pa_poly *entries
-    cdef pa_poly_question question
+    cdef pa_poly_problem problem
     cdef pa_poly_plan plan
     cdef readonly slong terms, nonzero
 
     def __init__(self, list polynomials, slong n, columns, zero, threads):
         self.start(threads)
         self.zero, self.modulus = zero, modulus_of_ring(zero)
-        self.question.n, self.question.columns = n, n if columns is None else columns
-        self.question.has_right_side = columns is not None
-        if n < 1 or len(polynomials) != pa_poly_entry_count(&self.question):
+        self.problem.n, self.problem.columns = n, n if columns is None else columns
+        self.problem.has_right_side = columns is not None
+        if n < 1 or len(polynomials) != pa_poly_entry_count(&self.problem):
             raise ValueError("the entries do not fill the matrices")
         if self.modulus is not None:
-            self.question.modulus = integer_of(self.modulus)
+            self.problem.modulus = integer_of(self.modulus)
         self.copy(polynomials)
-        self.plan = pa_poly_plan_of(&self.job, &self.question)
+        self.plan = pa_poly_plan_of(&self.job, &self.problem)
         self.check()
         self.cycles = self.plan.cycles
 
@@ -63,16 +63,16 @@ cdef class UnivariateTask(Task):
             self.terms += polynomial_of(f).length
         self.coefficients = pa_mat_new(&self.job, 1, self.terms)
         self.entries = <pa_poly *>pa_alloc(&self.job, count, sizeof(pa_poly))
-        self.question.entries = self.entries
+        self.problem.entries = self.entries
         self.check()
         for e in range(count):
             source = polynomial_of(polynomials[e])
             self.entries[e] = pa_poly(self.coefficients.entries + start, 0, source.length)
             pa_poly_read(self.entries[e].coeffs, source, holds_words)
-            if self.question.modulus:
-                pa_poly_balance(self.entries + e, self.question.modulus)
+            if self.problem.modulus:
+                pa_poly_balance(self.entries + e, self.problem.modulus)
             start += source.length
-            self.nonzero += source.length and e < self.question.n * self.question.n
+            self.nonzero += source.length and e < self.problem.n * self.problem.n
         return 0
 
     @property
@@ -88,20 +88,20 @@ cdef class UnivariateTask(Task):
         return self.plan.powers
 
     cdef int prepare(self) except -1:
-        cdef slong results = self.question.n * self.question.columns + 1
+        cdef slong results = self.problem.n * self.problem.columns + 1
         # The coefficients are moved on to their polynomials afterwards.
         pa_job_book(&self.job, results * (8.0 * self.plan.length + 100))
-        self.X = pa_poly_result_new(&self.job, &self.question, &self.plan)
+        self.X = pa_poly_result_new(&self.job, &self.problem, &self.plan)
         return 0
 
     cdef void compute(self) noexcept nogil:
-        pa_poly_cramer(&self.job, &self.X, &self.question, &self.plan)
+        pa_poly_cramer(&self.job, &self.X, &self.problem, &self.plan)
 
     def discard(self):
         pa_mat_clear(&self.X)
 
     def result(self):
-        cdef slong i, count, left = self.question.n * self.question.columns + 1
+        cdef slong i, count, left = self.problem.n * self.problem.columns + 1
         cdef list polynomials = []
         for i in range(self.X.r):
             count = min(left - i * PA_LANES, PA_LANES)

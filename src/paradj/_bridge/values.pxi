@@ -1,6 +1,12 @@
 # Values in and out: python-flint's objects with no copy, and Python's ints digit by digit.
 
-cdef type flint_fmpz, flint_fmpz_mat, flint_nmod_mat
+cdef type flint_fmpz, flint_fmpz_mat, flint_nmod_mat, flint_fmpz_mod_mat
+
+# The end of python-flint's fmpz_mod_mat.
+cdef struct ModularMatrix:
+    fmpz_mat integers
+    int initialized
+    PyObject *context
 
 
 cdef void *payload_of(instance, type kind, size_t size) except NULL:
@@ -51,6 +57,37 @@ def bind(bytes path, integers, residues, scalar):
     return None if pa_threads_init() else "the thread and fork handlers could not be installed"
 
 
+def bind_residues(matrix, context):
+    """As `bind`, and after it, with fmpz_mod_mat([[1, 2, 3], [4, 5, 6]], context)."""
+    global flint_fmpz_mod_mat
+    cdef ModularMatrix *M
+    flint_fmpz_mod_mat = type(matrix)
+    if flint_fmpz_mod_mat.__basicsize__ >= sizeof(PyObject) + sizeof(ModularMatrix):
+        M = modular_matrix_of(matrix)
+        if (
+            M.context == <PyObject *>context
+            and (M.integers.r, M.integers.c, M.integers.stride) == (2, 3, 3)
+            and fmpz_mat_entry(&M.integers, 1, 2)[0] == 6
+        ):
+            return None
+    flint_fmpz_mod_mat = None
+    return "python-flint's fmpz_mod_mat is not laid out as the kernel expects"
+
+
+cdef ModularMatrix *modular_matrix_of(instance) except NULL:
+    return <ModularMatrix *>payload_of(instance, flint_fmpz_mod_mat, sizeof(ModularMatrix))
+
+
+def modular_context(matrix):
+    """The fmpz_mod_ctx of an fmpz_mod_mat. A new one would test its modulus for primality."""
+    return <object>modular_matrix_of(matrix).context
+
+
+def is_bound():
+    """Whether the kernel can read all of python-flint's matrices."""
+    return flint_fmpz_mod_mat is not None
+
+
 def flint_version():
     return pa_flint_version().decode()
 
@@ -62,28 +99,6 @@ def default_threads():
 
 def instruction_set():
     return pa_vector.name.decode()
-
-
-def select_instruction_set(str name):
-    """Switches the vector loops, for tests. False if this CPU cannot run them."""
-    return pa_vector_select(name.encode())
-
-
-cdef bint survey_rows(list rows, slong columns, slong *entry_bits, double *copy_bytes) except -1:
-    """Whether these are lists of so many exact ints. If so, what they will take in FLINT."""
-    cdef slong bits, longest = 0
-    for row in rows:
-        if type(row) is not list or len(<list>row) != columns:
-            return False
-        for value in <list>row:
-            if type(value) is not int:
-                return False
-            bits = pyint_bits(value)
-            longest = max(longest, bits)
-            if bits > FMPZ_SMALL_BITS:
-                copy_bytes[0] += pa_integer_bytes(1, bits)
-    entry_bits[0] = longest
-    return True
 
 
 cdef int load_ints(fmpz *target, list values, slong length) except -1:
@@ -126,6 +141,12 @@ def matrix_from_rows(list rows):
 
 
 def rows_of(matrix):
-    cdef fmpz_mat *A = matrix_of(matrix)
+    """The entries of an fmpz_mat, an nmod_mat or an fmpz_mod_mat, as lists of ints."""
+    cdef Operand operand = operand_from(matrix)
     cdef slong i, j
-    return [[pyint_from_fmpz(fmpz_mat_entry(A, i, j)) for j in range(A.c)] for i in range(A.r)]
+    return [[entry_at(operand, i, j) for j in range(operand.columns)] for i in range(operand.rows)]
+
+
+cdef object entry_at(Operand operand, slong i, slong j):
+    cdef fmpz *x = fmpz_mat_entry(&operand.integers, i, j)
+    return <ulong>x[0] if operand.kind == FROM_NMOD_MAT else pyint_from_fmpz(x)

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
-from typing import Any, NoReturn, get_args
+from typing import TYPE_CHECKING, NoReturn, cast, get_args
 
 from flint import fmpz
 
@@ -22,7 +22,16 @@ from paradj._cli.files.wanted import Wanted
 from paradj._options import Method
 from paradj._pure.dense import transpose
 
+if TYPE_CHECKING:
+    from dask.array import Array
+    from distributed import Client
+
 _LOCAL_OPTIONS = ("modulus", "method", "threads")
+_RECTANGULAR = ("rank", "rref", "nullspace", "linsolve")
+_WITHOUT_METHOD = (*_RECTANGULAR, "charpoly")
+_OPERATIONS = ("det", "inv", "solve", *_WITHOUT_METHOD)
+_LISTED_UNKNOWNS = 10
+_INCONSISTENT = 3
 _CONNECT_SECONDS = 5
 _WORKER_CHECK_SECONDS = 1
 # The shell's convention: 128 and the number of the signal.
@@ -49,6 +58,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError as error:
         _tell(str(error) or "out of memory")
         return 1
+    except paradj.InconsistentSystemError:
+        _tell("the system has no solution: its equations contradict each other")
+        return _INCONSISTENT
     except (_CommandError, ValueError, ArithmeticError) as error:
         _tell(str(error))
         return 1
@@ -69,7 +81,8 @@ class _Parser(argparse.ArgumentParser):
 def _parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="paradj",
-        description="Print the exact adjugate, determinant or inverse, or solve a linear system.",
+        description="Print the exact adjugate, determinant, inverse, rank, echelon form, nullspace"
+        " or characteristic polynomial, or solve a linear system.",
         allow_abbrev=False,
     )
     add = parser.add_argument
@@ -77,16 +90,35 @@ def _parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         "file",
         metavar="FILE",
         nargs="?",
-        help="a table, Matrix Market, SMS, JSON, .npy, or a matrix as MATLAB, NumPy, LaTeX and"
-        " others write it, perhaps compressed; - is standard input",
+        help="a table, Matrix Market, SMS, triples, JSON, .npy, or a matrix as MATLAB, NumPy,"
+        " LaTeX and others write it, perhaps compressed; - is standard input",
     )
-    add("-o", "--output", metavar="OUT", default="-", help="write to OUT, not standard output")
+    add(
+        "-o",
+        "--output",
+        metavar="OUT",
+        default="-",
+        help="write to OUT, not standard output; .gz, .bz2 and .xz are compressed",
+    )
     add("--format", type=str.lower, choices=WRITERS, help="default: OUT's extension, else csv")
     instead = parser.add_mutually_exclusive_group().add_argument
     instead("--det", action="store_true", help="give the determinant in place of the adjugate")
     instead("--inv", action="store_true", help="give the inverse")
     instead(
         "--solve", metavar="RIGHT", help="give X with A X = B, for the matrix or vector in RIGHT"
+    )
+    instead("--rank", action="store_true", help="give the rank of a matrix of any shape")
+    instead("--rref", action="store_true", help="give its reduced row echelon form")
+    instead("--nullspace", action="store_true", help="give a basis of its nullspace, as columns")
+    instead(
+        "--linsolve",
+        metavar="RIGHT",
+        help="as --solve, for any shape and rank; free unknowns are 0; status 3 if there is no X",
+    )
+    instead(
+        "--charpoly",
+        action="store_true",
+        help="give the coefficients of det(x I - A) in a row, the leading 1 first",
     )
     add("--modulus", metavar="M", type=_positive_integer, help="compute modulo M, at least 2")
     add("--method", choices=get_args(Method), default="auto", help="default: auto")
@@ -96,16 +128,21 @@ def _parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     args = parser.parse_args(argv)
     if args.file is None and not args.version:
         parser.error("name a FILE, or - for standard input")
-    if args.solve == "":
-        parser.error("argument --solve: the name is empty")
-    if args.file == args.solve == "-":
-        parser.error("only one of FILE and --solve can be standard input")
+    chosen = (name for name in _OPERATIONS if getattr(args, name) not in (None, False))
+    args.operation = next(chosen, "adjugate")
+    args.right = args.solve if args.linsolve is None else args.linsolve
+    if args.right == "":
+        parser.error(f"argument --{args.operation}: the name is empty")
+    if args.file == args.right == "-":
+        parser.error(f"only one of FILE and --{args.operation} can be standard input")
+    if args.method != "auto" and args.operation in _WITHOUT_METHOD:
+        parser.error(f"--method cannot be used with --{args.operation}")
     if args.modulus == 1:
         parser.error("argument --modulus: must be at least 2")
     if args.scheduler == "":
         parser.error("argument --scheduler: the address is empty")
     if args.scheduler:
-        for option in *_LOCAL_OPTIONS, "inv", "solve":
+        for option in *_LOCAL_OPTIONS, "inv", "solve", *_WITHOUT_METHOD:
             if getattr(args, option) != parser.get_default(option):
                 parser.error(f"--{option} cannot be used with --scheduler")
     return args
@@ -124,27 +161,34 @@ def _run(args: argparse.Namespace) -> None:
         return
     target = "standard output" if args.output == "-" else args.output
     with _naming(target):
-        writer = WRITERS[args.format] if args.format else writer_for(args.output)
         check_writable(args.output)
-    local, solving = args.scheduler is None, args.solve is not None
-    wanted = Wanted(sparse=local and (args.det or solving))
+        writer = WRITERS[args.format] if args.format else writer_for(args.output)
+    local, is_inverse = args.scheduler is None, args.operation in ("adjugate", "inv")
+    wanted = Wanted(sparse=local and not is_inverse, rectangular=args.operation in _RECTANGULAR)
     matrix = _read(args.file, wanted, args.modulus)
     right = []
-    if solving:
-        right = _read(args.solve, wanted.right_side(compute.order_of(matrix)), args.modulus)
-    elif writer.by_columns and not args.det:
+    if args.right is not None:
+        right = _dense(
+            _read(args.right, wanted.right_side(compute.height_of(matrix)), args.modulus)
+        )
+    if writer.by_columns and is_inverse:
         # The columns of the adjugate or the inverse are the rows of that of A's transpose.
-        matrix = transpose(matrix)
+        matrix = transpose(_dense(matrix))
 
     with (
         (
-            nullcontext(_compute(matrix, right, args, writer.by_columns))
+            nullcontext(_compute(matrix, right, args))
             if local
-            else _on_cluster(matrix, args)
+            else _on_cluster(_dense(matrix), args)
         ) as result,
         _naming(target),
     ):
-        write_text(args.output, writer.write(result))
+        lines = (
+            zip(*result.lines, strict=True)
+            if writer.by_columns and not is_inverse
+            else result.lines
+        )
+        write_text(args.output, writer.write(result._replace(lines=lines)))
 
 
 @contextmanager
@@ -163,7 +207,7 @@ def _naming(file: str) -> Iterator[None]:
         _tell(f"warning: {file}: {warning.message}")
 
 
-def _read(path: str, wanted: Wanted, modulus: int | None) -> Any:
+def _read(path: str, wanted: Wanted, modulus: int | None) -> compute.Operand:
     with _naming("standard input" if path == "-" else path):
         if path == "-" and sys.stdin is None:
             raise FileError("it is closed")
@@ -174,18 +218,55 @@ def _read(path: str, wanted: Wanted, modulus: int | None) -> Any:
     return matrix
 
 
+def _dense(matrix: compute.Operand) -> Matrix:
+    """A matrix is read as sparse only where that was wanted."""
+    return cast("Matrix", matrix)
+
+
 def _on_terminal() -> bool:
     return bool(sys.stderr and sys.stderr.isatty())
 
 
-def _compute(matrix: Any, right: Matrix, args: argparse.Namespace, by_columns: bool) -> Result:
-    keywords = {name: getattr(args, name) for name in _LOCAL_OPTIONS}
-    keywords["progress"] = _on_terminal() or None
-    if args.det:
-        return compute.det(matrix, keywords)
-    if args.solve is not None:
-        return compute.solve(matrix, right, keywords, by_columns)
-    return (compute.inv if args.inv else compute.adjugate)(matrix, keywords)
+def _compute(matrix: compute.Operand, right: Matrix, args: argparse.Namespace) -> Result:
+    keywords = compute.Keywords(
+        modulus=args.modulus, threads=args.threads, progress=_on_terminal() or None
+    )
+    with_method = compute.MethodKeywords(**keywords, method=args.method)
+    match args.operation:
+        case "adjugate":
+            result = compute.adjugate(_dense(matrix), with_method)
+        case "inv":
+            result = compute.inv(_dense(matrix), with_method)
+        case "det":
+            result = compute.det(matrix, with_method)
+        case "solve":
+            result = compute.solve(matrix, right, with_method)
+        case "rank":
+            result = compute.rank(matrix, keywords)
+        case "rref":
+            result = compute.rref(matrix, keywords)
+        case "linsolve":
+            result, free = compute.linsolve(matrix, right, keywords)
+            if free:
+                _tell(_note_on_free_unknowns(free))
+        case "nullspace":
+            result = compute.nullspace(matrix, keywords)
+            if not result.shape[1]:
+                _tell("note: the nullspace holds only the zero vector, so its basis is empty")
+        case _:
+            result = compute.charpoly(matrix, keywords)
+    return result
+
+
+def _note_on_free_unknowns(free: list[int]) -> str:
+    listed = ", ".join(str(j + 1) for j in free[:_LISTED_UNKNOWNS])
+    if len(free) > _LISTED_UNKNOWNS:
+        listed += f" and {len(free) - _LISTED_UNKNOWNS} more"
+    which = f"unknowns {listed} are" if len(free) > 1 else f"unknown {listed} is"
+    return (
+        f"note: this is one of many solutions: {which} free, and set to 0;"
+        " for the others, add any combination of the columns that --nullspace gives"
+    )
 
 
 @contextmanager
@@ -194,8 +275,8 @@ def _on_cluster(matrix: Matrix, args: argparse.Namespace) -> Iterator[Result]:
     if field_of(matrix) != "integer":
         raise _CommandError(f"{args.file}: --scheduler needs a matrix of integers")
     try:
+        cluster = import_module("paradj.distributed")  # First, as it checks Dask's version.
         dask_distributed = import_module("distributed")
-        cluster = import_module("paradj.distributed")
     except ImportError as error:
         raise _CommandError(
             f"--scheduler needs Dask, from paradj's extra [distributed] ({error})"
@@ -207,7 +288,7 @@ def _on_cluster(matrix: Matrix, args: argparse.Namespace) -> Iterator[Result]:
     with _blaming(f"cannot reach the scheduler at {args.scheduler}"):
         client = dask_distributed.Client(args.scheduler, timeout=_CONNECT_SECONDS)
 
-    def stream(array: Any) -> Iterator[list[Entry]]:
+    def stream(array: "Array") -> Iterator[list[Entry]]:
         with _blaming("the cluster failed"):
             rows = stream_rows(array, client)
             for row in tqdm(rows, total=len(matrix), unit="row", disable=not _on_terminal()):
@@ -222,7 +303,7 @@ def _on_cluster(matrix: Matrix, args: argparse.Namespace) -> Iterator[Result]:
 
 
 @contextmanager
-def _watching_workers(client: Any, address: str) -> Iterator[None]:
+def _watching_workers(client: "Client", address: str) -> Iterator[None]:
     """Say when the scheduler has no worker. That is no error: a cluster may grow on demand."""
     finished = threading.Event()
 

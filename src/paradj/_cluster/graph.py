@@ -6,18 +6,21 @@ input → solves, by primes → determinants, by primes → factors, by entries 
 
 import uuid
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from importlib.util import find_spec
 from itertools import cycle, pairwise, takewhile
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, ParamSpec
 
 import dask
 import dask.array
 import distributed
 import numpy as np
+from dask._task_spec import Alias  # The public module has it only from Dask 2025.5 on.
 from dask.delayed import Delayed
-from dask.task_spec import Alias, DataNode, Task, TaskRef
+from dask.task_spec import DataNode, Task, TaskRef
+from dask.typing import Key
+from distributed import Client, Future
 
 from paradj import _core
 from paradj._cluster import remote, solves, tasks
@@ -37,14 +40,16 @@ _MAX_TRIES = 64
 _ELIMINATIONS_WORTH_A_BOUND = 4
 _PRIME_BITS = 24
 
+P = ParamSpec("P")
+
 
 class Run:
     """The tasks of one call, on a client or on the local scheduler."""
 
-    def __init__(self, client: Any) -> None:
-        self.client = client or _current_client()
+    def __init__(self, client: Client | None) -> None:
+        self.client: Client = client or _current_client()
         self.token = uuid.uuid4().hex
-        self.started: list[Any] = []
+        self.started: list[Future | Delayed] = []
         self.slots: list[str] = []  # each worker's address, once for each of its threads
         self.threads: int = dask.system.CPU_COUNT
         self.piece_bytes = _PIECE_BYTES
@@ -61,15 +66,19 @@ class Run:
             limits = [w["memory_limit"] // w["nthreads"] for w in workers if w["memory_limit"]]
             self.piece_bytes = min([_PIECE_BYTES, *(x // _PIECES_PER_MEMORY for x in limits)])
 
-    def task(self, function: Callable[..., Any], *arguments: Any, index: Any = ()) -> Any:
+    def task(
+        self, function: Callable[P, object], *arguments: object, index: Iterable[int] = ()
+    ) -> Delayed:
         key = (f"paradj-{function.__name__}-{self.token}", *index)
         return _delayed(key if index else key[0], function, *arguments)
 
-    def tile(self, function: Callable[..., Any], *arguments: Any, span: tuple[int, int]) -> Any:
+    def tile(
+        self, function: Callable[P, object], *arguments: object, span: tuple[int, int]
+    ) -> Delayed:
         key = (f"paradj-{function.__name__}-{self.token}", *span)
         return _delayed(key, remote.build, function, *arguments, *span)
 
-    def for_tiles(self, *kept: Any) -> Any:
+    def for_tiles(self, *kept: Delayed) -> Sequence[Delayed]:
         """These results in a form that the scheduler behind a plain `.compute()` can use."""
         current = _current_client()
         if not self.client or current is self.client:
@@ -77,15 +86,15 @@ class Run:
         other = bool(current) and _scheduler_id(current) != _scheduler_id(self.client)
         return [remote.with_handle(x, for_other_cluster=other) for x in kept]
 
-    def keep(self, *tasks: Any) -> Any:
+    def keep(self, *tasks: Delayed) -> Sequence[Delayed]:
         """Starts these tasks and keeps their results where they were computed."""
         if not self.client:
-            return dask.persist(*tasks, traverse=False)
-        kept = self.client.persist(list(tasks))
+            return list(dask.persist(*tasks, traverse=False))
+        kept: list[Delayed] = self.client.persist(list(tasks))
         self.started += kept
         return kept
 
-    def spread(self, *tasks: Any) -> Any:
+    def spread(self, *tasks: Delayed) -> Sequence[Delayed]:
         """As `keep`, one task to a thread. Dask would queue them all where the input lies."""
         if not self.slots:
             return self.keep(*tasks)
@@ -96,7 +105,8 @@ class Run:
         self.started += kept
         return kept
 
-    def fetch(self, *tasks: Any) -> Any:
+    def fetch(self, *tasks: Delayed) -> Any:  # type: ignore[explicit-any]
+        """Dask does not tell the types of the tasks' results."""
         if not self.client:
             return dask.compute(*tasks, traverse=False)
         futures = self.client.compute(list(tasks))
@@ -110,25 +120,25 @@ class Run:
             self.client.cancel(self.started)
 
 
-def _delayed(key: Any, function: Callable[..., Any], *arguments: Any) -> Delayed:
+def _delayed(key: Key, function: Callable[P, object], *arguments: object) -> Delayed:
     """As `dask.delayed`, whose look into each argument would cost a large graph seconds."""
     inputs = [TaskRef(x.key) if isinstance(x, Delayed) else x for x in arguments]
     graph = _merged(x for x in arguments if isinstance(x, Delayed))
     return Delayed(key, {**graph, key: Task(key, function, *inputs)})
 
 
-def _merged(results: Iterable[Delayed]) -> dict[Any, Any]:
+def _merged(results: Iterable[Delayed]) -> dict[Key, Task]:
     return {key: node for result in results for key, node in result.dask.items()}
 
 
-def _current_client() -> Any:
+def _current_client() -> Client | None:
     try:
         return distributed.get_client()
     except ValueError:
         return None
 
 
-def _scheduler_id(client: Any) -> Any:
+def _scheduler_id(client: Client) -> object:
     return client.sync(client.scheduler.identity)["id"]
 
 
@@ -140,10 +150,10 @@ def _spans(start: int, stop: int, parts: int) -> list[tuple[int, int]]:
 
 class _Part(NamedTuple):
     summary: solves.Summary
-    kept: Any
+    kept: Delayed
 
 
-def _lift(run: Run, source: tasks.Input, matrix: Any) -> list[_Part]:
+def _lift(run: Run, source: tasks.Input, matrix: Delayed) -> list[_Part]:
     """Parts of the solves that agree in their pivots, and together reach the precision.
 
     One round is enough unless a prime divides a minor. The true nullity is at most the lowest seen.
@@ -179,7 +189,9 @@ def _lift(run: Run, source: tasks.Input, matrix: Any) -> list[_Part]:
     return best
 
 
-def _prove_det(run: Run, source: tasks.Input, matrix: Any, parts: list[_Part], divisor: int) -> int:
+def _prove_det(
+    run: Run, source: tasks.Input, matrix: Delayed, parts: list[_Part], divisor: int
+) -> int:
     """The determinant, or at nullity 1 the cofactor. Each part has given a residue already."""
     pivots = parts[0].summary.pivots
     known = [part.summary.prime for part in parts]
@@ -202,7 +214,9 @@ def _prove_det(run: Run, source: tasks.Input, matrix: Any, parts: list[_Part], d
     return _core.determinant_from(divisor, known + primes, np.concatenate(residues))
 
 
-def _factors(run: Run, source: tasks.Input, matrix: Any, parts: list[_Part]) -> tuple[Any, int]:
+def _factors(
+    run: Run, source: tasks.Input, matrix: Delayed, parts: list[_Part]
+) -> tuple[Delayed, int]:
     """The task that gives the factors, and the determinant."""
     nullity = parts[0].summary.pivots.nullity
     if nullity == 2:
@@ -225,8 +239,8 @@ def _factors(run: Run, source: tasks.Input, matrix: Any, parts: list[_Part]) -> 
 
 
 def _bands(
-    run: Run, n: int, matrix: Any, primes: list[int], lifted: list[_Part]
-) -> list[tuple[int, int, Any]]:
+    run: Run, n: int, matrix: Delayed, primes: list[int], lifted: list[_Part]
+) -> list[tuple[int, int, Delayed]]:
     """The images, by primes, regrouped by rows. The first ones are left over from the solves."""
     pieces = 4 * n * n * len(primes) // run.piece_bytes + 1
     inverted = {summary.prime: kept for summary, kept in lifted}
@@ -255,7 +269,7 @@ def tile_count(run: Run, n: int, bits: int) -> int:
     return max(n * n * (bits // 7 + 40) // run.piece_bytes + 1, _TILES_PER_THREAD * run.threads)
 
 
-def lay_out(run: Run, source: tasks.Input) -> tuple[Any, int]:
+def lay_out(run: Run, source: tasks.Input) -> tuple[dask.array.Array, int]:
     n = source.order
     # As a task rather than scattered data, the input outlives any worker.
     key = f"paradj-input-{run.token}"
@@ -288,7 +302,7 @@ def lay_out(run: Run, source: tasks.Input) -> tuple[Any, int]:
     return _array_of(tiles, n, f"adjugate-{run.token}"), det
 
 
-def _array_of(tiles: dict[tuple[int, int], Delayed], n: int, name: str) -> Any:
+def _array_of(tiles: dict[tuple[int, int], Delayed], n: int, name: str) -> dask.array.Array:
     graph = _merged(tiles.values())
     for k, tile in enumerate(tiles.values()):
         graph[name, k, 0] = Alias((name, k, 0), tile.key)
@@ -296,11 +310,11 @@ def _array_of(tiles: dict[tuple[int, int], Delayed], n: int, name: str) -> Any:
     return dask.array.Array(graph, name, chunks, meta=np.empty((0, 0), object))
 
 
-def stream_rows(array: Any, client: Any) -> Iterator[list[int]]:
+def stream_rows(array: dask.array.Array, client: Client) -> Iterator[list[int]]:
     """The rows in order, with about one tile for each thread built ahead."""
     waiting = deque(array.to_delayed().ravel())
     ahead = max(sum(client.nthreads().values()), 1) + 1
-    futures: deque[Any] = deque()
+    futures: deque[Future] = deque()
     try:
         while waiting or futures:
             while waiting and len(futures) < ahead:

@@ -5,26 +5,28 @@ graph holds a `Handle` in place of each future, and `build` passes the tile on t
 """
 
 from collections.abc import Callable
-from contextlib import nullcontext
-from typing import Any
+from contextlib import AbstractContextManager, nullcontext
 
+from dask._task_spec import Alias  # The public module has it only from Dask 2025.5 on.
 from dask.delayed import Delayed
-from dask.task_spec import Alias, DataNode
+from dask.task_spec import DataNode
+from dask.typing import Key
 from distributed import Client, Future, futures_of
 
 
 class Handle:
     """A result on a cluster. It stays there as long as the original handle lives."""
 
-    def __init__(self, key: Any, address: str, future: Any = None) -> None:
+    def __init__(self, key: Key, address: str, future: Future | None = None) -> None:
         self.key, self.address, self.future = key, address, future
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Handle, (self.key, self.address)
 
-    def connect(self) -> Any:
+    def connect(self) -> AbstractContextManager[Client]:
         if self.future is None:
-            return Client(self.address, set_as_default=False)
+            client: AbstractContextManager[Client] = Client(self.address, set_as_default=False)
+            return client
         return nullcontext(self.future.client)
 
 
@@ -33,7 +35,7 @@ class _LocalNode(DataNode):  # type: ignore[misc]
 
     __slots__ = ()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Alias, (self.key, self.key)
 
 
@@ -45,7 +47,7 @@ def with_handle(kept: Delayed, *, for_other_cluster: bool) -> Delayed:
     return Delayed(future.key, {future.key: node(future.key, handle)})
 
 
-def build(function: Callable[..., Any], *arguments: Any) -> Any:
+def build(function: Callable[[*tuple[object, ...]], object], *arguments: object) -> object:
     """Call `function` here, or on the cluster if its first argument is a handle."""
     if not isinstance(arguments[0], Handle):
         return function(*arguments)

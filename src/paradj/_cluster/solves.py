@@ -1,6 +1,6 @@
 """The two p-adic solves in parts, each modulo a power of its own prime, and their joining.
 
-docs/algorithms.md proves this under "The solves in parts".
+docs/proofs/integers.md proves this under "The solves in parts".
 """
 
 from collections.abc import Sequence

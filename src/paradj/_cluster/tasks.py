@@ -3,17 +3,18 @@
 import sys
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from dask.sizeof import sizeof
-from distributed import Reschedule, get_worker
+from distributed import Reschedule, Worker, get_worker
 from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from paradj import _core
-from paradj._bridge import supervise
+from paradj._numpy_types import AnyArray
 from paradj._options import Progress
+from paradj._runtime import supervise
 
 Images = NDArray[np.float32]  # (prime, row, padded column)
 Tile = NDArray[np.object_]
@@ -22,14 +23,14 @@ Tile = NDArray[np.object_]
 _INLINE_BITS, _HEADER_BYTES = 62, 32
 
 
-def bytes_of(entries: Iterable[Any]) -> int:
+def bytes_of(entries: Iterable[object]) -> int:
     return sum(map(sys.getsizeof, entries))
 
 
 _sizeof_buffer = sizeof.dispatch(np.ndarray)
 
 
-def _sizeof_array(array: NDArray[Any]) -> int:
+def _sizeof_array(array: AnyArray) -> int:
     """Dask spills and places results by size, but of an array of ints it counts only the pointers.
 
     A subclass for tiles would reach the user, so the measure of plain arrays is extended.
@@ -53,13 +54,13 @@ class Input:
         self.order = self.matrix.nrows()
         self.bounds = _core.bounds_of(self.matrix)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         if self.bounds["entry"] > _INLINE_BITS:
             return Input, (_core.rows_of(self.matrix),)
         return _SentInput, (self.words, self.bounds)
 
     @cached_property
-    def words(self) -> NDArray[np.signedinteger[Any]]:
+    def words(self) -> AnyArray:
         """Short entries travel in the narrowest array that holds them."""
         words = np.empty((self.order, self.order), np.int64)
         _core.copy_words(self.matrix, words, into_matrix=False)
@@ -80,7 +81,7 @@ class Input:
 class _SentInput(Input):
     """The matrix is rebuilt only where it is used, and so not on the scheduler."""
 
-    def __init__(self, words: NDArray[np.signedinteger[Any]], bounds: dict[str, int]) -> None:
+    def __init__(self, words: AnyArray, bounds: dict[str, int]) -> None:
         self.words, self.order, self.bounds = words, len(words), bounds
 
     @cached_property
@@ -116,7 +117,7 @@ class Plan(NamedTuple):
     primes: list[int]
 
 
-def current_worker() -> Any:
+def current_worker() -> Worker | None:
     try:
         return get_worker()
     except ValueError:  # Dask's local scheduler

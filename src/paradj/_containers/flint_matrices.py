@@ -5,66 +5,85 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_mod, fmpz_mod_mat, nmod, nmod_mat
 
-from paradj import _rings
-from paradj._containers import require_plain_arithmetic, require_square
-from paradj._containers.right_side import NO_COLUMNS, RightSide, question_of, result_shape
-from paradj._pure.ring import Rows
-from paradj._question import Answer, Question, map_entries
-from paradj._rings import fraction_types, integers, modular, rationals
+from paradj._bridge import binding, block_calls
+from paradj._containers.container import Container, Reading, RightSide, pose, require_shape
+from paradj._containers.refusals import require_plain_arithmetic
+from paradj._domains import fraction_types, integers, rationals, residues
+from paradj._matrix import Dense, Flint, FlintMatrix, Matrix, as_fmpq_mat, as_fmpz_mat
+from paradj._options import Request
+from paradj._problem import OF_RIGHT_SIDE, Operation, Problem
 
 _RESIDUES = (nmod_mat, fmpz_mod_mat)
 
 
-def accepts(matrix: Any) -> bool:
-    return isinstance(matrix, (fmpz_mat, fmpq_mat, *_RESIDUES))
+class FlintMatrices(Container):
+    def accepts(self, matrix: object) -> bool:
+        return isinstance(matrix, (fmpz_mat, fmpq_mat, *_RESIDUES))
+
+    def shape(self, matrix: Flint) -> tuple[int, int]:
+        require_plain_arithmetic(type(matrix))
+        return matrix.nrows(), matrix.ncols()
+
+    def entries(self, matrix: Flint) -> Matrix[Any]:
+        if isinstance(matrix, fmpq_mat):
+            return fraction_types.in_type(FlintMatrix(matrix), Fraction)
+        return FlintMatrix(matrix) if isinstance(matrix, fmpz_mat) else _objects(matrix)
+
+    def read(
+        self, operation: Operation, A: Flint, right: RightSide | None, request: Request
+    ) -> Reading:
+        require_shape(operation, self.shape(A))
+        if right:
+            right.require_fit(A.nrows())
+        if isinstance(A, _RESIDUES):
+            modulus = int(A.modulus())
+            if request.ring is not None or request.modulus not in (None, modulus):
+                raise ValueError(f"the matrix has its own ring, the integers modulo {modulus}")
+            B = right and _residues(A, right)
+            return Problem(operation, FlintMatrix(A), B), residues.Residues(modulus)
+        if request.names_a_ring:
+            return pose(
+                operation, _objects(A) if request.modulus is None else FlintMatrix(A), right
+            ), None
+        numbers = None if right is None else _numbers(A, right)
+        if isinstance(A, fmpz_mat) and not isinstance(numbers, fmpq_mat):
+            B = None if numbers is None else FlintMatrix(numbers)
+            return Problem(operation, FlintMatrix(A), B), integers.INTEGERS
+        B = None if numbers is None else FlintMatrix(fmpq_mat(numbers))
+        left = A if isinstance(A, fmpq_mat) else fmpq_mat(A)
+        return Problem(operation, FlintMatrix(left), B), rationals.RATIONALS
+
+    def write(
+        self, X: Matrix[Any], A: Flint, right: RightSide | None, problem: Problem[Any]
+    ) -> Flint:
+        if isinstance(A, _RESIDUES):
+            return residues.as_matrix_like(A, X)
+        if isinstance(A, fmpq_mat) or fmpq in X.types():
+            return as_fmpq_mat(X)
+        return as_fmpz_mat(X)
+
+    def empty_nullspace(self, A: Flint, rank: int) -> Flint | None:
+        is_served = binding.AVAILABLE and rank == A.ncols()
+        return block_calls.zeros_like(A, rank, 0) if is_served else None
+
+    def write_determinant(self, determinant: Any, A: Flint, problem: Problem[Any]) -> Any:
+        if isinstance(A, _RESIDUES):
+            return residues.as_entry_of(A, determinant)
+        if isinstance(A, fmpq_mat):
+            return fmpq(determinant)
+        return determinant.p if isinstance(determinant, fmpq) else fmpz(determinant)
 
 
-def transpose(matrix: Any) -> Any:
-    return matrix.transpose()
+CONTAINER = FlintMatrices()
 
 
-def shape_of(matrix: Any) -> tuple[int, int]:
-    require_plain_arithmetic(matrix)
-    return matrix.nrows(), matrix.ncols()
+def _objects(matrix: Flint) -> Matrix[Any]:
+    rows: list[list[Any]] = matrix.tolist()
+    return Dense(rows, matrix.ncols())
 
 
-def rows_of(B: Any) -> Rows:
-    """Numbers come as Python's, which leave the type of the result to the entries of A."""
-    if isinstance(B, fmpq_mat):
-        return fraction_types.rows_of(B, Fraction)
-    rows: Rows = B.tolist()
-    return map_entries(int, rows) if isinstance(B, fmpz_mat) else rows
-
-
-def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
-    require_square(shape_of(A))
-    if right:
-        right.require_fit(A.nrows())
-    if isinstance(A, _RESIDUES):
-        return _answer_modular(A, right, divided, request)
-    if request.modulus or request.ring is not None:
-        rows, det = _rings.answer(question_of(A.tolist(), right, divided), request)
-        kind, scalar = (fmpq_mat, fmpq) if isinstance(A, fmpq_mat) else (fmpz_mat, fmpz)
-        return Answer(_matrix(kind, rows, result_shape(A.nrows(), right)), lambda: scalar(det()))
-
-    B = _numbers(A, right)
-    if isinstance(A, fmpq_mat) or isinstance(B, fmpq_mat):
-        B = fmpq_mat(B) if isinstance(B, fmpz_mat) else B
-        matrix, det = rationals.answer_of_fmpq_mat(
-            Question(fmpq_mat(A), B, divided), request.options
-        )
-        return Answer(matrix, det if isinstance(A, fmpq_mat) else lambda: det().p)
-    return integers.answer_of_fmpz_mat(Question(A, B, divided), request.options)
-
-
-def _matrix(kind: Any, rows: Rows, shape: tuple[int, int]) -> Any:
-    return kind(*shape, [x for row in rows for x in row])
-
-
-def _numbers(A: Any, right: RightSide | None) -> Any:
-    """The right side as `Question` holds it: an fmpz_mat if it is of integers, or an fmpq_mat."""
-    if right is None or right is NO_COLUMNS:
-        return right and []
+def _numbers(A: Flint, right: RightSide) -> fmpz_mat | fmpq_mat:
+    """Return the right side as an fmpz_mat if it is of integers."""
     if isinstance(right.source, (fmpz_mat, fmpq_mat)):
         return right.source
 
@@ -73,35 +92,24 @@ def _numbers(A: Any, right: RightSide | None) -> Any:
             raise TypeError(f"an {type(A).__name__} cannot hold the result; pass A.tolist()")
         return rationals.to_fmpq(x)
 
-    question = Question([], right.rows(A.nrows()))
-    shape = result_shape(A.nrows(), right)
-    if integers.accepts(question.types()):
-        return _matrix(fmpz_mat, question.map(int).B, shape)
-    return _matrix(fmpq_mat, question.read(read).B, shape)
+    B = right.entries()
+    if integers.are_integers(B.types()):
+        return as_fmpz_mat(B.map(int))
+    return as_fmpq_mat(B.read(read, OF_RIGHT_SIDE))
 
 
-def _answer_modular(
-    A: Any, right: RightSide | None, divided: bool, request: _rings.Request
-) -> Answer:
-    options, given, ring = request
-    modulus = int(A.modulus())
-    if ring is not None or given not in (None, modulus):
-        raise ValueError(f"the matrix has its own ring, the integers modulo {modulus}")
+def _residues(A: nmod_mat | fmpz_mod_mat, right: RightSide) -> Matrix[int]:
+    """Return the right side in the kind of A."""
+    B, modulus = right.source, int(A.modulus())
+    kind = nmod_mat if isinstance(A, nmod_mat) else fmpz_mod_mat
+    if isinstance(B, kind) and B.modulus() == modulus:
+        return FlintMatrix(B)
 
     def read(x: Any) -> int:
         if not isinstance(x, (nmod, fmpz_mod)):
-            return modular.residue_of(x, modulus)
-        if modular.modulus_of(x) != modulus:
+            return residues.residue_of(x, modulus)
+        if residues.modulus_of(x) != modulus:
             raise TypeError(f"not in one ring with the residues modulo {modulus}")
         return int(x)
 
-    kind: Any = nmod_mat if isinstance(A, nmod_mat) else fmpz_mod_mat
-    if right is None or right is NO_COLUMNS:
-        B: Any = right and []
-    elif isinstance(right.source, kind) and right.source.modulus() == modulus:
-        B = right.source
-    else:
-        rows = Question([], right.rows(A.nrows())).read(read).B
-        B = modular.matrix_like(A, _matrix(fmpz_mat, rows, result_shape(A.nrows(), right)))
-    matrix, det = modular.answer_of_matrices(Question(A, B, divided), options)
-    return Answer(matrix, lambda: modular.scalar_like(A, det()))
+    return FlintMatrix(residues.as_matrix_like(A, right.entries().read(read, OF_RIGHT_SIDE)))

@@ -1,92 +1,121 @@
 """NumPy arrays of shape (..., n, n). Floats keep their dtype; all else gives object arrays."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from paradj import _rings
-from paradj._containers import (
-    container_of,
-    float_stacks,
-    integer_stacks,
-    require_plain_arithmetic,
-    require_square,
-    small_floats,
-)
-from paradj._containers.right_side import RightSide
-from paradj._containers.stacks import Stack, numpy_errors
-from paradj._options import Options
-from paradj._pure.ring import Rows
-from paradj._question import Answer, Question
-from paradj._rings.subclasses import arithmetic_owner
+from paradj._containers.container import Container, Reading, RightSide, require_shape
+from paradj._containers.refusals import require_plain_arithmetic
+from paradj._driver.stacks import objects
+from paradj._errors import SingularMatrixError
+from paradj._matrix import Array, Matrix
+from paradj._options import Request
+from paradj._problem import Operation, Problem
+
+_OBJECTS = np.dtype(object)
 
 
-def accepts(matrix: Any) -> bool:
-    return isinstance(matrix, np.ndarray)
+class SingularArrayError(SingularMatrixError, np.linalg.LinAlgError):
+    """What an array raises, so that code written for `numpy.linalg` catches it too."""
 
 
-def transpose(array: Any) -> Any:
-    return array.swapaxes(-1, -2)
+class NumpyArrays(Container):
+    def accepts(self, matrix: object) -> bool:
+        return isinstance(matrix, np.ndarray)
+
+    def shape(self, matrix: Any) -> tuple[int, ...]:
+        if type(matrix) is not np.ndarray:
+            if hasattr(matrix, "mask"):
+                raise TypeError("a masked array has no adjugate; fill it first")
+            require_plain_arithmetic(type(matrix))
+        if (dtype := matrix.dtype).kind not in "biufcO":
+            records = "for records, pass its tolist()"
+            advice = records if dtype.names else "convert it with astype(int) or astype(float)"
+            raise TypeError(f"expected an array of numbers or objects, got dtype {dtype}; {advice}")
+        return tuple(matrix.shape)
+
+    def entries(self, matrix: Any) -> Matrix[Any]:
+        array = np.asarray(matrix)
+        return Array(array[:, np.newaxis] if array.ndim == 1 else array)
+
+    def read(
+        self, operation: Operation, A: Any, right: RightSide | None, request: Request
+    ) -> Reading:
+        require_shape(operation, self.shape(A))
+        return read_array(operation, np.asarray(A), right), None
+
+    def write(self, X: Matrix[Any], A: Any, right: RightSide | None, problem: Problem[Any]) -> Any:
+        array = write_array(X, right, problem, A.dtype)
+        return array.view(np.matrix) if isinstance(A, np.matrix) and array.ndim == 2 else array
+
+    def write_determinant(self, determinant: Any, A: Any, problem: Problem[Any]) -> Any:
+        given = problem.A.held.dtype if isinstance(problem.A, Array) else A.dtype
+        if problem.stack:
+            return _narrowed(np.asarray(determinant), given)[()]
+        if given.kind != "O" and type(determinant) in (float, complex):
+            return np.array(determinant)[()]
+        return determinant
+
+    def transpose(self, matrix: Any) -> Any:
+        return matrix.swapaxes(-1, -2)
+
+    def singular_error(self, error: SingularMatrixError, A: Any) -> Exception:
+        return SingularArrayError(*error.args)
 
 
-def shape_of(array: Any) -> tuple[int, ...]:
-    if hasattr(array, "mask"):
-        raise TypeError("a masked array has no adjugate; fill it first")
-    require_plain_arithmetic(array)
-    if array.dtype.kind not in "biufcO":
-        records = "for records, pass its tolist()"
-        advice = records if array.dtype.names else "convert it with astype(int) or astype(float)"
-        raise TypeError(
-            f"expected an array of numbers or objects, got dtype {array.dtype}; {advice}"
-        )
-    return tuple(array.shape)
+CONTAINER = NumpyArrays()
 
 
-def rows_of(array: Any) -> Rows:
-    matrix = np.asarray(array[:, np.newaxis] if array.ndim == 1 else array)
-    # tolist would turn every float type into Python's.
-    return list(map(list, matrix)) if matrix.dtype.kind in "fc" else matrix.tolist()
+def read_array(operation: Operation, array: NDArray[Any], right: RightSide | None) -> Problem[Any]:
+    """Return the problem for an array or a stack, against which B must broadcast."""
+    A: Matrix[Any] = Array(array)
+    if right is None:
+        return Problem(operation, A, None, A.stack)
+    if len(right.shape) > 2 and not operation.is_cramers:
+        raise ValueError(f"expected one right side, got a stack of shape {right.shape}")
+    right.require_fit(A.shape[0], stack=True)
+    stack, B = A.stack, right.entries()
+    if B.stack:
+        try:
+            stack = np.broadcast_shapes(A.stack, B.stack)
+        except ValueError:
+            raise ValueError(
+                f"the right side of shape {right.shape} does not broadcast against {array.shape}"
+            ) from None
+    if stack and not isinstance(B, Array):
+        B = Array(objects(list(B.entries()), B.shape))
+    return Problem(operation, A, B, stack)
 
 
-def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
-    require_square(shape_of(A))
-    stack = Stack.of(np.asarray(A), right, as_array)
-    in_own_ring = request.modulus is None and request.ring is None
+def write_array(
+    X: Matrix[Any], right: RightSide | None, problem: Problem[Any], given: np.dtype[Any] | None
+) -> NDArray[Any]:
+    """Floats give an array of their type, unless `given`, the dtype of A, is that of objects.
 
-    def compute(matrix: Any, B: Any, options: Options) -> Answer:
-        question = Question(rows_of(matrix), right_rows(B), divided)
-        return _rings.answer(question, request._replace(options=options))
-
-    with numpy_errors():
-        task = stack, divided, request.options, compute
-        if in_own_ring and (whole := small_floats.answer(*task) or integer_stacks.answer(*task)):
-            result, det = whole
-        elif in_own_ring and (rounded := float_stacks.answer(stack, divided, request.options)):
-            result, det = rounded
-        else:
-            result, det = stack.answer(compute, request.options, partial(dtype_for, A.dtype))
-    if isinstance(A, np.matrix) and result.ndim == 2:
-        result = result.view(np.matrix)
-    return Answer(result, lambda: det()[()])
+    With None for it, the dtype is that in which A was read.
+    """
+    if given is None:
+        given = problem.A.held.dtype if isinstance(problem.A, Array) else _OBJECTS
+    shape = problem.stack + problem.shape_of(X)
+    if isinstance(X, Array) and (given.kind != "O" or X.held.dtype.kind == "O"):
+        array = X.held
+    else:
+        array = objects(list(X.entries()), shape)
+    array = _narrowed(array, given)
+    if given.kind in "fc" and array.dtype.kind == "O" and 0 in problem.A.shape:
+        array = array.astype(given)  # A has no entry to tell the domain that it is of floats.
+    return array.reshape(shape[:-1]) if right and right.is_vector else array
 
 
-def as_array(right: RightSide) -> Any:
-    if accepts(right.source) and not arithmetic_owner(type(right.source)):
-        return np.asarray(right.source)
-    if len(right.shape) > 2 and hasattr(container := container_of(right.source), "to_numpy"):
-        return container.to_numpy(right.source)
-    entries = [x for row in right.rows(right.shape[0]) for x in row]
-    return np.fromiter(entries, object, len(entries))
-
-
-def right_rows(B: Any) -> Rows | None:
-    return rows_of(B) if isinstance(B, np.ndarray) else B
-
-
-def dtype_for(given: Any, results: list[Any]) -> Any:
-    """The float type of the results, which a right side may have widened; else object."""
-    kinds = set(map(type, results)) or {given.type}
-    if given.kind != "O" and all(issubclass(k, (np.inexact, float, complex)) for k in kinds):
-        return np.result_type(*kinds)
-    return object
+def _narrowed(array: NDArray[Any], given: np.dtype[Any]) -> NDArray[Any]:
+    """Give objects that are all floats their dtype, which a right side may have widened."""
+    if array.dtype.kind != "O" or given.kind == "O":
+        return array
+    floats = np.inexact, float, complex
+    if array.size and not isinstance(array.flat[0], floats):
+        return array
+    kinds = set(map(type, array.flat)) or {given.type}
+    return (
+        array.astype(np.result_type(*kinds)) if all(issubclass(k, floats) for k in kinds) else array
+    )

@@ -6,66 +6,82 @@ A maps its columns to its index, so the adjugate and the inverse map its index t
 from typing import Any
 
 import numpy as np
-from pandas import DataFrame, Series
+from pandas import DataFrame, Series, SparseDtype, isna
 
-from paradj import _rings
-from paradj._containers import numpy_arrays, require_square
-from paradj._containers.right_side import NO_COLUMNS, RightSide
-from paradj._pure.ring import Rows
-from paradj._question import Answer
+from paradj._containers import numpy_arrays
+from paradj._containers.container import Reading, RightSide, require_shape
+from paradj._containers.numpy_arrays import NumpyArrays, read_array, write_array
+from paradj._driver.stacks import objects
+from paradj._matrix import Array, Matrix
+from paradj._options import Request
+from paradj._problem import RREF, Operation, Problem
 
-
-def accepts(matrix: Any) -> bool:
-    return isinstance(matrix, (DataFrame, Series))
-
-
-def transpose(frame: Any) -> Any:
-    return frame.transpose()
+_OF_RIGHT_SIDE = " of the right side"
 
 
-def shape_of(frame: Any) -> tuple[int, ...]:
-    return tuple(frame.shape)
+class Frames(NumpyArrays):
+    def accepts(self, matrix: object) -> bool:
+        return isinstance(matrix, (DataFrame, Series))
+
+    def shape(self, matrix: Any) -> tuple[int, ...]:
+        return tuple(matrix.shape)
+
+    def entries(self, matrix: Any) -> Matrix[Any]:
+        return super().entries(_to_array(matrix, _OF_RIGHT_SIDE))
+
+    def read(
+        self, operation: Operation, A: Any, right: RightSide | None, request: Request
+    ) -> Reading:
+        require_shape(operation, A.shape)
+        if right:
+            right.require_fit(len(A))
+        if right and right.container is self:
+            B = _to_array(right.source, _OF_RIGHT_SIDE)[_alignment(right.source.index, A.index)]
+            right = RightSide(B, numpy_arrays.CONTAINER, right.shape)
+        return read_array(operation, _to_array(A), right), None
+
+    def write(self, X: Matrix[Any], A: Any, right: RightSide | None, problem: Problem[Any]) -> Any:
+        # Columns of several types are read as objects, but floats among them still give floats.
+        has_objects = object in list(A.dtypes) or 0 in problem.shape_of(X)
+        values = write_array(X, right, problem, None if has_objects else np.dtype(float))
+        B = right.source if right else None
+        if values.ndim == 1:
+            name = B.name if isinstance(B, Series) else None
+            return Series(values, A.columns.copy(), values.dtype, name)
+        if problem.operation is RREF:  # Its rows are no longer those of A.
+            return DataFrame(values, None, A.columns.copy(), values.dtype)
+        columns = B.columns.copy() if isinstance(B, DataFrame) else None
+        if problem.operation.gives_whole_matrix:
+            columns = A.index.copy()
+        return DataFrame(values, A.columns.copy(), columns, values.dtype)
+
+    def transpose(self, matrix: Any) -> Any:
+        return matrix.transpose()
 
 
-def rows_of(B: Any) -> Rows:
-    return numpy_arrays.rows_of(_to_array(B, " of the right side"))
-
-
-def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
-    require_square(shape_of(A))
-    B: Any = right and right.source
-    if right:
-        right.require_fit(len(A))
-    if accepts(B):
-        right = RightSide.of(_to_array(B, " of the right side")[_alignment(B.index, A.index)])
-    values, det = numpy_arrays.answer(_to_array(A), right, divided, request)
-    if right is NO_COLUMNS:
-        return Answer(None, det)
-    if values.dtype == object and values.size and object not in list(A.dtypes):
-        values = values.astype(numpy_arrays.dtype_for(np.dtype(float), list(values.flat)))
-    if values.ndim == 1:
-        name = B.name if isinstance(B, Series) else None
-        return Answer(Series(values, A.columns.copy(), values.dtype, name), det)
-    if isinstance(B, DataFrame):
-        columns = B.columns.copy()
-    else:
-        columns = A.index.copy() if right is None else None
-    return Answer(DataFrame(values, A.columns.copy(), columns, values.dtype), det)
+CONTAINER = Frames()
 
 
 def _alignment(given: Any, wanted: Any) -> list[int]:
     """The position in `given` of each label in `wanted`, which is as long."""
     if given.equals(wanted):
         return list(range(len(given)))
-    positions = {label: i for i, label in enumerate(given)}
-    missing = [label for label in wanted if label not in positions]
+    positions = {_key(label): i for i, label in enumerate(given)}
+    missing = [label for label in wanted if _key(label) not in positions]
     if missing or not wanted.is_unique:
         fault = f"has no row {missing[0]!r}" if missing else "cannot be aligned on repeated labels"
         raise ValueError(
             f"the right side {fault}: its index must hold the labels of the index of A; "
             "pass a list or an array to match the rows by position"
         )
-    return [positions[label] for label in wanted]
+    return [positions[_key(label)] for label in wanted]
+
+
+def _key(label: Any) -> Any:
+    """pandas takes all missing values for one label, though NaN does not equal itself."""
+    if isinstance(label, tuple):
+        return tuple(map(_key, label))
+    return None if isna(label) is True else label
 
 
 def _to_array(labelled: Any, side: str = "") -> Any:
@@ -76,8 +92,7 @@ def _to_array(labelled: Any, side: str = "") -> Any:
         return np.stack(columns, axis=1).reshape(labelled.shape)
     array = np.empty(frame.shape, object)
     for j, column in enumerate(columns):
-        (entries,) = numpy_arrays.rows_of(column.reshape(1, -1))
-        array[:, j] = np.fromiter(entries, object, len(entries))
+        array[:, j] = objects(Array(column.reshape(1, -1)).rows[0], column.shape)
     return array
 
 
@@ -85,7 +100,9 @@ def _to_vector(column: Any, name: str) -> Any:
     if (is_missing := column.isna().to_numpy()).any():
         row = column.index.tolist()[is_missing.argmax()]
         raise ValueError(f"{name} has a missing value (NA or NaN) in row {row!r}; use fillna first")
-    values = column.to_numpy()
+    # A sparse column would take a dtype that suits its fill value too: float64 for uint64 and 0.
+    is_sparse = isinstance(column.dtype, SparseDtype)
+    values = column.array.to_dense() if is_sparse else column.to_numpy()
     is_text = values.dtype == object and any(isinstance(x, (str, bytes)) for x in values)
     if is_text or column.dtype.kind in "mM" or values.dtype.kind not in "biufcO":
         raise TypeError(

@@ -1,9 +1,10 @@
-"""How to convert what no container accepts."""
+"""What no container accepts, and how to convert it."""
 
 from collections.abc import Iterable, Mapping, Set
 from os import PathLike
 
-from paradj._rings.subclasses import library_of
+from paradj._libraries import library_of
+from paradj._subclasses import arithmetic_owner, library_base
 
 # The first method that a class has is named. Those that keep integers exact come first: a frame's
 # `to_numpy` rounds them if its columns differ in type.
@@ -12,6 +13,17 @@ _METHODS = (
     *("toarray", "todense", "to_numpy", "numpy"),
 )
 _CALLS = {"iter_rows": "list(M.iter_rows())", "to_pylist": "M.to_pandas()"}
+_TO_PLAIN = {"numpy": "numpy.asarray(A)", "scipy": "A.toarray()", "flint": "A.tolist()"}
+
+
+def require_plain_arithmetic(kind: type) -> None:
+    """Refuse a class of matrices or of rows that overrides the arithmetic of its entries."""
+    if arithmetic_owner(kind) and (conversion := _TO_PLAIN.get(library_of(library_base(kind)))):
+        raise TypeError(
+            f"{kind.__name__} overrides the arithmetic of {library_base(kind).__name__}; pass "
+            f"{conversion} to compute with the bare numbers, or lists of entries that have the "
+            "arithmetic"
+        )
 
 
 def advice(kind: type) -> str:

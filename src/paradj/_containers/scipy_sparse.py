@@ -1,57 +1,53 @@
 """SciPy's sparse matrices and arrays. The results are dense, so they give NumPy arrays."""
 
-from functools import partial
-from itertools import pairwise
 from typing import Any
 
-from scipy.sparse import csr_array, issparse
+import numpy as np
+from scipy.sparse import issparse
 
-from paradj import _rings
-from paradj._containers import numpy_arrays, require_plain_arithmetic, require_square
-from paradj._containers.numpy_arrays import as_array, dtype_for, right_rows, transpose
-from paradj._containers.right_side import RightSide
-from paradj._containers.stacks import Stack, numpy_errors
-from paradj._options import Options
-from paradj._pure.ring import Rows
-from paradj._question import Answer, Question
-
-__all__ = ["accepts", "answer", "rows_of", "shape_of", "transpose"]
+from paradj._containers.container import Reading, RightSide, pose, require_shape
+from paradj._containers.numpy_arrays import NumpyArrays, read_array
+from paradj._containers.refusals import require_plain_arithmetic
+from paradj._matrix import CompressedArrays, Matrix, SparseArray
+from paradj._options import Request
+from paradj._problem import Operation
 
 
-def accepts(matrix: Any) -> bool:
-    return bool(issparse(matrix))
+class SparseArrays(NumpyArrays):
+    def accepts(self, matrix: object) -> bool:
+        return bool(issparse(matrix))
+
+    def shape(self, matrix: Any) -> tuple[int, ...]:
+        require_plain_arithmetic(type(matrix))
+        return tuple(matrix.shape)
+
+    def entries(self, matrix: Any) -> Matrix[Any]:
+        return super().entries(matrix.toarray())
+
+    def read(
+        self, operation: Operation, A: Any, right: RightSide | None, request: Request
+    ) -> Reading:
+        require_shape(operation, self.shape(A))
+        is_stack = A.ndim > 2 or (right is not None and len(right.shape) > 2)
+        if operation.gives_whole_matrix or is_stack or 0 in A.shape:
+            return read_array(operation, A.toarray(), right), None
+        return pose(operation, _stored_entries(A), right), None
 
 
-def shape_of(matrix: Any) -> tuple[int, ...]:
-    require_plain_arithmetic(matrix)
-    return tuple(matrix.shape)
+CONTAINER = SparseArrays()
 
 
-def rows_of(B: Any) -> Rows:
-    return numpy_arrays.rows_of(B.toarray())
-
-
-def answer(A: Any, right: RightSide | None, divided: bool, request: _rings.Request) -> Answer:
-    require_square(shape_of(A))
-    if right is None or A.ndim > 2 or len(right.shape) > 2 or not A.shape[0]:
-        return numpy_arrays.answer(A.toarray(), right, divided, request)
-
-    def compute(matrix: Any, B: Any, options: Options) -> Answer:
-        rows, pattern = _stored_entries(matrix)
-        return _rings.answer(Question(rows, right_rows(B), divided, pattern), request)
-
-    stack = Stack.of(A, right, as_array)
-    with numpy_errors():
-        result, det = stack.answer(compute, request.options, partial(dtype_for, A.dtype))
-    return Answer(result, lambda: det()[()])
-
-
-def _stored_entries(matrix: Any) -> tuple[Rows, list[list[int]]]:
-    compressed = csr_array(matrix, copy=True)
-    compressed.sum_duplicates()  # In the matrix's own dtype, as `toarray` adds them.
-    compressed.eliminate_zeros()
-    if not compressed.nnz:  # One zero stays, to show the ring.
-        compressed = csr_array(([0], ([0], [0])), matrix.shape, matrix.dtype)
-    (values,) = numpy_arrays.rows_of(compressed.data.reshape(1, -1))
-    columns, spans = compressed.indices.tolist(), list(pairwise(compressed.indptr.tolist()))
-    return [values[a:b] for a, b in spans], [columns[a:b] for a, b in spans]
+def _stored_entries(matrix: Any) -> Matrix[Any]:
+    """Return the entries of `matrix.toarray()` that are not zero."""
+    triples, (height, n) = matrix.tocoo(), matrix.shape
+    places, targets = np.unique(triples.row.astype(np.int64) * n + triples.col, return_inverse=True)
+    # Duplicates are added as `toarray` adds them: in the matrix's dtype, and in the order of their
+    # storage. `sum_duplicates` takes another order, in which floats round otherwise.
+    sums = np.zeros(len(places), matrix.dtype)
+    with np.errstate(all="ignore"):
+        np.add.at(sums, targets, triples.data)
+    places, sums = places[sums != 0], sums[sums != 0]
+    if not len(sums):  # One zero stays, to show the ring.
+        places, sums = np.zeros(1, np.int64), np.zeros(1, matrix.dtype)
+    starts = np.searchsorted(places, n * np.arange(height + 1))
+    return SparseArray(CompressedArrays(starts, places % n, sums), n)

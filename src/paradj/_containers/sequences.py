@@ -3,42 +3,45 @@
 from collections.abc import Sequence
 from typing import Any
 
-from paradj import _rings
-from paradj._containers import require_plain_arithmetic, require_square
-from paradj._containers.refusals import advice_for_row
-from paradj._containers.right_side import RightSide, question_of
+from paradj._containers.container import Container, Reading, RightSide, pose, require_shape
+from paradj._containers.refusals import advice_for_row, require_plain_arithmetic
+from paradj._libraries import library_of
+from paradj._matrix import Dense, Matrix, Rows
+from paradj._options import Request
+from paradj._problem import Operation, Problem
 from paradj._pure.dense import transpose
-from paradj._pure.ring import Rows
-from paradj._question import Answer
-from paradj._rings.subclasses import arithmetic_owner, library_of
-
-__all__ = ["accepts", "answer", "rows_of", "shape_of", "transpose"]
+from paradj._subclasses import arithmetic_owner
 
 
-def accepts(matrix: Any) -> bool:
-    return isinstance(matrix, Sequence) and not isinstance(matrix, (str, bytes, bytearray))
+class Sequences(Container):
+    def accepts(self, matrix: object) -> bool:
+        return _is_sequence(matrix)
+
+    def shape(self, matrix: Sequence[Any]) -> tuple[int, ...]:
+        return (len(matrix),) if _is_vector(matrix) else _read(matrix).shape
+
+    def entries(self, matrix: Sequence[Any]) -> Matrix[Any]:
+        return Dense([[x] for x in matrix], 1) if _is_vector(matrix) else _read(matrix)
+
+    def read(
+        self, operation: Operation, A: Sequence[Any], right: RightSide | None, request: Request
+    ) -> Reading:
+        matrix = _read(A)
+        require_shape(operation, matrix.shape)
+        return pose(operation, matrix, right), None
+
+    def write(self, X: Matrix[Any], A: Any, right: RightSide | None, problem: Problem[Any]) -> Any:
+        return [x for (x,) in X.rows] if right and right.is_vector else X.rows
+
+    def transpose(self, matrix: Rows[Any]) -> Rows[Any]:
+        return transpose(matrix)
 
 
-def shape_of(B: Sequence[Any]) -> tuple[int, ...]:
-    return (len(B),) if _is_vector(B) else _shape(_read_rows(B))
+CONTAINER = Sequences()
 
 
-def rows_of(B: Sequence[Any]) -> Rows:
-    return [[x] for x in B] if _is_vector(B) else _read_rows(B)
-
-
-def answer(
-    A: Sequence[Any], right: RightSide | None, divided: bool, request: _rings.Request
-) -> Answer:
-    rows = _read_rows(A)
-    require_square(_shape(rows))
-    return in_shape_of(right, _rings.answer(question_of(rows, right, divided), request))
-
-
-def in_shape_of(right: RightSide | None, result: Answer) -> Answer:
-    if right and right.is_vector:
-        return Answer([x for (x,) in result.matrix], result.determinant)
-    return result
+def _is_sequence(x: object) -> bool:
+    return isinstance(x, Sequence) and not isinstance(x, (str, bytes, bytearray))
 
 
 def _is_vector(B: Sequence[Any]) -> bool:
@@ -46,19 +49,16 @@ def _is_vector(B: Sequence[Any]) -> bool:
 
 
 def _is_row(row: Any) -> bool:
-    return accepts(row) or getattr(row, "ndim", 0) >= 1
+    return type(row) is list or _is_sequence(row) or getattr(row, "ndim", 0) >= 1
 
 
-def _shape(rows: Rows) -> tuple[int, int]:
+def _read(matrix: Sequence[Any]) -> Matrix[Any]:
+    rows = [row if type(row) is list else _read_row(row, i) for i, row in enumerate(matrix)]
     width = len(rows[0]) if rows else 0
     for i, row in enumerate(rows):
         if len(row) != width:
             raise ValueError(f"row {i} has length {len(row)}, but row 0 has length {width}")
-    return len(rows), width
-
-
-def _read_rows(matrix: Sequence[Any]) -> Rows:
-    return [row if type(row) is list else _read_row(row, i) for i, row in enumerate(matrix)]
+    return Dense(rows)
 
 
 def _read_row(row: Any, index: int) -> list[Any]:
@@ -66,7 +66,7 @@ def _read_row(row: Any, index: int) -> list[Any]:
         raise TypeError(f"row {index} is a masked array; fill it first")
     owner = arithmetic_owner(type(row))
     if owner and library_of(owner) != "galois":  # The entries of a galois row know their field.
-        require_plain_arithmetic([row])
+        require_plain_arithmetic(type(row))
     if _is_row(row):
         return list(row)
     error = TypeError if isinstance(row, (str, bytes, bytearray, dict, set)) else ValueError

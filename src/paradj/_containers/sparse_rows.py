@@ -1,31 +1,23 @@
-"""The command's container for coordinate files, which gives lists of lists."""
+"""Compressed rows, as the command reads them from coordinate files. They give lists of lists."""
 
-from dataclasses import dataclass
 from typing import Any
 
-from paradj import _rings
-from paradj._containers.right_side import RightSide, question_of
-from paradj._containers.sequences import in_shape_of, transpose
-from paradj._pure.ring import Rows
-from paradj._question import Answer
-
-__all__ = ["SparseRows", "accepts", "answer", "transpose"]
+from paradj._containers.container import Reading, RightSide, pose, require_shape
+from paradj._containers.sequences import Sequences
+from paradj._matrix import Sparse
+from paradj._options import Request
+from paradj._problem import Operation
 
 
-@dataclass
-class SparseRows:
-    """A square matrix as in `Question`: each row holds the entries of its columns in `pattern`."""
+class CompressedRows(Sequences):
+    def accepts(self, matrix: object) -> bool:
+        return isinstance(matrix, Sparse)
 
-    rows: Rows
-    pattern: list[list[int]]
+    def read(
+        self, operation: Operation, A: Any, right: RightSide | None, request: Request
+    ) -> Reading:
+        require_shape(operation, A.shape)
+        return pose(operation, A, right), None
 
 
-def accepts(matrix: Any) -> bool:
-    return isinstance(matrix, SparseRows)
-
-
-def answer(
-    A: SparseRows, right: RightSide | None, divided: bool, request: _rings.Request
-) -> Answer:
-    question = question_of(A.rows, right, divided, A.pattern)
-    return in_shape_of(right, _rings.answer(question, request))
+CONTAINER = CompressedRows()

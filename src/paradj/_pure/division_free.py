@@ -4,38 +4,49 @@ Berkowitz's algorithm gives the characteristic polynomial, and the Cayley–Hami
 that into the adjugate. Leading coefficients 1 are left implicit, so no unit element is needed.
 """
 
-from typing import Any
+from paradj._matrix import Dense, Rows
+from paradj._options import Options
+from paradj._problem import ADJUGATE, Problem, Result
+from paradj._pure.dense import dot, multiply, negate
+from paradj._ring import E, Ring
+from paradj._runtime.meter import Meter
 
-from paradj._options import Progress
-from paradj._pure.dense import column_count, dot, multiply, negate, times
-from paradj._pure.meter import Meter
-from paradj._pure.ring import Rows
 
-
-def cramer(
-    A: Rows, B: Rows | None, zero: Any, one: Any, progress: Progress | None = None
-) -> tuple[Rows, Any]:
-    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone.
-
-    It takes O(n⁴) operations. Only orders 0 and 1 use `one`.
-    """
-    n, width = len(A), column_count(B)
+def cramer(ring: Ring[E], problem: Problem[E], options: Options) -> Result[E]:
+    """It takes O(n⁴) operations, and of the ring only `zero`, and `one` at orders 0 and 1."""
+    n, width, zero = problem.order, problem.columns, ring.zero
+    A, B, is_adjugate = (
+        problem.A.dense(zero).rows,
+        problem.right_rows,
+        problem.operation is ADJUGATE,
+    )
     if n < 2:
-        Meter(progress, 1).finish()
-        return ([[one]] if B is None else [list(row) for row in B], A[0][0]) if n else ([], one)
+        Meter(options.progress, 1).finish()
+        X = [[ring.one]] * n if is_adjugate else [list(row) for row in B]
+        return Result.of(Dense(X, width), A[0][0] if n else ring.one)
 
-    by_columns = B is not None and width <= n
-    products = (n - 1) * width if by_columns else (n - 2) * n + width
-    meter = Meter(progress, sum(k**3 for k in range(n)) + products * n**2)
+    by_columns = not is_adjugate and width <= n
+    products = (n - 1) * width if by_columns else (n - 2) * n + (0 if is_adjugate else width)
+    meter = Meter(options.progress, sum(k**3 for k in range(n)) + products * n**2)
     *coefficients, constant = _characteristic_polynomial(A, zero, meter)
-    if B is not None and by_columns:
-        X = B and _evaluate_on_columns(coefficients, A, B, meter)
+    if by_columns:
+        X = _evaluate_on_columns(coefficients, A, B, meter) if width else B
     else:
-        X = times(_evaluate(coefficients, A, meter), B, meter)
-    return (X, zero - constant) if n % 2 else (negate(X, zero), constant)
+        X = _evaluate(coefficients, A, meter)
+        X = X if is_adjugate else multiply(X, B, meter)
+    if n % 2:
+        return Result.of(Dense(X), zero - constant)
+    return Result.of(Dense(negate(X, zero)), constant)
 
 
-def _evaluate(coefficients: list[Any], A: Rows, meter: Meter) -> Rows:
+def charpoly(ring: Ring[E], problem: Problem[E], options: Options) -> Result[E]:
+    meter = Meter(options.progress, max(sum(k**3 for k in range(problem.order)), 1))
+    coefficients = _characteristic_polynomial(problem.A.dense(ring.zero).rows, ring.zero, meter)
+    meter.finish()
+    return Result.of_coefficients([ring.one, *coefficients])
+
+
+def _evaluate(coefficients: list[E], A: Rows[E], meter: Meter) -> Rows[E]:
     """Return Aᵏ + c₁Aᵏ⁻¹ + … + cₖI by Horner's rule."""
     X = _add_to_diagonal(A, coefficients[0])
     for c in coefficients[1:]:
@@ -43,7 +54,7 @@ def _evaluate(coefficients: list[Any], A: Rows, meter: Meter) -> Rows:
     return X
 
 
-def _evaluate_on_columns(coefficients: list[Any], A: Rows, B: Rows, meter: Meter) -> Rows:
+def _evaluate_on_columns(coefficients: list[E], A: Rows[E], B: Rows[E], meter: Meter) -> Rows[E]:
     """Return the same times B, with no product of square matrices."""
     X = B
     for c in coefficients:
@@ -52,9 +63,9 @@ def _evaluate_on_columns(coefficients: list[Any], A: Rows, B: Rows, meter: Meter
     return X
 
 
-def _characteristic_polynomial(rows: Rows, zero: Any, meter: Meter) -> list[Any]:
+def _characteristic_polynomial(rows: Rows[E], zero: E, meter: Meter) -> list[E]:
     """Return [c₁, …, cₙ] with det(xI - A) = xⁿ + c₁xⁿ⁻¹ + … + cₙ."""
-    c: list[Any] = []
+    c: list[E] = []
     for k, row in enumerate(rows):
         # Bordering the leading block M by this row and its column multiplies the polynomial by
         # the series x - t₀ - t₁/x - …, where t₀ is the corner and tᵢ = row·Mⁱ⁻¹·column.
@@ -70,5 +81,5 @@ def _characteristic_polynomial(rows: Rows, zero: Any, meter: Meter) -> list[Any]
     return c
 
 
-def _add_to_diagonal(rows: Rows, scalar: Any) -> Rows:
+def _add_to_diagonal(rows: Rows[E], scalar: E) -> Rows[E]:
     return [[*row[:i], row[i] + scalar, *row[i + 1 :]] for i, row in enumerate(rows)]

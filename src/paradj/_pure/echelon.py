@@ -6,52 +6,76 @@ them by the one before. Those factors telescope, so they are put off until the r
 """
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Generic, NamedTuple
 
-from paradj._options import Progress
-from paradj._pure.dense import column_count
-from paradj._pure.meter import Meter
+from paradj._matrix import Dense, Rows, SparseRow
+from paradj._options import Options
+from paradj._problem import Problem, Result
 from paradj._pure.permutation import Permutation
-from paradj._pure.ring import Ring, Rows, SparseRow
+from paradj._ring import E, Ring
+from paradj._runtime.meter import Meter
 
 
-class _Row(NamedTuple):
+class _Row(NamedTuple, Generic[E]):
     origin: int
-    entries: SparseRow  # column k of B is column n + k
-    divisor: Any  # the pivot of the last step that touched the row
+    entries: SparseRow[E]  # column k of B is column n + k
+    divisor: E  # the pivot of the last step that touched the row
 
 
-def cramer(
-    A: list[SparseRow], B: Rows, ring: Ring[Any], progress: Progress | None = None
-) -> tuple[Rows, Any]:
-    """Return adj(A)·B and det A, where [] asks for the determinant alone."""
-    n = len(A)
+def cramer(ring: Ring[E], problem: Problem[E], options: Options) -> Result[E]:
+    """Give the determinant, or the numerators for a right side."""
+    n, width = problem.order, problem.columns
     if not n:
-        Meter(progress, 1).finish()
-        return [], ring.one
-    meter = Meter(progress, 2 * n - 1 if B else n)
-    augmented = [row | dict(enumerate(B[i], n)) for i, row in enumerate(A)] if B else A
-    found = _echelon_form(augmented, n - 1 if B else n, ring, meter)
+        Meter(options.progress, 1).finish()
+        return Result.of(Dense([], width), ring.one)
+    meter = Meter(options.progress, 2 * n - 1 if width else n)
+    found = _echelon_form(augmented(problem, ring.is_zero), n - 1 if width else n, ring, meter)
     if found is None:
         meter.finish()
-        return [[ring.zero] * len(row) for row in B], ring.zero
+        return Result.of(Dense([[ring.zero] * width for _ in range(n)]), ring.zero)
     rows, permutation = found
     det = rows[-1].get(n - 1, ring.zero)
-    X = B and _substitute(rows, permutation.columns, det, column_count(B), ring, meter)
-    return permutation.undo_product(X, det, ring.zero)
+    X = _substitute(rows, permutation.columns, det, width, ring, meter) if width else []
+    X, det = permutation.undo_product(X, det, ring.zero)
+    return Result.of(Dense(X), det)
+
+
+def augmented(problem: Problem[E], is_zero: Callable[[E], object]) -> list[SparseRow[E]]:
+    """Return the rows of [A | B]."""
+    lines = zip(problem.A.nonzero_rows(is_zero), problem.right_rows, strict=True)
+    return [row | dict(enumerate(right, problem.order)) for row, right in lines]
+
+
+def work_within_profile(problem: Problem[E]) -> int:
+    """Estimate the products that `cramer` takes on a matrix in compressed rows."""
+    pattern = problem.A.pattern or []
+    beginning_in: list[list[list[int]]] = [[] for _ in pattern]
+    for row in filter(None, pattern):
+        beginning_in[row[0]].append(row)
+    work = height = 0
+    columns: set[int] = set()
+    for k, rows in enumerate(beginning_in):
+        height = max(height + len(rows) - 1, 0)
+        columns.update(*rows)
+        columns.discard(k)
+        work += height * len(columns)
+    # A column of B costs a product for each entry of the two triangular factors.
+    entries = sum(map(len, pattern)) + 2 * int((work * problem.order) ** 0.5)
+    return work + entries * (1 + problem.columns)
 
 
 def _echelon_form(
-    matrix: list[SparseRow], least_rank: int, ring: Ring[Any], meter: Meter
-) -> tuple[list[SparseRow], Permutation] | None:
+    matrix: list[SparseRow[E]], least_rank: int, ring: Ring[E], meter: Meter
+) -> tuple[list[SparseRow[E]], Permutation] | None:
     """Return the rows in pivot order, or None if the rank is less than `least_rank` ≥ n - 1.
 
     A column without a pivot counts as the last, and so does the row that is then left over.
     """
     n = len(matrix)
-    beginning_in: dict[int, list[_Row]] = defaultdict(list)
+    beginning_in: dict[int, list[_Row[E]]] = defaultdict(list)
 
-    def put_aside(origin: int, entries: SparseRow, divisor: Any) -> None:
+    def put_aside(origin: int, entries: SparseRow[E], divisor: E) -> None:
         entries = {j: x for j, x in entries.items() if not ring.is_zero(x)}
         beginning_in[min(min(entries, default=n), n)].append(_Row(origin, entries, divisor))
 
@@ -79,13 +103,13 @@ def _echelon_form(
     return rows, Permutation.of(origins, columns + free)
 
 
-def _brought_up_to(pivot: Any, row: _Row, ring: Ring[Any]) -> SparseRow:
+def _brought_up_to(pivot: E, row: _Row[E], ring: Ring[E]) -> SparseRow[E]:
     if row.divisor is pivot:
         return row.entries
     return {j: ring.exact_div(x * pivot, row.divisor) for j, x in row.entries.items()}
 
 
-def _cleared(row: _Row, pivot_row: SparseRow, k: int, ring: Ring[Any]) -> SparseRow:
+def _cleared(row: _Row[E], pivot_row: SparseRow[E], k: int, ring: Ring[E]) -> SparseRow[E]:
     """Return the row after the step that clears its column k."""
     pivot, factor, zero = pivot_row[k], row.entries[k], ring.zero
     combined = {j: pivot * x for j, x in row.entries.items() if j != k}
@@ -98,8 +122,8 @@ def _cleared(row: _Row, pivot_row: SparseRow, k: int, ring: Ring[Any]) -> Sparse
 
 
 def _substitute(
-    rows: list[SparseRow], columns: list[int], det: Any, width: int, ring: Ring[Any], meter: Meter
-) -> Rows:
+    rows: list[SparseRow[E]], columns: list[int], det: E, width: int, ring: Ring[E], meter: Meter
+) -> Rows[E]:
     """Solve U·X = det·C for the echelon form [U | C].
 
     The last pivot is det itself, so the last row of X is that of C, even if det is zero.

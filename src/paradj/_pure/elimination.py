@@ -2,39 +2,33 @@
 
 It finds the recursion's pivots. It is also the cheapest serial algorithm where a product costs
 much more as entries grow, since no intermediate entry is larger than a minor. Only the
-whole adjugate needs the Gauss–Jordan form; every other question goes to `echelon`.
+whole adjugate needs the Gauss–Jordan form; every other operation goes to `echelon`.
 """
 
-from typing import Any
-
-from paradj._options import Progress
+from paradj._matrix import Dense, Rows
+from paradj._options import Options
+from paradj._problem import ADJUGATE, Problem, Result
 from paradj._pure import echelon
-from paradj._pure.meter import Meter
 from paradj._pure.permutation import Permutation
-from paradj._pure.ring import Ring, Rows
+from paradj._ring import E, Ring
+from paradj._runtime.meter import Meter
 
 
-def cramer(
-    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
-) -> tuple[Rows, Any]:
-    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
-    if B is None:
-        return _adjugate(A, ring, progress)
-    return echelon.cramer([dict(enumerate(row)) for row in A], B, ring, progress)
-
-
-def _adjugate(rows: Rows, ring: Ring[Any], progress: Progress | None) -> tuple[Rows, Any]:
-    n = len(rows)
-    meter = Meter(progress, n * (n - 1))
-    work = [list(row) for row in rows]
+def cramer(ring: Ring[E], problem: Problem[E], options: Options) -> Result[E]:
+    if problem.operation is not ADJUGATE:
+        return echelon.cramer(ring, problem, options)
+    n = problem.order
+    meter = Meter(options.progress, n * (n - 1))
+    work = [list(row) for row in problem.A.dense(ring.zero).rows]
     permutation, det = _eliminate(work, n, ring.one, ring, meter)
     meter.finish()
     if permutation is None:
-        return [[ring.zero] * n for _ in rows], ring.zero
-    return permutation.undo(work, det, ring.zero)
+        return Result.of(Dense([[ring.zero] * n for _ in work]), ring.zero)
+    rows, det = permutation.undo(work, det, ring.zero)
+    return Result.of(Dense(rows), det)
 
 
-def find_pivots(rows: Rows, order: int, scale: Any, ring: Ring[Any]) -> Permutation | None:
+def find_pivots(rows: Rows[E], order: int, scale: E, ring: Ring[E]) -> Permutation | None:
     """Return a permutation that makes the leading block non-singular, or None if rank < order.
 
     The block is smaller than the matrix, whose minors of order k are divisible by scale^(k-1).
@@ -43,8 +37,8 @@ def find_pivots(rows: Rows, order: int, scale: Any, ring: Ring[Any]) -> Permutat
 
 
 def _eliminate(
-    a: Rows, steps: int, previous: Any, ring: Ring[Any], meter: Meter
-) -> tuple[Permutation | None, Any]:
+    a: Rows[E], steps: int, previous: E, ring: Ring[E], meter: Meter
+) -> tuple[Permutation | None, E]:
     """Eliminate in place; return the permutation, or None if the pivots ran out, and last pivot.
 
     Each cleared column stores the matching column of the right half of [A | I]. Nothing is
@@ -61,7 +55,8 @@ def _eliminate(
         i, j = position
         odd ^= (i != k) ^ (j != k)
         a[k], a[i], rows[k], rows[i] = a[i], a[k], rows[i], rows[k]
-        for row in (*a, columns):
+        columns[k], columns[j] = columns[j], columns[k]
+        for row in a:
             row[k], row[j] = row[j], row[k]
 
         pivot_row, pivot = a[k], a[k][k]

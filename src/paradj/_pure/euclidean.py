@@ -1,4 +1,4 @@
-"""Sparse elimination modulo any integer, within the profile of the matrix.
+"""Sparse elimination modulo any integer, within the profile, for a build without the kernel.
 
 Adding a multiple of one row to another changes neither det A nor adj(A)·B, and such steps make A
 triangular even where no pivot is a unit, as in Euclid's algorithm. The adjugate of a triangular
@@ -7,22 +7,23 @@ matrix needs no division.
 
 from collections import defaultdict
 from math import gcd
+from operator import not_
 
-from paradj._options import Progress
-from paradj._pure.dense import column_count
-from paradj._pure.meter import Meter
+from paradj._matrix import Dense, Rows, SparseRow
+from paradj._options import Options
+from paradj._problem import Problem, Result
+from paradj._pure.echelon import augmented
 from paradj._pure.permutation import is_odd
-from paradj._pure.ring import Rows, SparseRow
+from paradj._runtime.meter import Meter
 
 
-def cramer(
-    A: list[SparseRow], B: Rows, modulus: int, progress: Progress | None = None
-) -> tuple[Rows, int]:
-    """Return adj(A)·B and det A in 0..m-1, where [] asks for the determinant alone."""
-    n = len(A)
-    meter = Meter(progress, 2 * n if B else n)
-    augmented = [row | dict(enumerate(B[i], n)) for i, row in enumerate(A)] if B else A
-    rows = [{j: r for j, x in row.items() if (r := x % modulus)} for row in augmented]
+def cramer(modulus: int, problem: Problem[int], options: Options) -> Result[int]:
+    """Give the determinant, or the numerators for a right side, in 0..m-1."""
+    n, width = problem.order, problem.columns
+    meter = Meter(options.progress, 2 * n if width else n)
+    rows = [
+        {j: r for j, x in row.items() if (r := x % modulus)} for row in augmented(problem, not_)
+    ]
     order = _triangulate(rows, modulus, meter)
     T = [rows[i] for i in order]
 
@@ -30,18 +31,16 @@ def cramer(
     for k, row in enumerate(T):
         leading_minors.append(leading_minors[-1] * row.get(k, 0) % modulus)
     det = leading_minors.pop()
-    if not B:
+    if not width:
         meter.finish()
-        return [], det
+        return Result.of_determinant(det)
     if det and gcd(det, modulus) == 1:
-        return _substitute(T, det, column_count(B), modulus, meter), det
-    pairs = zip(
-        _trailing_numerators(T, column_count(B), modulus, meter), leading_minors, strict=True
-    )
-    return [[z * minor % modulus for z in row] for row, minor in pairs], det
+        return Result.of(Dense(_substitute(T, det, width, modulus, meter)), det)
+    pairs = zip(_trailing_numerators(T, width, modulus, meter), leading_minors, strict=True)
+    return Result.of(Dense([[z * minor % modulus for z in row] for row, minor in pairs]), det)
 
 
-def _triangulate(rows: list[SparseRow], modulus: int, meter: Meter) -> list[int]:
+def _triangulate(rows: list[SparseRow[int]], modulus: int, meter: Meter) -> list[int]:
     """Eliminate in place, and return the order of the rows that is upper triangular."""
     n = len(rows)
     beginning_in = defaultdict(list)
@@ -62,7 +61,9 @@ def _triangulate(rows: list[SparseRow], modulus: int, meter: Meter) -> list[int]
     return order
 
 
-def _clear(rows: list[SparseRow], pivot: int, other: int, k: int, modulus: int) -> tuple[int, int]:
+def _clear(
+    rows: list[SparseRow[int]], pivot: int, other: int, k: int, modulus: int
+) -> tuple[int, int]:
     """Make one of two rows zero in column k. Return the one that is not, and then that one."""
     while True:
         a, b = rows[pivot][k], rows[other].get(k, 0)
@@ -74,7 +75,7 @@ def _clear(rows: list[SparseRow], pivot: int, other: int, k: int, modulus: int) 
         pivot, other = other, pivot
 
 
-def _subtract(row: SparseRow, factor: int, pivot_row: SparseRow, modulus: int) -> None:
+def _subtract(row: SparseRow[int], factor: int, pivot_row: SparseRow[int], modulus: int) -> None:
     factor %= modulus
     for j, y in pivot_row.items():
         if x := (row.get(j, 0) - factor * y) % modulus:
@@ -83,10 +84,12 @@ def _subtract(row: SparseRow, factor: int, pivot_row: SparseRow, modulus: int) -
             row.pop(j, None)
 
 
-def _substitute(T: list[SparseRow], det: int, width: int, modulus: int, meter: Meter) -> Rows:
+def _substitute(
+    T: list[SparseRow[int]], det: int, width: int, modulus: int, meter: Meter
+) -> Rows[int]:
     """Solve T·X = det·C for the triangular [T | C] with units on its diagonal."""
     n = len(T)
-    X: Rows = [[] for _ in T]
+    X: Rows[int] = [[] for _ in T]
     for i in reversed(range(n)):
         sums = [T[i].get(n + k, 0) * det for k in range(width)]
         for j, t in T[i].items():
@@ -98,14 +101,16 @@ def _substitute(T: list[SparseRow], det: int, width: int, modulus: int, meter: M
     return X
 
 
-def _trailing_numerators(T: list[SparseRow], width: int, modulus: int, meter: Meter) -> Rows:
+def _trailing_numerators(
+    T: list[SparseRow[int]], width: int, modulus: int, meter: Meter
+) -> Rows[int]:
     """Row i is the first of adj(T)·C for the rows and columns from i on of the triangular [T | C].
 
     With tₖ on the diagonal, it is C[i]·∏(tₖ, i < k) - Σⱼ T[i][j]·Z[j]·∏(tₖ, i < k < j).
     """
     n = len(T)
     diagonal = [row.get(k, 0) for k, row in enumerate(T)]
-    Z: Rows = [[] for _ in T]
+    Z: Rows[int] = [[] for _ in T]
     trailing_minor = 1
     for i in reversed(range(n)):
         sums = [T[i].get(n + k, 0) * trailing_minor for k in range(width)]

@@ -2,20 +2,24 @@
 
 It neither divides nor forms anything larger than a minor, which outweighs its exponential count
 of products at small orders and on sparse matrices. A set of columns is a bit mask, in which the
-columns of B follow those of A. The rows of A are lists, or dicts of their non-zero entries.
+columns of B follow those of A.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from heapq import heapify, heappop, heappush
-from typing import Any, NamedTuple
+from operator import not_
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
-from paradj._options import Progress
-from paradj._pure.dense import column_count
-from paradj._pure.meter import Meter
+from paradj._matrix import Dense, Rows, SparseRow
+from paradj._options import Options, Progress
+from paradj._problem import Problem, Result
 from paradj._pure.permutation import is_odd
-from paradj._pure.ring import Ring, Rows, SparseRow
+from paradj._ring import E, Ring
+from paradj._runtime.meter import Meter
+
+T = TypeVar("T")
 
 # A column of B costs about as many products as the determinant, and the adjugate three times that.
 MAX_COLUMNS = 2
@@ -23,16 +27,17 @@ MAX_COLUMNS = 2
 MAX_ADJUGATE_ORDER = 256
 _LAYER = 1000  # units of progress
 
-Minors = dict[int, Any]
-Sum = list[tuple[int, Any, Any]]  # For each product, whether it is negated, and its two factors.
+Minors: TypeAlias = dict[int, T]
+# For each product, whether it is negated, and its two factors.
+Sum: TypeAlias = list[tuple[int, T, T]]
 # All the arithmetic: the values of sums that do not depend on each other, each a new object.
-Evaluate = Callable[[list[Sum], Progress | None], list[Any]]
+Evaluate: TypeAlias = Callable[[list[Sum[T]], Progress | None], list[T]]
 
 
-class _Step(NamedTuple):
+class _Step(NamedTuple, Generic[T]):
     """A row to put beneath those before it, and which of the new minors can be of use."""
 
-    entries: SparseRow
+    entries: SparseRow[T]
     order: int
     closed: int  # the columns of A that are zero in all later rows
     spare: int  # how many columns of A the final minors leave out
@@ -42,43 +47,39 @@ class _Step(NamedTuple):
 
 
 def cramer(
-    A: Sequence[Any],
-    B: Rows | None,
-    ring: Ring[Any],
-    progress: Progress | None = None,
-    evaluate: Evaluate | None = None,
-) -> tuple[Rows, Any]:
-    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone."""
-    rows, n = _sparse(A, lambda x: not ring.is_zero(x)), len(A)
-    by_cofactors = needs_cofactors(n, B)
+    ring: Ring[E], problem: Problem[E], options: Options, evaluate: Evaluate[E] | None = None
+) -> Result[E]:
+    rows, n = list(problem.A.nonzero_rows(ring.is_zero)), problem.order
+    by_cofactors, B = needs_cofactors(problem), problem.B.rows if problem.B else []
     layers = 4 * n + 1 + n * bool(B) if by_cofactors else n + bool(B)
-    meter = Meter(progress, layers * _LAYER)
+    meter = Meter(options.progress, layers * _LAYER)
     expansion = _Expansion(rows, ring, evaluate or partial(by_operators, ring.zero), meter)
     if by_cofactors:
         X, det = expansion.by_cofactors()
-        X = X if B is None else expansion.product(X, B)
+        X = expansion.product(X, B) if B else X
     else:
-        X, det = expansion.by_columns(B or [])
+        X, det = expansion.by_columns(B)
     meter.finish()
-    return X, det
+    return Result.of(Dense(X, problem.columns), det)
 
 
-def needs_cofactors(n: int, B: Rows | None) -> bool:
-    return B is None or (column_count(B) > MAX_COLUMNS and n <= MAX_ADJUGATE_ORDER)
+def needs_cofactors(problem: Problem[T]) -> bool:
+    is_wide = problem.columns > MAX_COLUMNS and problem.order <= MAX_ADJUGATE_ORDER
+    return is_wide or problem.operation.gives_whole_matrix
 
 
-def counts(limit: int, A: Sequence[Any], B: Rows | None = None) -> list[int] | None:
+def counts(limit: int, problem: Problem[T]) -> list[int] | None:
     """Tell from which entries are true how many minors of each order from 1 on `cramer` forms.
 
     Return None if they are more than `limit` in all.
     """
-    rows = _sparse(A, bool)
+    rows = list(problem.A.nonzero_rows(not_))
     order = row_order(rows)
-    if needs_cofactors(len(A), B):
+    if needs_cofactors(problem):
         passes = [steps_of(rows, order, True), steps_of(rows, order[::-1], True)]
     else:
-        passes = [steps_of(augmented(rows, B or [], bool), order, bool(B))]
-    found = [0] * len(A)
+        passes = [steps_of(augmented(rows, problem.right_rows, not_), order, bool(problem.B))]
+    found = [0] * problem.order
     for steps in passes:
         masks = {0}
         for k, step in enumerate(steps):
@@ -91,7 +92,7 @@ def counts(limit: int, A: Sequence[Any], B: Rows | None = None) -> list[int] | N
     return found
 
 
-def by_operators(zero: Any, sums: list[Sum], progress: Progress | None) -> list[Any]:
+def by_operators(zero: E, sums: list[Sum[E]], progress: Progress | None) -> list[E]:
     meter, values = Meter(progress, len(sums)), []
     for products in sums:
         total = zero if products else zero + zero
@@ -102,9 +103,9 @@ def by_operators(zero: Any, sums: list[Sum], progress: Progress | None) -> list[
     return values
 
 
-class _Expansion:
+class _Expansion(Generic[E]):
     def __init__(
-        self, rows: list[SparseRow], ring: Ring[Any], evaluate: Evaluate, meter: Meter
+        self, rows: list[SparseRow[E]], ring: Ring[E], evaluate: Evaluate[E], meter: Meter
     ) -> None:
         self._rows, self._ring, self._evaluate, self._meter = rows, ring, evaluate, meter
         self._order = row_order(rows)
@@ -112,21 +113,21 @@ class _Expansion:
         self._empty = {0: ring.zero - ring.one if is_odd(self._order) else ring.one}
         self._everything = (1 << len(rows)) - 1
 
-    def by_columns(self, B: Rows) -> tuple[Rows, Any]:
+    def by_columns(self, B: Rows[E]) -> tuple[Rows[E], E]:
         """Cramer's rule: each entry of adj(A)·B is a minor of [A | B] of the highest order."""
         ring, n, everything = self._ring, len(self._rows), self._everything
-        rows, minors = augmented(self._rows, B, lambda x: not ring.is_zero(x)), self._empty
+        rows, minors = augmented(self._rows, B, ring.is_zero), self._empty
         for step in steps_of(rows, self._order, bool(B)):
             minors = self._extend(minors, step)
 
-        def replacing(j: int, k: int) -> Sum:
+        def replacing(j: int, k: int) -> Sum[E]:
             minor = minors.get(everything ^ (1 << j) | 1 << (n + k), ring.zero)
             return [((n - 1 - j) % 2, ring.one, minor)]
 
         sums = [[replacing(j, k) for k in range(len(row))] for j, row in enumerate(B)]
         return B and self._matrix(sums, 1), minors.get(everything, ring.zero)
 
-    def by_cofactors(self) -> tuple[Rows, Any]:
+    def by_cofactors(self) -> tuple[Rows[E], E]:
         """A cofactor of a row is a sum of products of a minor above that row and one below it."""
         rows, order, n = self._rows, self._order, len(self._rows)
         above, below = [self._empty], [{0: self._ring.one}]
@@ -138,7 +139,7 @@ class _Expansion:
         is_symmetric = all(
             i in rows[j] and rows[j][i] == x for i, row in enumerate(rows) for j, x in row.items()
         )
-        sums: list[list[Sum]] = [[[] for _ in rows] for _ in rows]
+        sums: list[list[Sum[E]]] = [[[] for _ in rows] for _ in rows]
         for k, i in enumerate(order):
             for j, product in self._cofactor_products(above[k], below[n - 1 - k], n - 1 - k):
                 if not is_symmetric or j <= i:
@@ -152,14 +153,14 @@ class _Expansion:
                 adj[j][i] = x
         return adj, det
 
-    def product(self, X: Rows, B: Rows) -> Rows:
-        columns = _sparse(list(zip(*B, strict=True)), lambda x: not self._ring.is_zero(x))
+    def product(self, X: Rows[E], B: Rows[E]) -> Rows[E]:
+        columns = list(Dense(B).transposed().nonzero_rows(self._ring.is_zero))
         sums = [[[(0, row[j], x) for j, x in column.items()] for column in columns] for row in X]
         return self._matrix(sums, len(X))
 
     def _cofactor_products(
-        self, above: Minors, below: Minors, height: int
-    ) -> Iterator[tuple[int, tuple[int, Any, Any]]]:
+        self, above: Minors[E], below: Minors[E], height: int
+    ) -> Iterator[tuple[int, tuple[int, E, E]]]:
         """Yield each with the column that it leaves out."""
         reversal = height * (height - 1) // 2  # The lower rows were taken in reverse order.
         for upper_columns, upper in above.items():
@@ -170,9 +171,9 @@ class _Expansion:
                 if lower is not None:
                     yield j, ((crossings + rank) % 2, upper, lower)
 
-    def _extend(self, minors: Minors, step: _Step) -> Minors:
+    def _extend(self, minors: Minors[E], step: _Step[E]) -> Minors[E]:
         """Return the non-zero minors of the same rows with one more put beneath them."""
-        sums: defaultdict[int, Sum] = defaultdict(list)
+        sums: defaultdict[int, Sum[E]] = defaultdict(list)
         for j, x in step.entries.items():
             for mask, minor in minors.items():
                 if not mask >> j & 1 and ((grown := mask | 1 << j) in sums or step.admits(grown)):
@@ -180,25 +181,18 @@ class _Expansion:
         values = zip(sums, self._values(list(sums.values()), 1), strict=True)
         return {mask: minor for mask, minor in values if not self._ring.is_zero(minor)}
 
-    def _matrix(self, sums: list[list[Sum]], layers: int) -> Rows:
+    def _matrix(self, sums: list[list[Sum[E]]], layers: int) -> Rows[E]:
         values = iter(self._values([x for row in sums for x in row], layers))
         return [[next(values) for _ in row] for row in sums]
 
-    def _values(self, sums: list[Sum], layers: int) -> list[Any]:
+    def _values(self, sums: list[Sum[E]], layers: int) -> list[E]:
         end = self._meter.done + layers * _LAYER
         values = self._evaluate(sums, self._meter.part(layers * _LAYER))
         self._meter.move_to(end)
         return values
 
 
-def _sparse(A: Sequence[Any], is_nonzero: Callable[[Any], bool]) -> list[SparseRow]:
-    return [
-        row if type(row) is dict else {j: x for j, x in enumerate(row) if is_nonzero(x)}
-        for row in A
-    ]
-
-
-def row_order(rows: list[SparseRow]) -> list[int]:
+def row_order(rows: list[SparseRow[T]]) -> list[int]:
     """Take next the row that brings the fewest new columns: k rows on c have C(c, k) minors."""
     rows_with: defaultdict[int, list[int]] = defaultdict(list)
     for i, row in enumerate(rows):
@@ -221,12 +215,14 @@ def row_order(rows: list[SparseRow]) -> list[int]:
     return order
 
 
-def augmented(rows: list[SparseRow], B: Rows, is_nonzero: Callable[[Any], bool]) -> list[SparseRow]:
-    right = ({j: x for j, x in enumerate(row, len(rows)) if is_nonzero(x)} for row in B)
+def augmented(
+    rows: list[SparseRow[T]], B: Rows[T], is_zero: Callable[[T], object]
+) -> list[SparseRow[T]]:
+    right = ({j: x for j, x in enumerate(row, len(rows)) if not is_zero(x)} for row in B)
     return [u | v for u, v in zip(rows, right, strict=True)] if B else rows
 
 
-def steps_of(rows: list[SparseRow], order: list[int], spare: int) -> list[_Step]:
+def steps_of(rows: list[SparseRow[T]], order: list[int], spare: int) -> list[_Step[T]]:
     closed, steps = (1 << len(rows)) - 1, []
     for i in reversed(order):
         steps.append(_Step(rows[i], len(rows), closed, spare))

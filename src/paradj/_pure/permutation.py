@@ -1,9 +1,12 @@
 """Reordering the rows and columns of a matrix, and what that does to adj(A)·B and det A."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
+from paradj._matrix import Rows, SparseRow
 from paradj._pure.dense import negate
-from paradj._pure.ring import Rows, SparseRow
+from paradj._ring import E
+
+T = TypeVar("T")
 
 
 class Permutation(NamedTuple):
@@ -17,24 +20,28 @@ class Permutation(NamedTuple):
     def of(cls, rows: list[int], columns: list[int]) -> "Permutation":
         return cls(rows, columns, is_odd(rows) != is_odd(columns))
 
-    def apply(self, matrix: Rows) -> Rows:
+    def apply(self, matrix: Rows[T]) -> Rows[T]:
         return [[matrix[i][j] for j in self.columns] for i in self.rows]
 
-    def apply_to_sparse(self, matrix: list[SparseRow]) -> list[SparseRow]:
+    def apply_to_sparse(self, matrix: list[SparseRow[T]]) -> list[SparseRow[T]]:
         places = inverse(self.columns)
         return [{places[j]: x for j, x in matrix[i].items()} for i in self.rows]
 
-    def apply_to_right_side(self, B: Rows) -> Rows:
-        return B and [B[i] for i in self.rows]
+    def apply_to_right_side(self, B: Rows[T]) -> Rows[T]:
+        return [B[i] for i in self.rows]
 
-    def undo(self, adj: Rows, det: Any, zero: Any) -> tuple[Rows, Any]:
+    def restore_unknowns(self, X: Rows[T]) -> Rows[T]:
+        """Turn a solution of the permuted system into one of the original."""
+        return [X[i] for i in inverse(self.columns)]
+
+    def undo(self, adj: Rows[E], det: E, zero: E) -> tuple[Rows[E], E]:
         """Turn the adjugate and determinant of the permuted matrix into the original's."""
         places = inverse(self.rows)
         return self.undo_product([[row[j] for j in places] for row in adj], det, zero)
 
-    def undo_product(self, X: Rows, det: Any, zero: Any) -> tuple[Rows, Any]:
+    def undo_product(self, X: Rows[E], det: E, zero: E) -> tuple[Rows[E], E]:
         """The same for adj(A)·B, where the rows of B were permuted with those of A."""
-        restored = X and [X[i] for i in inverse(self.columns)]
+        restored = X and self.restore_unknowns(X)
         return (negate(restored, zero), zero - det) if self.odd else (restored, det)
 
 

@@ -4,34 +4,32 @@ This is the reference for the kernel's version, and it runs when a `Ring` is giv
 numbered steps are the paper's; `A_` stands for its A*, and blocks are laid out [[A, C], [B, D]].
 """
 
-from typing import Any
-
-from paradj._options import Progress
+from paradj._matrix import Dense
+from paradj._options import Options
+from paradj._problem import DETERMINANT, Problem, Result
 from paradj._pure.block import Block
-from paradj._pure.dense import column_count, times
+from paradj._pure.dense import multiply
 from paradj._pure.elimination import find_pivots
-from paradj._pure.meter import Meter
 from paradj._pure.padding import pad
-from paradj._pure.ring import Ring, Rows
+from paradj._ring import E, Ring
+from paradj._runtime.meter import Meter
 
 
-def cramer(
-    A: Rows, B: Rows | None, ring: Ring[Any], progress: Progress | None = None
-) -> tuple[Rows, Any]:
-    """Return adj(A)·B and det A. None is the identity, and [] asks for the determinant alone.
-
-    The recursion knows no shorter way to either than through the whole adjugate.
-    """
-    n = len(A)
-    padded = pad(A, ring.zero, ring.one)
-    meter = Meter(progress, _work(len(padded)) + n * n * column_count(B))
+def cramer(ring: Ring[E], problem: Problem[E], options: Options) -> Result[E]:
+    """The recursion knows no shorter way to any result than through the whole adjugate."""
+    n, B = problem.order, problem.B
+    padded = pad(problem.A.dense(ring.zero).rows, ring.zero, ring.one)
+    meter = Meter(options.progress, _work(len(padded)) + (n * n * problem.columns if B else 0))
     det, adj = par_adj_d(Block(padded, ring, meter), ring.one)
-    X = times([row[:n] for row in adj.rows[:n]], B, meter)
+    rows = [row[:n] for row in adj.rows[:n]]
+    X = multiply(rows, B.rows, meter) if B else rows
     meter.finish()
-    return X, det
+    if problem.operation is DETERMINANT:
+        return Result.of_determinant(det)
+    return Result.of(Dense(X, problem.columns), det)
 
 
-def par_adj_d(matrix: Block, γ: Any) -> tuple[Any, Block]:
+def par_adj_d(matrix: Block[E], γ: E) -> tuple[E, Block[E]]:
     """Return γ^(1-m)·det and γ^(2-m)·adj for a matrix of order m = 2^N.
 
     Every minor of order k must be divisible by γ^(k-1).
@@ -69,7 +67,9 @@ def par_adj_d(matrix: Block, γ: Any) -> tuple[Any, Block]:
     return φ1, Block.join((H1, L1), (-H, L))
 
 
-def _schur_step(α: Any, A_: Block, C: Block, B: Block, D: Block, γ: Any) -> tuple[Any, Block]:
+def _schur_step(
+    α: E, A_: Block[E], C: Block[E], B: Block[E], D: Block[E], γ: E
+) -> tuple[E, Block[E]]:
     """Finish a step by the Schur complement of A, which does not need det B ≠ 0."""
     M, N = A_ @ C / γ, B @ A_ / γ
     φ, F_ = par_adj_d((D * α - B @ M) / γ, α)
@@ -77,7 +77,7 @@ def _schur_step(α: Any, A_: Block, C: Block, B: Block, D: Block, γ: Any) -> tu
     return φ, Block.join(((A_ * φ + M @ H) / α, -(M @ F_) / α), (-H, F_))
 
 
-def _pivot(matrix: Block, γ: Any, start: int) -> tuple[Any, Block]:
+def _pivot(matrix: Block[E], γ: E, start: int) -> tuple[E, Block[E]]:
     """Begin a step again with a non-singular A.
 
     The second attempt cannot fail, so a step makes at most four calls of half its order and one

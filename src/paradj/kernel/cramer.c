@@ -2,7 +2,7 @@
 #include "operations.h"
 #include "recursion/blocks.h"
 
-static void through_adjugate(pa_job *job, fmpz_mat *X, fmpz *det, pa_question q)
+static void through_adjugate(pa_job *job, fmpz_mat *X, fmpz *det, pa_problem q)
 {
     slong n = q.A->r;
     double product = pa_adjugate_product_cycles(pa_sizes_of(q));
@@ -20,7 +20,7 @@ static void through_adjugate(pa_job *job, fmpz_mat *X, fmpz *det, pa_question q)
 }
 
 /* Declines a singular matrix. */
-static bool through_solution(pa_job *job, fmpz_mat *X, fmpz *det, pa_question q)
+static bool through_solution(pa_job *job, fmpz_mat *X, fmpz *det, pa_problem q)
 {
     scoped_fmpz denominator = {0}, scale = {0}, common = {0};
     if (!pa_solve_dixon(job, X, denominator, q, PA_ALL_STEPS) || fmpz_is_zero(denominator))
@@ -36,7 +36,7 @@ static bool through_solution(pa_job *job, fmpz_mat *X, fmpz *det, pa_question q)
     return true;
 }
 
-void pa_cramer(pa_job *job, pa_output *out, fmpz *det, pa_question q)
+void pa_cramer(pa_job *job, pa_output *out, fmpz *det, pa_problem q)
 {
     bool chooses = q.method == PA_AUTO || q.A->r <= 1;
     if (!pa_running(job))
@@ -59,12 +59,12 @@ void pa_cramer_auto(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, cons
     if (!pa_running(job))
         return;
     pa_output out = pa_output_to(X);
-    pa_question q = {A, B, pa_mat_max_bits(A), B ? pa_mat_max_bits(B) : 0, PA_AUTO};
+    pa_problem q = {A, B, pa_mat_max_bits(A), B ? pa_mat_max_bits(B) : 0, PA_AUTO};
     pa_cramer(job, &out, det, q);
 }
 
-double pa_question_cycles(slong n, slong columns, slong entry_bits, slong right_bits,
-                          pa_method method)
+double pa_problem_cycles(slong n, slong columns, slong entry_bits, slong right_bits,
+                         pa_method method)
 {
     pa_sizes sizes = {n, columns, entry_bits, right_bits};
     bool chosen =

@@ -7,15 +7,19 @@
 
 #include "base/job.h"
 #include "vector/vector.h"
+#include "vector/wide.h"
 
 enum {
-    /* Less work is not worth other threads in a whole job. */
+    /* Below this order, GF(2) is quicker in doubles than in packed bits. */
+    PA_BINARY_MIN_ORDER = 24,
+    /* A whole job of fewer cycles is not worth starting other threads for. */
     PA_PARALLEL_JOB_CYCLES = 1000 * 1000,
-    /* The longest single call into FLINT, which cannot be interrupted. */
+    /* A call into FLINT cannot be interrupted, so none should take more cycles than this. */
     PA_TILE_CYCLES = 400 * 1000 * 1000,
 
     PA_WORD_MAX_ORDER = 10,
-    /* A determinant with fewer bits is found as soon as its matrix is searched for structure. */
+    /* Finding a determinant with fewer bits takes no longer than searching its matrix for
+     * structure. */
     PA_DET_STRUCTURE_BITS = 200,
 
     /* Entries with more digits are reduced down a remainder tree first. */
@@ -30,8 +34,8 @@ enum {
     PA_SHARED_LIFTING_ORDER = 512,
 };
 
-/* The speed of the modular methods over that with AVX2. The routes that spare them work, at the
- * price of FLINT's long arithmetic, pay later where this is high. */
+/* Returns the speed of the modular methods relative to that with AVX2. Some routes spare them work
+ * at the price of FLINT's long arithmetic, and the higher this is, the later those pay. */
 static inline double pa_vector_speed(void)
 {
     return pa_vector->width == 8 ? 1.3 : pa_vector->width == 4 ? 1 : 0.4;
@@ -45,38 +49,39 @@ static inline bool pa_prefers_minors(slong n, slong entry_bits)
     return (n == 5 && entry_bits >= 24) || (n == 6 && entry_bits >= 64);
 }
 
-/* At orders 7 and 8 the recursion beats the primes where setting them up costs the most, and where
- * their product trees do. Without wide vectors it does so in between as well. */
+/* Without wide vectors, the recursion beats the multimodular method at orders 7 and 8: for short
+ * entries, where setting up the primes costs the most, and for very long ones, where their product
+ * trees do. With wide vectors it does not pay. */
 static inline bool pa_prefers_recursion(slong n, slong entry_bits)
 {
-    if (n < 7 || n > 8 || entry_bits < 80)
+    if (pa_vector_speed() >= 1 || n < 7 || n > 8)
         return false;
-    return pa_vector_speed() < 1 ||
-           (n == 7 ? entry_bits <= 1024 || entry_bits >= 50000 : entry_bits >= 72000);
+    return (entry_bits >= 100 && entry_bits <= 512) || entry_bits >= 50000;
 }
 
-/* How many of `all` primes to search for an early stop. The search is serial and quadratic, which
- * counts where the entries are few and long. */
+/* Returns how many of `all` primes to search for an early stop. The search is serial and quadratic,
+ * which matters where the entries are few and long. */
 static inline slong pa_early_stop_primes(slong n, slong all)
 {
     slong searched = n < 16 && all > 32 ? all / 2 : all;
     return searched < 1024 ? searched : 1024;
 }
 
-/* A sharper bound spares n/33 of these primes for a random matrix, and more for a short cofactor.
- */
+/* The sharper bound of volume.h spares n/33 of these primes for a random matrix, and more if the
+ * part of the determinant that is still unknown looks short. */
 static inline bool pa_prefers_volume(slong n, slong primes, int threads, bool looks_short)
 {
     return n >= 16 && primes > 3 + threads && (n >= 160 || looks_short || primes >= 64);
 }
 
-/* Whether to spend a prime on the chance that a matrix has no inverse, or a short one. */
+/* Tells whether to spend a prime on the chance that a matrix has no inverse, or a short one. */
 static inline bool pa_prefers_first_look(slong n, double adjugate_cycles)
 {
     return n >= 8 && adjugate_cycles >= 3e5;
 }
 
-/* How many of `all` primes to search for a short inverse. They are lost if there is none. */
+/* Returns how many of `all` primes to search for a short inverse. Their work is lost if there is
+ * none. */
 static inline slong pa_short_inverse_primes(slong all)
 {
     return all < 6 ? 0 : all < 6 * 1024 ? all / 6 + 2 : 1024;
@@ -89,7 +94,16 @@ static inline bool pa_prefers_lifting(slong n, slong entry_bits)
     return order >= 20 + 40 * speed && (double)entry_bits * fmin(speed, 1) <= 2 * order;
 }
 
-/* Lifting stores every entry at the length of the longest. That must not dwarf the matrix. */
+/* Tells whether `count` eliminations end sooner one after another, each shared by the team, than on
+ * a thread each. Sharing adds about a quarter to the work, and leaves (160/n)² of it serial. */
+static inline bool pa_prefers_shared_eliminations(slong n, slong count, int team)
+{
+    double serial = 160 * 160 / (double)(n * n);
+    return n >= 512 && (double)count * (1.25 / team + serial) < 1;
+}
+
+/* Lifting stores every entry at the length of the longest, so it suits only a matrix whose entries
+ * do not differ too much in length. */
 static inline bool pa_entries_are_even(slong n, slong entry_bits, slong det_bits)
 {
     return entry_bits <= 4 * PA_DIGIT_BITS || n * entry_bits <= 8 * det_bits;
@@ -107,7 +121,14 @@ static inline bool pa_prefers_removing_content(slong n, slong entry_bits, slong 
     return content_bits >= 48 && share >= 0.37 * pa_vector_speed();
 }
 
-/* Rough costs in cycles, with AVX2. */
+/* Chooses the digits for a reconstruction modulo so many bits. Below 512, wide ones gain nothing.
+ */
+static inline bool pa_prefers_wide_digits(slong bits)
+{
+    return pa_wide && bits >= 512;
+}
+
+/* Every cost in the kernel is a rough number of processor cycles on one thread, with AVX2. */
 
 static inline double pa_multiplication_cycles(double bits)
 {
@@ -132,22 +153,24 @@ static inline double pa_lifting_step_cycles(slong order, slong entry_bits)
     return n * (n + 32) * (2 + (double)entry_bits / 24) / 4;
 }
 
-/* For one entry. */
+/* This is the cost of rebuilding one entry from its residues. */
 static inline double pa_reconstruction_cycles(slong bits)
 {
     double digits = (double)bits / 24;
     return 150 + digits * (2 + fmin(digits / 7, fmin(1.1 * sqrt(digits), 200)));
 }
 
-/* For one entry of an integer matrix product of this depth, with its exact division. */
+/* This is the cost of one entry of an integer matrix product of this depth, with its exact
+ * division. */
 static inline double pa_dot_cycles(slong depth, double bits)
 {
     double one = pa_multiplication_cycles(bits), terms = (double)depth;
     return fmin((terms + 2) * one, 10 * one + terms * bits / 20);
 }
 
-/* `rest_bits` bounds the determinant of the matrix with its long line made short. Both costs are
- * for one entry. */
+/* Tells whether to replace a long row or column by a short one, and correct the adjugate
+ * afterwards. `rest_bits` bounds the determinant after the replacement. Both costs are for one
+ * entry. */
 static inline bool pa_prefers_line_update(slong n, slong line_bits, slong rest_bits)
 {
     if (line_bits < 512 || line_bits < rest_bits)
@@ -157,7 +180,7 @@ static inline bool pa_prefers_line_update(slong n, slong line_bits, slong rest_b
     return update * pa_vector_speed() <= images + pa_reconstruction_cycles(line_bits + rest_bits);
 }
 
-/* A question about A and a right side B, by its shape and its longest entries. */
+/* The costs know a problem about A and a right side B by its shape and its longest entries. */
 typedef struct {
     slong n, columns, entry_bits, right_bits;
 } pa_sizes;
@@ -172,7 +195,7 @@ static inline double pa_numerator_bits(pa_sizes s)
     return pa_det_bits(s) + (double)s.right_bits;
 }
 
-/* For one prime, with the product by B. */
+/* This is the cost of the image of adj(A)·B modulo one prime. */
 static inline double pa_product_image_cycles(pa_sizes s)
 {
     double entries = s.right_bits ? (double)(s.n * pa_round_up(s.columns, PA_LANES)) : 0;
@@ -187,11 +210,11 @@ static inline double pa_multimodular_cycles(pa_sizes s)
            (double)(s.n * s.columns) * pa_reconstruction_cycles((slong)bits);
 }
 
-/* Writing A in base p, for both sides. */
+/* This is the cost of writing A in base p, for the solves from the right and from the left. */
 static inline double pa_solver_cycles(pa_sizes s)
 {
-    double planes = (double)(s.entry_bits / PA_DIGIT_BITS);
-    return (double)(s.n * s.n) * (10 + planes * (50 + fmin(planes, 512)));
+    double digits = (double)(s.entry_bits / PA_DIGIT_BITS);
+    return (double)(s.n * s.n) * (10 + digits * (50 + fmin(digits, 512)));
 }
 
 static inline double pa_projection_cycles(pa_sizes s)
@@ -228,7 +251,7 @@ static inline double pa_cramer_cycles(pa_sizes s)
 
 enum { PA_ALL_STEPS = INT32_MAX };
 
-/* Several columns are lifted after one combination of them. */
+/* With several columns, one combination of them is lifted first, which costs one column more. */
 static inline double pa_dixon_cycles(pa_sizes s, slong most_steps)
 {
     double steps = fmin(pa_numerator_bits(s) / PA_DIGIT_BITS, (double)most_steps);
@@ -247,7 +270,8 @@ static inline double pa_adjugate_product_cycles(pa_sizes s)
     return (double)(s.n * s.n * s.columns) * pa_multiplication_cycles(bits);
 }
 
-/* Past the smallest orders, only where the adjugate is not much larger than the result. */
+/* Tells whether to form the adjugate and multiply it by B. Past the smallest orders, that pays only
+ * where the adjugate is not much larger than the result. */
 static inline bool pa_prefers_adjugate_product(pa_sizes s)
 {
     bool is_quick = s.n == 7 && s.entry_bits <= 1024 && pa_prefers_recursion(s.n, s.entry_bits);
@@ -260,7 +284,8 @@ static inline bool pa_prefers_adjugate_product(pa_sizes s)
            fmin(pa_cramer_cycles(s), pa_dixon_cycles(s, PA_ALL_STEPS));
 }
 
-/* A long B costs the primes an inversion for each digit, and lifting only a step. */
+/* Tells whether to lift the solution and multiply it by the determinant. Each digit of a long B
+ * costs the multimodular method an inversion, but lifting only a step. */
 static inline bool pa_prefers_scaled_solution(pa_sizes s)
 {
     double det = fmin(pa_projection_cycles(s) + 2 * pa_image_cycles(s.n, s.entry_bits, true),
@@ -268,8 +293,8 @@ static inline bool pa_prefers_scaled_solution(pa_sizes s)
     return pa_dixon_cycles(s, PA_ALL_STEPS) + det < pa_cramer_cycles(s);
 }
 
-/* How far to lift before Cramer's rule takes over: all the way, or far enough to catch a short
- * solution for a small part of that rule's cost, or not at all. */
+/* Returns how far to lift before Cramer's rule takes over: all the way, or far enough to catch a
+ * short solution for a small part of that rule's cost, or not at all. */
 static inline slong pa_dixon_steps(pa_sizes s)
 {
     if (s.n == 0 || s.columns == 0 || pa_prefers_adjugate_product(s))
@@ -283,6 +308,22 @@ static inline slong pa_dixon_steps(pa_sizes s)
            (pa_dixon_cycles(s, steps) > cramer || pa_dixon_cycles(probe, steps) > cramer / 8))
         steps /= 2;
     return steps * PA_DIGIT_BITS > s.entry_bits + s.right_bits + 64 ? steps : 0;
+}
+
+/* This is the cost of cutting A and B to so many p-adic digits, and of lifting on those. */
+static inline double pa_short_solution_cycles(pa_sizes s, slong steps)
+{
+    double limbs = (double)(s.n * (s.n * s.entry_bits + s.columns * s.right_bits)) / 64;
+    pa_sizes cut = {s.n, s.columns, steps * PA_DIGIT_BITS, steps * PA_DIGIT_BITS};
+    return limbs * (8 + (double)steps / 2) + pa_dixon_cycles(cut, steps);
+}
+
+/* The rounds of that search cost a few percent of the whole solve. */
+static inline bool pa_tries_short_solution(pa_sizes s, slong steps)
+{
+    return s.n > 1 && s.columns > 0 && steps * PA_DIGIT_BITS < s.entry_bits &&
+           32 * pa_short_solution_cycles(s, steps) <
+               fmin(pa_cramer_cycles(s), pa_dixon_cycles(s, PA_ALL_STEPS));
 }
 
 #endif

@@ -10,11 +10,7 @@
 bool pa_inverse(pa_job *job, fmpq_mat *out, const fmpz_mat *A, slong entry_bits, pa_scales scales,
                 pa_method method);
 
-/* The same with no job, for orders up to PA_WORD_MAX_ORDER. Declines unless every minor fits a
- * word. If det A is zero, `out` stays so. */
-bool pa_inverse_in_words(fmpq_mat *out, fmpz *det, const fmpz_mat *A);
-
-/* Rough cycles for the whole job. */
+/* Estimates the cycles of the whole job. */
 double pa_inverse_cycles(slong n, slong entry_bits, pa_method method);
 
 #endif

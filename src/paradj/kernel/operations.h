@@ -5,23 +5,24 @@
 
 #include "methods/methods.h"
 
-/* adj A and det A. */
-void pa_adjugate(pa_job *job, pa_output *out, fmpz *det, pa_question q);
+/* Finds adj A and det A. */
+void pa_adjugate(pa_job *job, pa_output *out, fmpz *det, pa_problem problem);
 
-/* det A. */
-void pa_det(pa_job *job, fmpz *det, pa_question q);
+/* Finds det A. */
+void pa_det(pa_job *job, fmpz *det, pa_problem problem);
 
-/* adj(A)·B and det A, at any rank. */
-void pa_cramer(pa_job *job, pa_output *out, fmpz *det, pa_question q);
+/* Finds adj(A)·B and det A, at any rank. */
+void pa_cramer(pa_job *job, pa_output *out, fmpz *det, pa_problem problem);
 
-/* The X with A·X = B, in lowest terms, for a B that is not NULL. False if A is singular. */
-bool pa_solve(pa_job *job, fmpq_mat *solution, pa_question q);
+/* Finds the X with A·X = B, in lowest terms, for a B that is not NULL. Returns false if A is
+ * singular. */
+bool pa_solve(pa_job *job, fmpq_mat *solution, pa_problem problem);
 
-/* pa_cramer with PA_AUTO, for a matrix that has not been scanned. */
+/* Calls pa_cramer with PA_AUTO, after scanning A and B for the lengths of their entries. */
 void pa_cramer_auto(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, const fmpz_mat *B);
 
-/* Rough cycles for a whole job, to tell the quick ones from the long. */
-double pa_question_cycles(slong n, slong columns, slong entry_bits, slong right_bits,
-                          pa_method method);
+/* Estimates the cycles of a whole job, to tell the quick ones from the long. */
+double pa_problem_cycles(slong n, slong columns, slong entry_bits, slong right_bits,
+                         pa_method method);
 
 #endif

@@ -2,7 +2,7 @@
 #include "fractions/lowest_terms.h"
 #include "operations.h"
 
-bool pa_solve(pa_job *job, fmpq_mat *solution, pa_question q)
+bool pa_solve(pa_job *job, fmpq_mat *solution, pa_problem q)
 {
     scoped_mat X = pa_mat_new(job, q.B->r, q.B->c);
     scoped_fmpz denominator = {0};
@@ -12,7 +12,8 @@ bool pa_solve(pa_job *job, fmpq_mat *solution, pa_question q)
     double division = (double)(X.r * X.c) * pa_fraction_cycles((slong)pa_numerator_bits(sizes));
 
     job->postponed += division;
-    bool lifted = steps && pa_solve_dixon(job, &X, denominator, q, steps);
+    bool lifted = pa_solve_short(job, &X, denominator, q) ||
+                  (steps && pa_solve_dixon(job, &X, denominator, q, steps));
     if (!lifted)
         pa_cramer(job, &out, denominator, q);
     job->postponed -= division;

@@ -25,7 +25,7 @@ class RowFinder:
 
     def __init__(self, text: str, wanted: Wanted) -> None:
         self._text = text
-        self._order = wanted.order
+        self._order, self._has_any_shape = wanted.order, wanted.has_any_shape
         self._cells = _CELLS if ";" in text else _NUMPY_CELLS
 
     def file(self, file: Group) -> Cells:
@@ -77,13 +77,17 @@ class RowFinder:
     def _is_wrapped(self, group: Group, lines: Cells) -> bool:
         """Whether the line ends in `group` are not those of rows.
 
-        The entries and their order are the same either way, so only one shape can be the wanted.
+        The entries and their order are the same either way, so only one shape can be the wanted,
+        unless any shape is.
         """
         height = len(lines[0]) if self._order is None else self._order
         if len(lines) == height and len(set(map(len, lines))) == 1:
             return False
         kinds = [item.kind for item in group.items]
         if ("comma", "line") in pairwise(kinds):
+            if self._has_any_shape and "row" not in kinds and len(set(map(len, lines))) == 1:
+                cause = "the lines may be rows or one wrapped row; end each row with a semicolon"
+                raise self._fault(group, cause)
             return True
         if self._order is None or "comma" in kinds or "row" in kinds:
             return False

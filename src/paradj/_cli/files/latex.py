@@ -14,7 +14,7 @@ def write(result: Result) -> Iterator[str]:
     width = result.shape[1]
     is_wide = width > _MAX_BMATRIX_COLUMNS
     yield f"\\left[\\begin{{array}}{{{'c' * width}}}\n" if is_wide else "\\begin{bmatrix}\n"
-    for row in result.lines:
+    for row in result.lines if width else ():
         yield " & ".join(map(_format, row)) + " \\\\\n"
     yield "\\end{array}\\right]\n" if is_wide else "\\end{bmatrix}\n"
 

@@ -10,6 +10,14 @@ from typing import NamedTuple
 
 from flint import fmpz
 
+from paradj._cli.files.coordinates import (
+    COUNT,
+    GIVEN_TWICE,
+    Entries,
+    Shape,
+    assemble,
+    parse_position,
+)
 from paradj._cli.files.entries import (
     Entry,
     Gaussian,
@@ -23,13 +31,10 @@ from paradj._cli.files.entries import (
 from paradj._cli.files.errors import FileError, place, quote
 from paradj._cli.files.text import uncommented_lines
 from paradj._cli.files.wanted import Wanted
-from paradj._containers.sparse_rows import SparseRows
+from paradj._matrix import Sparse
 
-Shape = tuple[int, int]
-
-_ZERO, _ONE = fmpz(0), fmpz(1)
+_ONE = fmpz(1)
 _BANNER = re.compile(r"^[% \t]*+MatrixMarket(.*)", re.IGNORECASE | re.MULTILINE)
-_COUNT = re.compile(r"\d{1,18}", re.ASCII)
 # Fortran drops the E to make room for a third digit: 0.1000-100.
 _BARE_EXPONENT = re.compile(r"(\.\d*+)(?=[+-]\d{3,}+(?!\S))", re.ASCII)
 _VALUES_PER_ENTRY = {
@@ -72,7 +77,7 @@ def recognises(text: str) -> bool:
     return bool(_BANNER.search(text))
 
 
-def read(text: str, wanted: Wanted) -> Matrix | SparseRows:
+def read(text: str, wanted: Wanted) -> Matrix | Sparse[Entry]:
     banner = _parse_banner(text)
     body = _BARE_EXPONENT.sub(r"\1E", "\n".join(uncommented_lines(text)))
     check_exponents(body)
@@ -90,9 +95,9 @@ def read(text: str, wanted: Wanted) -> Matrix | SparseRows:
 
 def read_entries(
     lines: list[tuple[int, str]], shape: Shape, sparse: bool, banner: _Banner = _TRIPLES
-) -> Matrix | SparseRows:
+) -> Matrix | Sparse[Entry]:
     """The matrix whose entries are on these numbered lines, one on each."""
-    entries: dict[tuple[int, int], Entry] = {}
+    entries: Entries = {}
     positions = _array_positions(shape, banner.symmetry)
     for number, line in lines:
         where = f"line {number}"
@@ -101,29 +106,12 @@ def read_entries(
             if banner.layout == "array":
                 i, j = next(positions)
             else:
-                (i, j), words = _parse_position(words[:2], shape), words[2:]
+                (i, j), words = parse_position(words[:2], shape), words[2:]
             where += f" ({place(i + 1, j + 1)})"
             _store(entries, i, j, _parse_value(words, banner.field), banner.symmetry)
         except FileError as error:
             raise FileError(f"{where}: {error}") from None
-    return _sparse(shape[0], entries) if sparse else _dense(shape, entries)
-
-
-def _sparse(order: int, entries: dict[tuple[int, int], Entry]) -> SparseRows:
-    matrix = SparseRows([[] for _ in range(order)], [[] for _ in range(order)])
-    for i, j in sorted(entries):
-        if value := entries[i, j]:
-            matrix.rows[i].append(value)
-            matrix.pattern[i].append(j)
-    return matrix
-
-
-def _dense(shape: Shape, entries: dict[tuple[int, int], Entry]) -> Matrix:
-    zeros: list[Entry] = [_ZERO] * shape[1]
-    matrix = [zeros.copy() for _ in range(shape[0])]
-    for (i, j), value in entries.items():
-        matrix[i][j] = value
-    return matrix
+    return assemble(entries, shape, sparse)
 
 
 def _parse_banner(text: str) -> _Banner:
@@ -147,7 +135,7 @@ def _parse_size(
     """The shape, and how many entries follow."""
     names = ["ROWS", "COLUMNS"] if banner.layout == "array" else ["ROWS", "COLUMNS", "ENTRIES"]
     words = line.split()
-    if len(words) != len(names) or not all(map(_COUNT.fullmatch, words)):
+    if len(words) != len(names) or not all(map(COUNT.fullmatch, words)):
         raise FileError(f"line {number}: {quote(line)} is not a size, {' '.join(names)}")
     shape = rows, columns = int(words[0]), int(words[1])
     check_shape(rows, columns)
@@ -167,19 +155,6 @@ def _array_positions(shape: Shape, symmetry: str) -> Iterator[tuple[int, int]]:
     return ((i, j) for j in range(columns) for i in range(_first_stored_row(j, symmetry), rows))
 
 
-def _parse_position(words: list[str], shape: Shape) -> tuple[int, int]:
-    if len(words) < 2 or not all(
-        _COUNT.fullmatch(word) and 1 <= int(word) <= size
-        for word, size in zip(words, shape, strict=True)
-    ):
-        rows, columns = shape
-        expected = (
-            f"a row{f' from 1 to {rows}' * (rows != columns)} and a column from 1 to {columns}"
-        )
-        raise FileError(f"{quote(' '.join(words))} is not {expected}")
-    return int(words[0]) - 1, int(words[1]) - 1
-
-
 def _parse_value(words: list[str], field: str) -> Entry:
     if len(words) != (needed := _VALUES_PER_ENTRY[field]):
         raise FileError(f"the count of values is {len(words)}, and the field {field} has {needed}")
@@ -189,13 +164,11 @@ def _parse_value(words: list[str], field: str) -> Entry:
     return value
 
 
-def _store(
-    entries: dict[tuple[int, int], Entry], i: int, j: int, value: Entry, symmetry: str
-) -> None:
+def _store(entries: Entries, i: int, j: int, value: Entry, symmetry: str) -> None:
     mirror = _MIRRORS[symmetry]
     if (i, j) in entries:
         how = f" (a {symmetry} file holds one triangle)" if mirror and i != j else ""
-        raise FileError(f"the entry is given twice{how}; programs differ on whether to add the two")
+        raise FileError(GIVEN_TWICE.format(how))
     entries[i, j] = value
     if mirror:
         entries[j, i] = mirror(value)

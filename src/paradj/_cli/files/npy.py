@@ -2,7 +2,6 @@
 
 import io
 import warnings
-from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -11,6 +10,7 @@ from numpy.lib import format as npy_format
 from paradj._cli.files.entries import Entry, Matrix, narrow
 from paradj._cli.files.errors import FileError, place
 from paradj._cli.files.wanted import Wanted
+from paradj._numpy_types import AnyDtype
 
 
 def recognises(data: bytes) -> bool:
@@ -45,7 +45,7 @@ def read(data: bytes, wanted: Wanted) -> Matrix:
     return [[_exact(x) for x in row] for row in array]
 
 
-def _read_header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+def _read_header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, AnyDtype]:
     try:
         major, _ = npy_format.read_magic(stream)
         # Version 3 differs from 2 only in how the names of record fields are encoded.
@@ -63,5 +63,5 @@ def _read_header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[An
     return shape, fortran_order, dtype
 
 
-def _exact(x: Any) -> Entry:
+def _exact(x: complex) -> Entry:
     return narrow(fmpq(*x.real.as_integer_ratio()), fmpq(*x.imag.as_integer_ratio()))

@@ -10,11 +10,14 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
+from paradj._cli.files import archives
+
 
 def check_writable(path: str) -> None:
     """Raise now the error that `write_text` would raise after a long computation."""
     if _is_standard_output(path):
         return
+    archives.compressor_for(path)
     if os.path.isdir(path) or not os.path.basename(path):
         raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
     # A rename would go through even where the file is protected.
@@ -26,14 +29,18 @@ def check_writable(path: str) -> None:
 
 
 def write_text(path: str, pieces: Iterable[str]) -> None:
-    """Write `pieces` as they come. "-" is standard output."""
+    """Write `pieces` as they come, compressed if the name says so. "-" is standard output."""
     if _is_standard_output(path):
         _print(pieces)
-    elif _is_device_or_pipe(path):
-        with open(path, "w", encoding="ascii") as stream:
-            stream.writelines(pieces)
+        return
+    data: Iterable[bytes] = (piece.encode("ascii") for piece in pieces)
+    if compressor := archives.compressor_for(path):
+        data = archives.pack(data, compressor)
+    if _is_device_or_pipe(path):
+        with open(path, "wb") as stream:
+            stream.writelines(data)
     else:
-        _replace(os.path.realpath(path), pieces)
+        _replace(os.path.realpath(path), data)
 
 
 def _is_standard_output(path: str) -> bool:
@@ -61,9 +68,9 @@ def _print(pieces: Iterable[str]) -> None:
         raise
 
 
-def _replace(target: str, pieces: Iterable[str]) -> None:
+def _replace(target: str, pieces: Iterable[bytes]) -> None:
     with _exit_on_termination(), _temporary_beside(target) as temporary:
-        with open(temporary, "x", encoding="ascii", newline="\n") as stream:
+        with open(temporary, "xb") as stream:
             with suppress(FileNotFoundError):
                 os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
             stream.writelines(pieces)

@@ -13,13 +13,23 @@ from paradj._cli.files.tokens import fault
 from paradj._cli.files.wanted import Wanted
 
 _PROMPT = r"(?:julia>|sage:|>>>?|octave:\d++>|gp ?>|\?|In ?\[\d++\]:=?) .*+\n"
-_TITLE = r"[^\W\d_][\w ,.:;'-]*+\n"
 _NAME = (
     r"(?:Out\[\d++\](?://\w++)?[=:]|(?:\\\w++\{\w++\}|[^\W\d]\w*+)(?:_\{\w++\}|\^\{-1\})? *+:?=)"
 )
+_JULIA_TYPE = (
+    r"(?:Any|Big[A-Z]\w++|(?:U?Int|Float|ComplexF)\d*+|(?:Rational|Complex)\{[\w{}]++)(?=\[)"
+)
+# Brackets in a title, as in "Loads [kN] (case 2)". They must not be able to hold a row of numbers.
+_NO_ROW = r"(?:[^][{}()\d\n]*+|(?=[^][{}()\n]*?[^\W\d_eEdDfijIm])[^][{}()\n]*+)"
+_ASIDE = rf"(?:\[{_NO_ROW}\]|\{{{_NO_ROW}\}}|\((?:{_NO_ROW}|[^][{{}}(),\n]*+)\))"
+_TITLE = (
+    rf"(?!{_NAME}|{tokens.CALL}|{_JULIA_TYPE})(?:{_ASIDE} *+|\d++[.)] ++|\")?"
+    rf"[^\W\d_](?:[^][{{}}()*+$\\\n]++|{_ASIDE})*+\n"
+    # A lone word in brackets is a title unless the next line shows it to be a row.
+    r"|\[[^\W\d_]\w*+\] *+\n(?=\s*+(?!\[[^][;,\s]*+\])\S)"
+)
 _PREAMBLE = re.compile(
-    rf"(?:\s++|{_PROMPT}|{_TITLE}|{tokens.DECORATION}|{_NAME})*+"
-    r"(?:(?:Any|Big[A-Z]\w++|(?:U?Int|Float|ComplexF)\d*+|(?:Rational|Complex)\{[\w{}]++)(?=\[))?"
+    rf"(?:\s++|{_PROMPT}|{_TITLE}|{tokens.DECORATION}|{_NAME})*+(?:{_JULIA_TYPE})?"
 )
 _OPENING = re.compile(rf"[\[{{⎡]|\(++[^()\n,]*+,|{tokens.CALL}|{tokens.ENVIRONMENT}")
 _JULIA_HEADING = re.compile(r"(\d{1,18})(?:[×x](\d{1,18})|-element) [A-Za-z].*:[ \t]*\n")
@@ -31,6 +41,7 @@ _NO_TABLE = re.compile(
     rf"|{_JULIA_HEADING.pattern}(?s:.*?)(?:\d(?://|im|f-?\d)|\u22c5)"
     r"|(?:[\w.]++\()?[\[{](?: *+-?\.?\d[-+\d.,;eE/ \t]*+\n|\n[^][{}]*+(?<=\d)[]}]\)?;?\s*+\Z)"
 )
+_MARKDOWN_ROW = re.compile(r"^[ \t]*+\|", re.MULTILINE)
 _PARI_RESULT = re.compile(r"^%\d++ = (?=\[)", re.MULTILINE)  # It would pass for a comment.
 _TALL_BRACKETS = str.maketrans("⎡⎣⎤⎦", "[[]]")
 _TALL_SIDES = re.compile(r"⎢([^⎢⎥\n]*+)⎥")
@@ -40,6 +51,8 @@ _CONTINUATION = re.compile(r"(?<=[\d,;\[])( *+)\.\.\. *+\n")
 
 def recognises(text: str) -> bool:
     text, start = _trim(text)
+    if _MARKDOWN_ROW.search(text):
+        return False
     return bool(
         _OPENING.match(text, start) or _JULIA_HEADING.match(text, start) or SIZE_LINE.match(text)
     )
@@ -50,7 +63,9 @@ def is_no_table(text: str) -> bool:
 
 
 def read(text: str, wanted: Wanted) -> Matrix:
-    text = _TRAILING_COMMENT.sub("", _uncommented(text))
+    text, start = _trim(text)
+    # A title's signs would mislead the steps below. Its lines stay, as messages count them.
+    text = _TRAILING_COMMENT.sub("", "\n" * text.count("\n", 0, start) + text[start:])
     if "⎡" in text:
         text = _TALL_SIDES.sub(lambda row: f"[{row[1]}]" if row[1].strip() else "", text)
         text = text.translate(_TALL_BRACKETS)

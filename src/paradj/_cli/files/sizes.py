@@ -27,14 +27,17 @@ def without_size_line(lines: list[list[str]], wanted: Wanted) -> list[list[str]]
         rows, columns = (1, rows) if len(body) == 1 else (rows, 1)
     count = sum(map(len, body))
     if count != rows * columns or (rows and not columns):
-        is_likely = rows == (columns if wanted.order is None else wanted.order)
+        is_likely = wanted.is_likely(rows, columns)
         raise NoSizeLineError(_misfit(rows, columns, count) if is_likely else "")
     try:
         wanted.check_shape(rows, columns)
     except FileError as error:
         raise NoSizeLineError(error) from None
-    if wanted.order is not None and all(len(row) == len(size) for row in body):
-        warn("took the first line for the size, not for entries")
+    if all(len(row) == len(size) for row in body):
+        if wanted.has_any_shape and len(lines[0]) == 2:
+            raise NoSizeLineError  # The reader of tables has told why.
+        if wanted.order is not None:
+            warn("took the first line for the size, not for entries")
     return reshape(body, rows, columns)
 
 

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from paradj._cli.files.brackets import check_nothing_cut_off
 from paradj._cli.files.cells import Row, split_table
 from paradj._cli.files.entries import Entry, Matrix, Result, format_entry, parse_entry
 from paradj._cli.files.errors import FileError, place, quote, warn
 from paradj._cli.files.layout import find_matrix
 from paradj._cli.files.notation import decimal_mark, has_mark, respell
+from paradj._cli.files.rectangle_layout import find_rectangle
 from paradj._cli.files.right_layout import find_right_side
 from paradj._cli.files.text import uncommented_lines
 from paradj._cli.files.wanted import Wanted
@@ -18,21 +20,35 @@ _EXCEL_ROUNDED = re.compile(r"-?[1-9](?:[.,]\d{1,5})?E\+(?:1[1-9]|[2-9]\d|[1-3]\
 
 
 def read(text: str, wanted: Wanted) -> Matrix:
+    return read_rows(*split(text), wanted)
+
+
+def split(text: str) -> tuple[list[Row], str, list[str]]:
+    """The rows of cells, their separator, and the lines without their comments."""
     lines = uncommented_lines(text)
     if "#" in text:
         lines = [_TRAILING_COMMENT.sub("", line) for line in lines]
-    return read_rows(*split_table(lines), lines, wanted)
+    return *split_table(lines), lines
 
 
 def read_rows(table: list[Row], separator: str, lines: list[str], wanted: Wanted) -> Matrix:
     """The matrix in a table that has been cut into cells."""
-    if wanted.order is None:
+    if wanted.has_any_shape:
+        rows = find_rectangle(table, separator, lines, wanted)
+        wanted.separator = separator if len(rows[0].cells) > 1 else None
+    elif wanted.order is None:
         rows = find_matrix(table, separator)
         wanted.separator = separator if len(rows) > 1 else None
     else:
         rows = find_right_side(table, separator, lines, wanted)
         if rows[0].first_column == len(rows[0].cells) == 1:  # One column shows no separator.
             separator = wanted.separator or ","
+    check_nothing_cut_off(table, rows)
+    return parse_rows(rows, separator, lines)
+
+
+def parse_rows(rows: list[Row], separator: str, lines: list[str]) -> Matrix:
+    """The numbers in rows that hold nothing else."""
     marked = _cells([row for row in rows if has_mark("".join(row.cells))])
     # Semicolons are the habit of countries where 1.234 is a thousand and more.
     point = decimal_mark(marked, default=None if separator == ";" else ".")
@@ -74,5 +90,5 @@ def _warn_of_rounding(rows: list[Row]) -> None:
 def write(result: Result, separator: str) -> Iterator[str]:
     if not result.shape[0]:
         raise FileError("a table cannot hold a matrix of order 0; write JSON or Matrix Market")
-    for row in result.lines:
+    for row in result.lines if result.shape[1] else ():
         yield separator.join(map(format_entry, row)) + "\n"

@@ -1,4 +1,4 @@
-"""What a reader is to find in a file: the square matrix, or a right side for it."""
+"""What a reader is to find in a file: a matrix, square or of any shape, or a right side for it."""
 
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass
@@ -8,15 +8,26 @@ from paradj._cli.files.errors import MAX_ORDER, MAX_SPARSE_ORDER, FileError, pla
 
 @dataclass
 class Wanted:
-    # Whether a coordinate file is to give `SparseRows`.
+    # Whether a coordinate file is to give compressed rows.
     sparse: bool = False
-    # For a right side, the order of its matrix.
+    # For a right side, how many rows its matrix has.
     order: int | None = None
     # The table reader notes here what parts the matrix's cells, as evidence for its right side.
     separator: str | None = None
+    # Whether the matrix need not be square.
+    rectangular: bool = False
+
+    @property
+    def has_any_shape(self) -> bool:
+        """Whether neither the height nor the width can show that the file was misread."""
+        return self.rectangular and self.order is None
 
     def right_side(self, order: int) -> "Wanted":
-        return Wanted(order=order, separator=self.separator)
+        return Wanted(order=order, separator=self.separator, rectangular=self.rectangular)
+
+    def is_likely(self, rows: int, columns: int) -> bool:
+        """Whether two numbers at the top of a file look like the size of what is wanted."""
+        return self.has_any_shape or rows == (columns if self.order is None else self.order)
 
     def check_rows(self, rows: Sequence[Sized]) -> None:
         """Refuse rows of unequal lengths, or of the wrong shape."""
@@ -30,15 +41,32 @@ class Wanted:
     def check_shape(self, rows: int, columns: int, hint: str = "", sparse: bool = False) -> None:
         """Refuse a shape before anything of that size is allocated."""
         n = self.order
-        if n is None:
+        if self.has_any_shape:
+            _check_rectangle(rows, columns, sparse)
+        elif n is None:
             check_square(rows, columns, hint, MAX_SPARSE_ORDER if sparse else MAX_ORDER)
         elif (rows != n or bool(columns) != bool(n)) and not (rows == 1 and columns == n > 0):
+            matrix = f"with {n} row{'s' * (n != 1)}" if self.rectangular else f"of order {n}"
             raise FileError(
-                f"the right side is {rows} x {columns}, but a matrix of order {n} needs"
+                f"the right side is {rows} x {columns}, but a matrix {matrix} needs"
                 f" {n} x k, or 1 x {n} for a vector{hint}"
             )
-        elif rows * columns > MAX_ORDER**2:
-            raise FileError(f"{rows} x {columns} entries are past the limit of {MAX_ORDER**2}")
+        else:
+            _check_count(rows, columns)
+
+
+def _check_count(rows: int, columns: int) -> None:
+    if rows * columns > MAX_ORDER**2:
+        raise FileError(f"{rows} x {columns} entries are past the limit of {MAX_ORDER**2}")
+
+
+def _check_rectangle(rows: int, columns: int, sparse: bool) -> None:
+    if columns and not rows:
+        raise FileError(f"the matrix has no rows: it is 0 x {columns}")
+    if max(rows, columns) > MAX_SPARSE_ORDER:
+        raise FileError(f"a side of {rows} x {columns} is past the limit of {MAX_SPARSE_ORDER}")
+    if not sparse:
+        _check_count(rows, columns)
 
 
 def check_square(rows: int, columns: int, hint: str = "", limit: int = MAX_ORDER) -> None:

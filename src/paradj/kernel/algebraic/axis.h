@@ -13,11 +13,11 @@ typedef struct {
     const fmpz *relation; /* monic of degree `length`, lowest first, without the 1; or NULL */
 } pa_axis;
 
-/* Writes the points of all axes, one after the other. False if some relation that should have
- * distinct roots modulo this prime does not. */
+/* Writes the points of all axes, one after the other. Returns false if some relation that should
+ * have distinct roots modulo this prime does not. */
 bool pa_axes_points(double *points, const pa_axis *axes, slong count, pa_modulus m);
 
-/* In doubles. */
+/* Returns the size of the interpolation matrix of an axis, in doubles. */
 static inline slong pa_axis_matrix_size(const pa_axis *axis)
 {
     return axis->length * pa_round_up(axis->points, PA_LANES);

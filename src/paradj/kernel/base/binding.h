@@ -23,7 +23,7 @@ typedef struct {
     ulong *limbs;
 } mpz_struct;
 
-/* A value of at most 62 bits, or a tagged pointer to an mpz_struct. */
+/* An fmpz is a value of at most 62 bits, or a tagged pointer to an mpz_struct. */
 typedef slong fmpz;
 typedef fmpz fmpz_t[1];
 #define FMPZ_SMALL_BITS 62
@@ -33,7 +33,7 @@ typedef struct {
     slong r, c, stride;
 } fmpz_mat;
 
-/* In lowest terms, with a positive denominator. */
+/* A fraction is in lowest terms, with a positive denominator. */
 typedef struct {
     fmpz num, den;
 } fmpq;
@@ -49,13 +49,15 @@ typedef struct {
     ulong modulus, inverse, norm;
 } nmod_mat;
 
-/* How fmpz_poly, fmpq_poly, fmpz_mod_poly and nmod_poly all begin. The last holds plain words. */
+/* FLINT's fmpz_poly, fmpq_poly, fmpz_mod_poly and nmod_poly all begin with these fields. The
+ * coefficients of an nmod_poly are plain words. */
 typedef struct {
     fmpz *coeffs;
     slong alloc, length;
 } pa_poly;
 
-/* One of the kernel's own, which only FLINT reads. This is twice the room that it takes. */
+/* The kernel allocates an nmod_poly, but only FLINT reads its fields. This is twice the room that
+ * it needs. */
 typedef struct {
     ulong opaque[12];
 } nmod_poly;
@@ -128,6 +130,9 @@ typedef struct {
     F(void, fq_default_set_fmpz, void *, const fmpz *, const void *)                               \
     F(void, fq_default_set_fmpz_poly, void *, const void *, const void *)                          \
     F(ulong, __gmpn_add, ulong *, const ulong *, slong, const ulong *, slong)                      \
+    F(slong, nmod_mat_lu, slong *, nmod_mat *, int)                                                \
+    F(void, nmod_mat_solve_tril, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
+    F(void, nmod_mat_solve_triu, nmod_mat *, const nmod_mat *, const nmod_mat *, int)              \
     F(ulong, n_gcdinv, ulong *, ulong, ulong)                                                      \
     F(int, fmpz_cmp, const fmpz *, const fmpz *)                                                   \
     F(void, fmpz_powm_ui, fmpz *, const fmpz *, ulong, const fmpz *)                               \
@@ -167,11 +172,11 @@ static inline void *pa_payload(void *object, size_t size, size_t payload_size)
     return (char *)object + size - payload_size;
 }
 
-/* Whether the payloads of fmpz_mat([[1, 2, 3], [4, 5, -2**64]]), of nmod_mat([[1, 2, 3],
+/* Tells whether the payloads of fmpz_mat([[1, 2, 3], [4, 5, -2**64]]), of nmod_mat([[1, 2, 3],
  * [4, 5, 6]], 7) and of fmpz(-5) read as such through the types above. */
 bool pa_layout_matches(const fmpz_mat *integers, const nmod_mat *residues, const fmpz *scalar);
 
-/* The same for fmpq_mat([[1, 2, 3], [4, 5, -6]]) / 7. */
+/* Makes the same check for fmpq_mat([[1, 2, 3], [4, 5, -6]]) / 7. */
 bool pa_fraction_layout_matches(const fmpq_mat *fractions);
 
 static inline bool fmpz_is_small(const fmpz *x)
@@ -214,7 +219,7 @@ static inline void fmpz_swap(fmpz *x, fmpz *y)
     *y = held;
 }
 
-/* The magnitude of an integer as limbs, with no leading zero limb, and its sign. */
+/* This views an integer as its sign and the limbs of its magnitude, with no leading zero limb. */
 typedef struct {
     const ulong *limbs;
     slong size;

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "base/heap.h"
-#include "base/scheduler.h"
 
 enum { CACHE_LINE = 64 };
 
@@ -56,24 +55,6 @@ double pa_job_fraction(const pa_job *job)
     return total > 0 ? fmin((double)job->done / total, 1) : 0;
 }
 
-/* A profiler that is loaded first puts its own in place of this one. */
-__attribute__((weak, visibility("default"))) void pa_stage_begins(int stage)
-{
-    (void)stage;
-}
-
-void pa_job_stage(pa_job *job, pa_stage next)
-{
-    if (!job->profiled)
-        return;
-    pa_stage_begins((int)next);
-    double now = pa_seconds();
-    if (job->stage_began > 0)
-        job->seconds[job->stage] += now - job->stage_began;
-    job->stage = next;
-    job->stage_began = now;
-}
-
 bool pa_job_book(pa_job *job, double bytes)
 {
     slong amount = clamped(bytes);
@@ -87,7 +68,7 @@ bool pa_job_book(pa_job *job, double bytes)
     return job->status == PA_OK;
 }
 
-/* Lies just before each block. */
+/* This header lies just before each block that pa_alloc returns. */
 typedef struct {
     void *origin;
     pa_job *job;

@@ -28,15 +28,18 @@ typedef struct {
     /* Every thread keeps reading the status, so it shares no cache line with the counters. */
     char apart[128];
 
-    /* Bytes: the most the job may hold, what it holds, and what it wanted when refused. */
+    /* These count bytes: the most the job may hold, what it holds, and what it wanted when
+     * refused. */
     slong budget;
     _Atomic slong held, wanted;
 
-    /* Estimated cycles: spent, expected in all, and promised to callers further out. */
+    /* These count estimated cycles: those spent, those expected in all, and those that the callers
+     * of the current routine will spend after it. */
     _Atomic slong done, total;
     double postponed;
 
-    /* For the benchmarks. */
+    /* The remaining fields serve the benchmarks and the tests. They ask for a profile, or for the
+     * Schur step in place of the paper's, and receive the times and the counts. */
     bool profiled, schur_only;
     pa_stage stage;
     double stage_began, seconds[PA_STAGE_COUNT];
@@ -46,14 +49,14 @@ typedef struct {
 void pa_job_init(pa_job *job, int threads);
 void pa_job_fail(pa_job *job, pa_status why);
 
-/* False once the job has failed. Each thread calls it before it touches FLINT. */
+/* Returns false once the job has failed. Each thread calls this before it touches FLINT. */
 bool pa_running(pa_job *job);
 
-/* Less work in one loop is not worth other threads. */
+/* A loop of fewer cycles is not worth starting other threads for. */
 enum { PA_PARALLEL_CYCLES = 100 * 1000 };
 
-/* The team for a loop of about `cycles`: all threads or one, as libgomp ends the threads that a
- * smaller team leaves out. */
+/* Returns the number of threads for a loop of about `cycles`. That is all of them or one, since
+ * libgomp ends the threads that a smaller team leaves out. */
 int pa_team(const pa_job *job, double cycles);
 
 void pa_job_expect(pa_job *job, double remaining_cycles);
@@ -65,7 +68,8 @@ void pa_job_stage(pa_job *job, pa_stage next);
  * A negative amount gives the booking back. */
 bool pa_job_book(pa_job *job, double bytes);
 
-/* Memory aligned to a cache line and booked to the job, or NULL with the job failed. */
+/* Returns memory that is aligned to a cache line and booked to the job. If there is no room, it
+ * fails the job and returns NULL. */
 void *pa_alloc(pa_job *job, slong count, size_t size);
 void *pa_alloc_zeros(pa_job *job, slong count, size_t size);
 size_t pa_size_of(const void *block);
@@ -78,7 +82,7 @@ static inline void pa_free_scoped(void *pointer_to_block)
     pa_free(block);
 }
 
-/* Variables that are released when they go out of scope. */
+/* A variable with one of these attributes is released when it goes out of scope. */
 #define scoped_with(release) __attribute__((cleanup(release)))
 #define scoped scoped_with(pa_free_scoped)
 

@@ -75,6 +75,13 @@ bool pa_mat_is_symmetric(const fmpz_mat *A)
     return true;
 }
 
+void pa_mat_zero(fmpz_mat *A)
+{
+    for (slong i = 0; i < A->r; i++)
+        for (slong j = 0; j < A->c; j++)
+            fmpz_zero(fmpz_mat_entry(A, i, j));
+}
+
 void pa_mat_transpose(fmpz_mat *A)
 {
     for (slong i = 0; i < A->r; i++)
@@ -114,6 +121,7 @@ int pa_permutation_sign(slong *permutation, slong n)
 
 double pa_integer_bytes(double count, double bits)
 {
-    /* Beside the limbs: the mpz_struct, its slot in FLINT's cache, and malloc's rounding. */
+    /* Besides its limbs, an integer takes an mpz_struct, a slot in FLINT's cache, and what malloc
+     * adds in rounding. */
     return bits <= FMPZ_SMALL_BITS ? 0 : count * (bits / 8 + 56);
 }

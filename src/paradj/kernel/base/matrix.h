@@ -1,17 +1,18 @@
-/* Temporary integers, vectors and matrices, and small questions about them. */
+/* Temporary integers, vectors and matrices, and their simplest properties. */
 #ifndef PARADJ_MATRIX_H
 #define PARADJ_MATRIX_H
 
 #include "base/job.h"
 
-/* Zero-filled; NULL entries with the job failed if there is no room. */
+/* A new vector or matrix is filled with zeros. If there is no room, the job fails and the entries
+ * are NULL. */
 fmpz *pa_vec_new(pa_job *job, slong length);
 fmpz_mat pa_mat_new(pa_job *job, slong rows, slong columns);
 void pa_vec_clear(fmpz **vector);
 void pa_mat_clear(fmpz_mat *A);
 
-/* The submatrix A[rows[i]][columns[j]] of order n; NULL stands for 0, 1, 2, ...
- * It borrows A's integers: read it only, and release it with pa_view_clear. */
+/* Returns the submatrix A[rows[i]][columns[j]] of order n, where a NULL list stands for 0, 1, 2,
+ * ... It borrows A's integers, so only read it, and release it with pa_view_clear. */
 fmpz_mat pa_view_new(pa_job *job, const fmpz_mat *A, const slong *rows, const slong *columns,
                      slong n);
 void pa_view_clear(fmpz_mat *view);
@@ -35,18 +36,20 @@ slong pa_vec_max_bits(const fmpz *vector, slong length);
 slong pa_mat_max_bits(const fmpz_mat *A);
 bool pa_mat_is_symmetric(const fmpz_mat *A);
 void pa_mat_transpose(fmpz_mat *A);
+void pa_mat_zero(fmpz_mat *A);
 
-/* A new vector vᵀ·B, for a v of length n. A NULL B is the identity, and then v is emptied. */
+/* Returns a new vector vᵀ·B, for a v of length n. A NULL B is the identity, and then the integers
+ * are moved out of v. */
 fmpz *pa_row_times(pa_job *job, fmpz *v, slong n, const fmpz_mat *B);
 
-/* +1 or -1. The permutation is marked while its cycles are counted, and then restored. */
+/* Returns +1 or -1. The permutation is marked while its cycles are counted, and then restored. */
 int pa_permutation_sign(slong *permutation, slong n);
 
-/* Heap bytes that FLINT takes for `count` integers of this length. */
+/* Returns the bytes that FLINT allocates for `count` integers of this length. */
 double pa_integer_bytes(double count, double bits);
 
-/* A fixed pseudo-random non-zero value of at most PA_NOISE_BITS bits. It may affect the time
- * that a computation takes, never its result. */
+/* pa_noise returns a fixed pseudo-random non-zero value of at most PA_NOISE_BITS bits. It may
+ * affect the time that a computation takes, never its result. */
 enum { PA_NOISE_BITS = 8 };
 
 static inline slong pa_noise(ulong index)

@@ -3,7 +3,7 @@
 #include <sched.h>
 
 #include "base/matrix.h"
-#include "vector/vector.h"
+#include "base/panels.h"
 
 bool pa_output_prepare(pa_job *job, pa_output *out, slong entries, slong bits)
 {
@@ -60,11 +60,12 @@ static inline ulong bits_from(ulong low, ulong high, ulong bit)
     return low >> bit % 64 | high << 1 << (63 - bit % 64);
 }
 
-/* CPython's words. Sixteen pairs of them fill 15 limbs, so in that cycle every shift is constant.
- */
+/* CPython's integers have words of 30 bits. Sixteen pairs of them fill exactly 15 limbs, so within
+ * such a cycle every shift is a constant. */
 enum { USUAL_WIDTH = 30, CYCLE_PAIRS = 16, CYCLE_LIMBS = 15 };
 
-/* Reads the limb in which each pair starts, and the next. */
+/* Stores the words two at a time. It reads the limb in which each pair starts, and the next
+ * limb. */
 static void store_usual_pairs(uint32_t *words, const ulong *limbs, slong pairs)
 {
     const ulong mask = (1UL << USUAL_WIDTH) - 1;

@@ -7,13 +7,13 @@
 typedef struct pa_output pa_output;
 
 struct pa_output {
-    /* Zero on entry. It receives the result unless `lengths` is set on return. */
+    /* This is zero on entry. It receives the result unless `lengths` is set on return. */
     fmpz_mat *matrix;
 
-    /* Optional. Called on the job's own thread to point each words[e] at room for `count` words of
-     * `width` <= 32 bits, raising `ready_rows` as it goes; other threads fill the rows meanwhile.
-     * Entry e gets its magnitude there, low word first, and its signed number of words in
-     * lengths[e]. */
+    /* This function is optional. The job's own thread calls it to point each words[e] at room for
+     * `count` words of `width` <= 32 bits. It raises `ready_rows` as it goes, and other threads
+     * fill those rows meanwhile. Entry e gets its magnitude there, low word first, and its signed
+     * number of words in lengths[e]. */
     bool (*reserve)(pa_output *out, slong count);
     void *owner;
     int width;
@@ -31,8 +31,8 @@ static inline pa_output pa_output_to(fmpz_mat *matrix)
 bool pa_output_prepare(pa_job *job, pa_output *out, slong entries, slong bits);
 void pa_output_clear(pa_output *out);
 
-/* Then the job's own thread calls the first, and any thread the second before it stores to row i
- * or a row above. */
+/* After pa_output_prepare, the job's own thread calls pa_output_reserve. Every thread calls
+ * pa_output_await before it stores to row i or to a row above. */
 void pa_output_reserve(pa_job *job, pa_output *out, slong bits);
 bool pa_output_await(pa_job *job, const pa_output *out, slong i);
 

@@ -7,7 +7,7 @@
 #include "base/sharing.h"
 #include "base/threads.h"
 
-/* Of the thread that opens regions. */
+/* Each thread that opens parallel regions keeps this record of them. */
 static _Thread_local struct {
     int threads; /* of a job that gives way, or 0 */
     double next_cycles;
@@ -18,7 +18,8 @@ static _Thread_local struct {
     bool had_team;
 } caller;
 
-/* Until well after this, idle threads of ours may spin and pass for other programs. */
+/* For a while after a job has ended, our idle threads spin, and could be mistaken for other
+ * programs. */
 static _Atomic double job_ended_at;
 
 int pa_give_way(int threads)
@@ -51,8 +52,8 @@ static const double LOOK_SECONDS = 4e-3, SECOND_LOOK_SECONDS = 5e-4;
 /* Idle threads spin for at least this long, and are counted as running. */
 static const double SPIN_SECONDS = 1e-3;
 
-/* One share serves the process. Each change of it starts a term, and only complaints of crowding
- * in the present term count. */
+/* One allowance of threads serves the whole process. Each change of it starts a new term, and only
+ * the complaints of crowding made in the present term count. */
 static pa_share share;
 static double term_began;
 static atomic_flag under_review = ATOMIC_FLAG_INIT;
@@ -86,7 +87,7 @@ static void review(double now, int wanted)
     }
 }
 
-/* By its estimate, or else because the last one was. */
+/* A region counts as long if its estimated work is, or else if the last region was. */
 static bool is_long(double now, int wanted)
 {
     return caller.next_cycles >= LONG_CYCLES * wanted ||
@@ -112,7 +113,7 @@ static void fit_to_load(pa_region *region)
     caller.size_given = region->size;
 }
 
-/* Complains if this thread keeps waiting for a CPU. */
+/* Reports crowding if this thread keeps waiting for a CPU. */
 static void watch_queueing(long present_term)
 {
     static _Thread_local struct {

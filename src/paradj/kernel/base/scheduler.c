@@ -17,8 +17,9 @@ double pa_seconds(void)
 
 #ifdef __linux__
 
-/* The integer that starts a file's word number `index`, or -1. The file is opened each time, since
- * a program may close any descriptor and a forked child would read its parent's figures. */
+/* Returns the integer that starts word number `index` of a file, or -1. The file is opened each
+ * time, since a program may close any descriptor and a forked child would read its parent's
+ * figures. */
 static long number_in(const char *path, int index)
 {
     char text[128], *word = text;
@@ -63,6 +64,18 @@ int pa_current_cpu(void)
     return sched_getcpu();
 }
 
+/* Linux reports a thread's mask cut down to its cpuset. Since 6.2 it also keeps the mask as it was
+ * set, and a thread that has set the reported one no longer follows a cpuset that grows. So the
+ * thread asks for all CPUs, and for fewer only if that gives it more than it had. */
+static void restore_affinity(const cpu_set_t *before)
+{
+    cpu_set_t cpus;
+    memset(&cpus, 0xff, sizeof cpus);
+    if (sched_setaffinity(0, sizeof cpus, &cpus) != 0 ||
+        sched_getaffinity(0, sizeof cpus, &cpus) != 0 || !CPU_EQUAL(&cpus, before))
+        sched_setaffinity(0, sizeof *before, before);
+}
+
 void pa_leave_cpu(int cpu, int team)
 {
     cpu_set_t cpus;
@@ -71,7 +84,7 @@ void pa_leave_cpu(int cpu, int team)
     cpu_set_t others = cpus;
     CPU_CLR(cpu, &others);
     if (sched_setaffinity(0, sizeof others, &others) == 0)
-        sched_setaffinity(0, sizeof cpus, &cpus);
+        restore_affinity(&cpus);
 }
 
 #else

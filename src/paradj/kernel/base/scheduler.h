@@ -2,20 +2,21 @@
 #ifndef PARADJ_SCHEDULER_H
 #define PARADJ_SCHEDULER_H
 
-/* On a monotonic clock. */
+/* Reads a monotonic clock. */
 double pa_seconds(void);
 
-/* The CPUs that this thread may run on, or 0 if that is unknown. */
+/* Counts the CPUs that this thread may run on, or returns 0 if that is unknown. */
 int pa_usable_cpus(void);
 
-/* The CPUs that the other running tasks leave to `own` running threads, and at least 1. It is 0,
- * for unknown, if this thread may use only some CPUs: the system counts the tasks on all. */
+/* Counts the CPUs that the other running tasks leave to `own` running threads, which is at least 1.
+ * It returns 0, for unknown, if this thread may use only some CPUs, since the system counts the
+ * tasks on all. */
 int pa_free_cpus(int own);
 
-/* The seconds for which this thread has ever been ready to run without a CPU, or -1. */
+/* Returns the seconds for which this thread has ever been ready to run without a CPU, or -1. */
 double pa_seconds_queued(void);
 
-/* Where this thread runs, or -1. */
+/* Returns the CPU on which this thread runs, or -1. */
 int pa_current_cpu(void);
 
 /* Moves this thread off `cpu`, if it may use `team` CPUs or more. Its affinity stays as it was. */

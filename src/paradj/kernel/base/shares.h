@@ -4,8 +4,8 @@
 
 #include "base/job.h"
 
-/* For a pass that only moves so many entries. It leaves them in other threads' caches, so it takes
- * more of them to pay than its cycles suggest. */
+/* Returns the number of threads for a pass that only moves so many entries. Sharing it leaves them
+ * in other threads' caches, so it must be longer than other loops to pay. */
 static inline int pa_pass_team(const pa_job *job, slong entries)
 {
     return pa_team(job, (double)entries / 2);
@@ -15,7 +15,7 @@ typedef struct {
     slong begin, end;
 } pa_range;
 
-/* Share k of `count` nearly equal ones. */
+/* Cuts the range up to `length` into `count` nearly equal shares, and returns share k. */
 static inline pa_range pa_share_of(slong length, slong k, slong count)
 {
     return (pa_range){length * k / count, length * (k + 1) / count};

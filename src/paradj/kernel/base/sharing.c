@@ -6,14 +6,16 @@
  * time slice of up to 4 ms now and then. */
 static const double HARMLESS_SHARE = 0.2, HARMLESS_BACKLOG = 0.005;
 
-/* A trial that fails loses about 25 ms: two time slices, and the spinning of the thread that is
- * then left out. One that has lasted TRIAL has succeeded, and the next may follow. */
+/* Trying a larger team loses about 25 ms if it fails: two time slices, and the spinning of the
+ * thread that is then left out. A trial that has lasted TRIAL seconds has succeeded, and the next
+ * may follow. */
 static const double LEAST_PATIENCE = 0.25, MOST_PATIENCE = 2, TRIAL = 0.05;
 
-/* After crowding, the count is believed again when this part of the patience has passed. */
+/* After crowding, the count of running tasks is believed again once this part of the waiting time
+ * (the patience) has passed. */
 static const double PAUSE = 0.125;
 
-/* After so long without work, the idle threads sleep and the load may be another. */
+/* After so long without work, the idle threads sleep and the load may have changed. */
 static const double STALE = 0.05;
 
 static bool starts_afresh(const pa_share *share, double now)
@@ -38,7 +40,8 @@ static void shrink(pa_share *share, double now, int team, int free_cpus)
 
 static void grow(pa_share *share, double now, int wanted, int free_cpus)
 {
-    /* While the count advises against a trial, only time at work earns one. */
+    /* While the count of running tasks advises against a larger team, only time spent at work
+     * counts towards the next trial. */
     double elapsed = now - share->reviewed;
     share->held += free_cpus ? fmin(elapsed, STALE / 2) : elapsed;
     int team;
@@ -46,7 +49,7 @@ static void grow(pa_share *share, double now, int wanted, int free_cpus)
         team = free_cpus;
         share->held = 0;
     } else if (share->held >= share->patience) {
-        /* No more than double, or each of 64 processes would try 64 threads. */
+        /* The team at most doubles, or else each of 64 processes would try 64 threads. */
         team = 2 * share->allowed;
         share->held = share->patience - TRIAL;
         share->ignores_count = true;

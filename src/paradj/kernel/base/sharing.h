@@ -12,7 +12,7 @@
 
 #include <stdbool.h>
 
-/* All zero at first. */
+/* This state starts as all zeros. */
 typedef struct {
     int allowed;
     bool ignores_count; /* the team has grown against it, and met no crowding since */
@@ -21,15 +21,16 @@ typedef struct {
     double held, patience; /* how long the team has been held back, and may be before a trial */
 } pa_share;
 
-/* Whether pa_share_review needs the count, which takes some microseconds to read. */
+/* Tells whether pa_share_review needs the count of running tasks, which takes some microseconds to
+ * read. */
 bool pa_share_needs_count(const pa_share *share, double now, int wanted, bool crowded);
 
 /* Sets share->allowed. `free_cpus` is 0 if unknown, and `crowded` says that a thread has been
  * queued too long since the allowance last changed. */
 void pa_share_review(pa_share *share, double now, int wanted, bool crowded, int free_cpus);
 
-/* Adds to a thread's `backlog` that it was `queued` for part of the `elapsed` time. True if that
- * shows a rival for its CPU. */
+/* Adds to a thread's `backlog` that it was `queued` for part of the `elapsed` time. Returns true if
+ * that shows a rival for its CPU. */
 bool pa_is_crowded(double *backlog, double queued, double elapsed);
 
 #endif

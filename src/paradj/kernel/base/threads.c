@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 #include <limits.h>
 #include <pthread.h>
+#include <stdlib.h>
 #ifdef _OPENMP
 #include <omp.h>
 #endif
@@ -26,19 +27,52 @@ void pa_thread_uses_flint(void)
         pthread_setspecific(flint_user, &flint_user);
 }
 
+/* Tells whether the floating-point modes are the default ones, where that is quick to read.
+ * `control` receives them with the flags of the exceptions. */
+static bool is_standard(unsigned *control)
+{
+#ifdef __x86_64__
+    unsigned short x87;
+    __asm__ volatile("fnstcw %0" : "=m"(x87));
+    *control = __builtin_ia32_stmxcsr();
+    return (*control & ~0x3fu) == 0x1f80 && (x87 & 0xf3f) == 0x33f;
+#else
+    *control = 0;
+    return false;
+#endif
+}
+
+/* Puts the flags back. Returns false if the modes have been changed meanwhile. */
+static bool restore_standard(unsigned control)
+{
+    unsigned now;
+    if (!is_standard(&now))
+        return false;
+#ifdef __x86_64__
+    if (now != control)
+        __builtin_ia32_ldmxcsr(control);
+#else
+    (void)control;
+#endif
+    return true;
+}
+
 /* FLINT's functions are missing where the binding failed and Python does the work. */
 pa_thread_state pa_thread_enter(void)
 {
     pa_thread_state before;
-    fegetenv(&before.floats);
-    fesetenv(FE_DFL_ENV);
+    if (!(before.was_standard = is_standard(&before.control))) {
+        fegetenv(&before.floats);
+        fesetenv(FE_DFL_ENV);
+    }
     before.flint_workers = flint_reset_num_workers ? flint_set_num_workers(0) : 0;
     return before;
 }
 
 void pa_thread_restore(const pa_thread_state *state)
 {
-    fesetenv(&state->floats);
+    if (!state->was_standard || !restore_standard(state->control))
+        fesetenv(state->was_standard ? FE_DFL_ENV : &state->floats);
     if (flint_reset_num_workers)
         flint_reset_num_workers(state->flint_workers);
 }
@@ -53,7 +87,28 @@ void pa_set_cpu_quota(int cpus)
 /* FLINT and GMP keep temporaries on the stack. */
 enum { STACK_BYTES = 512 << 10 };
 
-static int cpus_at_start;
+/* This is what omp_get_max_threads gives unless the user has chosen a number. */
+static int unchosen_threads;
+
+static void *read_initial_threads(void *threads)
+{
+    *(int *)threads = omp_get_max_threads();
+    return NULL;
+}
+
+/* OpenMP fixed its initial number of threads when it was loaded, perhaps by another library and
+ * under another affinity. A new thread shows that number, since omp_set_num_threads changes it for
+ * its caller alone. It counts as a choice only if it came from OMP_NUM_THREADS. */
+static int find_unchosen_threads(void)
+{
+    int initial;
+    pthread_t reader;
+    if (pthread_create(&reader, NULL, read_initial_threads, &initial) != 0)
+        return omp_get_num_procs();
+    pthread_join(reader, NULL);
+    const char *setting = getenv("OMP_NUM_THREADS");
+    return setting && strtol(setting, NULL, 10) == initial ? omp_get_num_procs() : initial;
+}
 
 /* A forked child inherits libgomp's record of its idle threads but not the threads, and would wait
  * for them forever. From OpenMP 5.0 the pool can be dissolved first. An older libgomp may have been
@@ -75,7 +130,7 @@ static void in_child(void)
 
 static bool prepare_openmp(void)
 {
-    cpus_at_start = omp_get_num_procs();
+    unchosen_threads = find_unchosen_threads();
     if (pthread_atfork(NULL, NULL, pa_forget_load) != 0)
         return false;
 #ifdef KMP_VERSION_MAJOR /* LLVM's runtime has its own handlers */
@@ -100,7 +155,7 @@ static int usable_cpus(void)
 
 bool pa_threads_were_chosen(void)
 {
-    return omp_get_max_threads() != cpus_at_start;
+    return omp_get_max_threads() != unchosen_threads;
 }
 
 int pa_default_threads(void)

@@ -6,25 +6,26 @@
 
 #include "base/binding.h"
 
-/* Call once, after pa_bind. */
+/* Call this once, after pa_bind. */
 bool pa_threads_init(void);
 
-/* Whether the user has set OpenMP's number of threads, as far as can be told. */
+/* Tells whether the user has set OpenMP's number of threads, as far as can be told. */
 bool pa_threads_were_chosen(void);
 
-/* The number of threads OpenMP would use on the calling thread, within the affinity and the quota
- * unless it was chosen; 0 in a serial build. */
+/* Returns the number of threads that OpenMP would use on the calling thread, or 0 in a serial
+ * build. Unless the user chose it, it is kept within the affinity and the CPU quota. */
 int pa_default_threads(void);
 void pa_set_cpu_quota(int cpus);
 
-/* `wanted`, or 1 if a team that this thread starts would hang. */
+/* Returns `wanted`, or 1 if a team that this thread starts would hang. */
 int pa_safe_threads(int wanted);
 
 /* Lets the regions that this thread opens have fewer than the job's `threads` when the CPUs are
  * busy (see sharing.h); with 0 they keep their size. Returns the old setting. */
 int pa_give_way(int threads);
 
-/* Tells how much work the next region of this thread may hold. A long one does not shrink. */
+/* Announces how much work the next region of this thread may hold. A long region keeps its whole
+ * team even if the CPUs are busy. */
 void pa_expect_region(double cycles);
 
 int pa_thread_index(void);
@@ -32,10 +33,12 @@ int pa_thread_index(void);
 /* Arranges for FLINT's caches in this thread to be freed when it ends. */
 void pa_thread_uses_flint(void);
 
-/* What a thread is left in by other libraries. Our residues and FLINT's long products are exact
- * only when doubles round to nearest. FLINT's own threads are beyond reach, so they are not used.
- */
+/* This saves the state that other libraries have left a thread in. The kernel needs a standard
+ * state: our residues and FLINT's long products are exact only when doubles round to nearest, and
+ * FLINT's own threads are off because we cannot set their rounding. */
 typedef struct {
+    bool was_standard; /* If so, only `control` is saved, which takes a tenth of the time. */
+    unsigned control;
     fenv_t floats;
     int flint_workers;
 } pa_thread_state;
@@ -62,10 +65,11 @@ pa_region pa_region_open(int wanted);
 pa_thread_state pa_region_enter(pa_region *region);
 void pa_region_leave(pa_region *region, const pa_thread_state *before);
 
-/* Whether OpenMP's threads have room for FLINT. The first call starts a team to find out. */
+/* Tells whether the stacks of OpenMP's threads have room for FLINT. The first call starts a team to
+ * find out. */
 bool pa_stacks_suffice(int team);
 
-/* For a forked child, whose load is not its parent's. */
+/* A forked child calls this, since the load that its parent measured is not its own. */
 void pa_forget_load(void);
 
 #define PA_PRAGMA(text) _Pragma(#text)
@@ -89,8 +93,8 @@ void pa_forget_load(void);
     PA_PRAGMA(omp sections nowait)
 #define PA_SECTION PA_PRAGMA(omp section)
 
-/* Runs the statement for k = 0 and, if `count` is 2, for k = 1. With a team of one no region is
- * opened: libgomp would start new threads for each region inside it, in place of using its pool. */
+/* Runs the statement for 0 <= k < count, on `team` threads. With a team of one no region is opened:
+ * libgomp would start new threads for each region inside it, in place of using its pool. */
 #define PA_SIDE_BY_SIDE(team, k, count, ...)                                                       \
     do {                                                                                           \
         if ((team) > 1) {                                                                          \

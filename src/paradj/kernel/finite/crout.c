@@ -23,7 +23,7 @@ enum {
 /* The state of one matrix. It is used again for the next of a stack. */
 typedef struct {
     pa_job *job;
-    const pa_field_question *question;
+    const pa_field_problem *problem;
     const pa_field *field;
     slong n, limbs, index;
     bool in_batch; /* of a stack, where each thread has matrices of its own */
@@ -177,7 +177,7 @@ static void eliminate(crout *C, slong pivot_row)
 static bool decompose(crout *C)
 {
     slong n = C->n;
-    bool may_be_singular = C->question->columns > 0 && !C->question->divided;
+    bool may_be_singular = C->problem->columns > 0 && !C->problem->divided;
     for (slong i = 0; i < n; i++)
         C->rows[i] = i;
     C->moved = n - 1;
@@ -203,7 +203,7 @@ static bool decompose(crout *C)
 /* The identity's columns are taken in the order of P, where those of a group begin with zeros. */
 static void solve_group(const crout *C, slong group, ulong *work)
 {
-    const pa_field_question *Q = C->question;
+    const pa_field_problem *Q = C->problem;
     const pa_field *F = C->field;
     slong n = C->n, first = group * SOLVE_COLUMNS, top = Q->B ? 0 : first;
     slong width = pa_min(SOLVE_COLUMNS, Q->columns - first);
@@ -232,7 +232,7 @@ static void solve_group(const crout *C, slong group, ulong *work)
     }
 }
 
-static double column_cycles(const pa_field_question *Q)
+static double column_cycles(const pa_field_problem *Q)
 {
     double n = (double)Q->n;
     return n * (dot_cycles(Q->field, n / 2) + dot_cycles(Q->field, Q->B ? n / 2 : n / 6));
@@ -241,7 +241,7 @@ static double column_cycles(const pa_field_question *Q)
 /* Groups are dealt out one by one, since those of the identity differ in cost. */
 static void solve(const crout *C)
 {
-    const pa_field_question *Q = C->question;
+    const pa_field_problem *Q = C->problem;
     slong groups = pa_ceil_div(Q->columns, SOLVE_COLUMNS);
     double cycles = column_cycles(Q) * (double)Q->columns;
     if (C->in_batch) {
@@ -258,7 +258,7 @@ static void solve(const crout *C)
 
 static void answer(crout *C, slong index)
 {
-    const pa_field_question *Q = C->question;
+    const pa_field_problem *Q = C->problem;
     slong n = C->n, last = n - 1, size = n * n * C->limbs;
     C->index = index;
     memcpy(C->lower, Q->A + index * size, size * sizeof *Q->A);
@@ -286,19 +286,19 @@ static void answer(crout *C, slong index)
     solve(C);
 }
 
-static double matrix_cycles(const pa_field_question *Q)
+static double matrix_cycles(const pa_field_problem *Q)
 {
     double n = (double)Q->n, inversion = 30 * Q->field->reduction_cycles;
     return n * n * (dot_cycles(Q->field, n / 3) + Q->field->reduction_cycles / 2) + n * inversion +
            column_cycles(Q) * (double)Q->columns;
 }
 
-double pa_crout_cycles(const pa_field_question *question)
+double pa_crout_cycles(const pa_field_problem *problem)
 {
-    return matrix_cycles(question) * (double)question->count;
+    return matrix_cycles(problem) * (double)problem->count;
 }
 
-static void answer_range(pa_job *job, const pa_field_question *Q, slong begin, slong end,
+static void answer_range(pa_job *job, const pa_field_problem *Q, slong begin, slong end,
                          bool in_batch)
 {
     const pa_field *F = Q->field;
@@ -309,7 +309,7 @@ static void answer_range(pa_job *job, const pa_field_question *Q, slong begin, s
     scoped slong *rows = pa_alloc(job, n, sizeof *rows);
     if (!pa_running(job))
         return;
-    crout C = {.job = job, .question = Q, .field = F, .n = n, .limbs = limbs, .in_batch = in_batch};
+    crout C = {.job = job, .problem = Q, .field = F, .n = n, .limbs = limbs, .in_batch = in_batch};
     C.rows = rows, C.work = work, C.work_limbs = work_limbs;
     C.lower = elements;
     C.upper = at(&C, C.lower, n, 0);
@@ -322,19 +322,19 @@ static void answer_range(pa_job *job, const pa_field_question *Q, slong begin, s
     pa_converter_clear(&C.converter);
 }
 
-void pa_crout(pa_job *job, const pa_field_question *question)
+void pa_crout(pa_job *job, const pa_field_problem *problem)
 {
-    slong count = question->count;
-    double each = matrix_cycles(question);
+    slong count = problem->count;
+    double each = matrix_cycles(problem);
     pa_job_expect(job, each * (double)count);
     if (count == 1 || (count < job->threads && each > SHARED_CYCLES) || each > LONG_CYCLES) {
-        answer_range(job, question, 0, count, false);
+        answer_range(job, problem, 0, count, false);
         return;
     }
     slong batch = 1 + (slong)(BATCH_CYCLES / each);
     PA_PARALLEL_FOR(pa_team(job, each * (double)count))
     for (slong first = 0; first < count; first += batch) {
-        answer_range(job, question, first, pa_min(first + batch, count), true);
+        answer_range(job, problem, first, pa_min(first + batch, count), true);
         pa_job_advance(job, each * (double)batch);
     }
 }

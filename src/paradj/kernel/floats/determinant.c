@@ -115,23 +115,43 @@ static pa_complex_ball sum_series(const pa_system *s, const share *shares)
     return sum;
 }
 
-/* The errors are kept relative to the modulus: a box would grow with each rotation. */
+void pa_product_include(pa_float_product *product, pa_float_det factor)
+{
+    pa_complex_ball z = pa_complex_mul(product->centre.value, factor.value);
+    double size = fabs(z.part[fabs(z.part[1].high) > fabs(z.part[0].high)].high);
+    if (!(0x1p-500 < size && size < 0x1p500)) {
+        product->relative = INFINITY;
+        return;
+    }
+    slong exponent = pa_exponent_of(size);
+    double scale = pa_power_of_two(-exponent);
+    product->relative += radii(z) / size;
+    product->centre.exponent += exponent + factor.exponent;
+    for (int t = 0; t < 2; t++)
+        product->centre.value.part[t] = (pa_ball){z.part[t].high * scale, z.part[t].low * scale, 0};
+}
+
+/* The modulus is below √2, and √2·(exp(r) - 1) ≤ 2r up to r = 1/2. */
+pa_float_det pa_product_enclosure(const pa_system *s, pa_float_product product)
+{
+    widen(s, &product.centre.value, product.relative < 0.5 ? 2 * product.relative : INFINITY);
+    return product.centre;
+}
+
 static pa_float_det product_of_pivots(const pa_system *s)
 {
-    pa_float_det det = {point(s->sign, 0), s->exponent};
-    double relative = 0;
-    for (slong j = 0; j < s->n; j++) {
-        pa_complex_ball z =
-            pa_complex_mul(det.value, point(s->pivots[2 * j], s->pivots[2 * j + 1]));
-        double size = fabs(z.part[fabs(z.part[1].high) > fabs(z.part[0].high)].high);
-        slong exponent = pa_exponent_of(size);
-        double scale = pa_power_of_two(-exponent);
-        relative += radii(z) / size;
-        det.exponent += exponent;
-        for (int t = 0; t < s->parts; t++)
-            det.value.part[t] = (pa_ball){z.part[t].high * scale, z.part[t].low * scale, 0};
-    }
-    widen(s, &det.value, 2 * relative); /* The modulus is below √2. */
+    pa_float_product product = pa_product_of_sign(s->sign);
+    product.centre.exponent = s->exponent;
+    for (const double *x = s->pivots; x < s->pivots + 2 * s->n; x += 2)
+        pa_product_include(&product, (pa_float_det){point(x[0], x[1]), 0});
+    return pa_product_enclosure(s, product);
+}
+
+pa_float_det pa_with_symmetry(const pa_system *s, pa_float_det det)
+{
+    for (int t = 0; t < 2; t++)
+        if (s->det_lacks[t])
+            det.value.part[t] = (pa_ball){0};
     return det;
 }
 
@@ -146,8 +166,5 @@ pa_float_det pa_enclose_det(const pa_system *s, double tolerance)
         det.value = pa_complex_mul(det.value, sum_series(s, terms.shares));
     else
         widen(s, &det.value, INFINITY);
-    for (int t = 0; t < 2; t++)
-        if (s->det_lacks[t])
-            det.value.part[t] = (pa_ball){0};
-    return det;
+    return pa_with_symmetry(s, det);
 }

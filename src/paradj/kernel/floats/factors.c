@@ -30,31 +30,32 @@ static void add_rows(const pa_system *s, double *panel, const double *M, slong t
                                          .accumulate = true});
 }
 
-static void forward(const pa_system *s, double *panel, slong begin, slong end)
+static void forward_tile(const pa_system *s, double *panel, slong begin, slong top, slong bottom)
 {
-    for (slong top = begin; top < end; top += PA_LANES) {
-        slong bottom = pa_min(top + PA_LANES, end);
-        add_rows(s, panel, s->minus_L, top, bottom - top, begin, top);
-        for (slong i = top; i < bottom; i++) {
-            double *row = panel + i * PA_LANES;
-            for (slong k = top; k < i; k++)
-                add_multiple(row, s->minus_L[pa_at(i, k, s->step)], panel + k * PA_LANES);
-            keep_in_range(row);
-        }
+    add_rows(s, panel, s->minus_L, top, bottom - top, begin, top);
+    for (slong i = top; i < bottom; i++) {
+        double *row = panel + i * PA_LANES;
+        for (slong k = top; k < i; k++)
+            add_multiple(row, s->minus_L[pa_at(i, k, s->step)], panel + k * PA_LANES);
+        keep_in_range(row);
     }
 }
 
-static void backward(const pa_system *s, double *panel)
+static void forward(const pa_system *s, double *group, slong panels, slong begin, slong end)
 {
-    for (slong top = (s->height - 1) / PA_LANES * PA_LANES; top >= 0; top -= PA_LANES) {
-        slong bottom = pa_min(top + PA_LANES, s->height);
-        add_rows(s, panel, s->minus_V, top, bottom - top, bottom, s->height);
-        for (slong i = bottom - 1; i >= top; i--) {
-            double *row = panel + i * PA_LANES;
-            for (slong k = bottom - 1; k > i; k--)
-                add_multiple(row, s->minus_V[pa_at(i, k, s->step)], panel + k * PA_LANES);
-            keep_in_range(row);
-        }
+    for (slong top = begin; top < end; top += PA_LANES)
+        for (slong p = 0; p < panels; p++)
+            forward_tile(s, group + p * s->step, begin, top, pa_min(top + PA_LANES, end));
+}
+
+static void backward_tile(const pa_system *s, double *panel, slong top, slong bottom)
+{
+    add_rows(s, panel, s->minus_V, top, bottom - top, bottom, s->height);
+    for (slong i = bottom - 1; i >= top; i--) {
+        double *row = panel + i * PA_LANES;
+        for (slong k = bottom - 1; k > i; k--)
+            add_multiple(row, s->minus_V[pa_at(i, k, s->step)], panel + k * PA_LANES);
+        keep_in_range(row);
     }
 }
 
@@ -67,16 +68,19 @@ static inline void divide(const pa_system *s, double quotient[2], const double *
     quotient[1] = pa_in_range(x[0] * r[1] + imaginary * r[0]);
 }
 
-void pa_substitute(const pa_system *s, double *panel, slong begin)
+void pa_substitute(const pa_system *s, double *group, slong panels, slong begin)
 {
-    forward(s, panel, begin, s->height);
-    for (slong i = begin / s->parts; i < s->n; i++)
-        for (int k = 0; k < PA_LANES; k++) {
-            double z[2], *x = panel + s->parts * i * PA_LANES + k;
-            divide(s, z, x, i);
-            x[(s->parts - 1) * PA_LANES] = z[1], x[0] = z[0];
-        }
-    backward(s, panel);
+    forward(s, group, panels, begin, s->height);
+    for (slong p = 0; p < panels; p++)
+        for (slong i = begin / s->parts; i < s->n; i++)
+            for (int k = 0; k < PA_LANES; k++) {
+                double z[2], *x = group + p * s->step + s->parts * i * PA_LANES + k;
+                divide(s, z, x, i);
+                x[(s->parts - 1) * PA_LANES] = z[1], x[0] = z[0];
+            }
+    for (slong top = (s->height - 1) / PA_LANES * PA_LANES; top >= 0; top -= PA_LANES)
+        for (slong p = 0; p < panels; p++)
+            backward_tile(s, group + p * s->step, top, pa_min(top + PA_LANES, s->height));
 }
 
 /* In the panels that hold the columns from `begin` to `end`. */
@@ -142,7 +146,7 @@ static bool eliminate(pa_system *s, double *panel, slong j)
 /* Applies all earlier steps to a panel. */
 static void catch_up(const pa_system *s, double *panel, slong done)
 {
-    forward(s, panel, 0, done);
+    forward(s, panel, 1, 0, done);
     slong left = s->height - done, band = PA_BAND_ROWS / 4;
     if (s->team == 1 || pa_team(s->job, (double)(left * done)) == 1) {
         add_rows(s, panel, s->minus_L, done, left, 0, done);
@@ -153,8 +157,9 @@ static void catch_up(const pa_system *s, double *panel, slong done)
         add_rows(s, panel, s->minus_L, top, pa_min(band, s->height - top), 0, done);
 }
 
-bool pa_system_factor(pa_system *s)
+bool pa_system_factor(pa_system *s, const double *A)
 {
+    pa_system_load(s, A);
     memset(s->minus_L, 0, (size_t)(pa_ceil_div(s->height, PA_LANES) * s->step) * sizeof(double));
     for (slong first = 0; first < s->n; first += PA_LANES)
         pa_fetch_columns(s, s->U + pa_at(0, first, s->step), s->minus_A, first, -1);
@@ -172,5 +177,6 @@ bool pa_system_factor(pa_system *s)
             pa_set_entry(s, s->minus_V, j, j, 0, 0, -1);
         }
     }
+    pa_system_load(s, A);
     return true;
 }

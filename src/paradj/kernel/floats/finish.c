@@ -85,6 +85,16 @@ static bool read_lane(pa_small_matrix *A, const pa_small_batch *batch, int lane)
     return true;
 }
 
+static bool has_finite_right_side(const pa_small_batch *batch, int lane)
+{
+    for (int part = 0; part < batch->parts && batch->goal == PA_SMALL_PRODUCT; part++)
+        for (int i = 0; i < batch->order; i++)
+            for (int j = 0; j < batch->columns; j++)
+                if (!isfinite(batch->B[part][i][j][lane]))
+                    return false;
+    return true;
+}
+
 static pa_lane_outcome leave_open(pa_small_batch *batch, int lane)
 {
     for (int part = 0; part < batch->parts; part++)
@@ -102,11 +112,11 @@ pa_lane_outcome pa_finish_lane(pa_small_batch *batch, int lane)
     pa_small_matrix A[2] = {0};
     pa_dyadic det[2], numerator[2];
     if (!read_lane(A, batch, lane))
-        return PA_LANE_REFUSED;
+        return PA_LANE_NOT_FINITE;
     if (batch->divided) {
         exact_det(det, A, batch->parts);
         if (!det[0].size && !det[batch->parts - 1].size)
-            return PA_LANE_REFUSED;
+            return has_finite_right_side(batch, lane) ? PA_LANE_SINGULAR : PA_LANE_NOT_FINITE;
     }
 
     pa_lane_outcome outcome = PA_LANE_FINISHED;
@@ -117,7 +127,7 @@ pa_lane_outcome pa_finish_lane(pa_small_batch *batch, int lane)
                 double *x = &batch->X[part][i][j][lane];
                 if (isnan(*x)) {
                     if (!is_known && !(is_known = exact_numerator(numerator, A, batch, lane, i, j)))
-                        return PA_LANE_REFUSED;
+                        return PA_LANE_NOT_FINITE;
                     *x = rounded_part(numerator, det, batch, part);
                 }
                 if (fabs(*x) > batch->format.largest) {

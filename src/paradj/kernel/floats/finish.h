@@ -4,11 +4,12 @@
 
 #include "vector/small_floats.h"
 
-/* A matrix is refused if an entry is not finite, or if it is singular and the answer divided. */
+/* A singular matrix is only refused if the answer is divided. */
 typedef enum {
     PA_LANE_FINISHED,
     PA_LANE_OVERFLOWED,
-    PA_LANE_REFUSED,
+    PA_LANE_NOT_FINITE,
+    PA_LANE_SINGULAR,
     PA_LANE_OPEN
 } pa_lane_outcome;
 

@@ -4,6 +4,20 @@
 
 #include "floats/system.h"
 
+/* A step must gain this factor. Residuals have about 150 bits, so that soon ends. */
+enum { PA_LEAST_GAIN = 16 };
+
+/* How far a sum may be from its high word. */
+static inline double pa_sum_tail(const pa_sums *sums, int lane)
+{
+    return fabs(sums->middle[lane]) + fabs(sums->low[lane]) + sums->error[lane];
+}
+
+static inline double pa_sum_bound(const pa_sums *sums, int lane)
+{
+    return fabs(sums->high[lane]) + pa_sum_tail(sums, lane);
+}
+
 /* The solutions are sums + A⁻¹·residuals, once A·correction is taken from the residuals. */
 typedef struct {
     pa_sums *residuals;

@@ -1,22 +1,32 @@
 #include "floats/rounded.h"
 
+#include "floats/blocks.h"
+#include "floats/exact.h"
+#include "floats/graded.h"
 #include "floats/refinement.h"
 
-enum {
-    /* About this many bits of the determinant are spent on making an undecided entry rare. */
-    SPARE_BITS = 8,
-    /* A matrix takes four parallel loops, and each should be worth its start twice over. */
-    SHARES_OF_A_MATRIX = 8,
-};
+/* About this many bits of the determinant are spent on making an undecided entry rare. */
+enum { SPARE_BITS = 8 };
 
-/* One question of the stack. */
+/* Below this order a system for each diagonal block costs more than it saves. */
+enum { BLOCKWISE_ORDER = 2 * PA_LANES };
+
+/* Below this order the entrywise bounds cost too little for a first try in norm to pay. */
+enum { NORMWISE_ORDER = 3 * PA_LANES };
+
+/* An open part below this may owe its radius to PA_TINY, magnified by the condition number. */
+#define FAINT 0x1p-250
+
+/* One problem of the stack. */
 typedef struct {
-    pa_float_question *question;
+    pa_float_problem *problem;
     const double *B;
     double *X;
     pa_float_det det;
     double sharpness; /* A relative radius of a solution below this gains nothing. */
     slong gap; /* A part of a scaled solution is 0, or above 2^gap times its numerator's grain. */
+    _Atomic bool has_faint_parts;
+    const pa_graded_system *graded;
 } layer;
 
 /* A scaled column of B is the given column number `index`, over 2^exponent. Its product by the
@@ -25,28 +35,22 @@ typedef struct {
     slong index, exponent, grain;
 } column;
 
-static double column_cycles(slong height)
-{
-    return (double)height * (2.0 * (double)height + 300);
-}
-
 /* In columns that are solved and refined: those of C, of the determinant's series, and of X. */
-static double work_in_columns(const pa_float_question *q)
+static slong work_in_columns(const pa_float_problem *q)
 {
-    return (double)((2 - q->divided) * pa_round_up(q->n, PA_LANES) +
-                    pa_round_up(q->columns, PA_LANES));
+    return (2 - q->divided) * pa_round_up(q->n, PA_LANES) + pa_round_up(q->columns, PA_LANES);
 }
 
-double pa_rounded_cycles(const pa_float_question *q)
+double pa_rounded_cycles(const pa_float_problem *q)
 {
-    return (double)q->count * work_in_columns(q) * column_cycles(q->parts * q->n);
+    return (double)q->count * (double)work_in_columns(q) * pa_column_cycles(q->parts * q->n);
 }
 
 static column load_column(const pa_system *s, const layer *l, pa_sums *sums, slong index,
                           slong lane)
 {
     const double *B = l->B + index * s->parts;
-    slong stride = l->question->columns * s->parts, top = -PA_FAR, grain = PA_FAR;
+    slong stride = l->problem->columns * s->parts, top = -PA_FAR, grain = PA_FAR;
     for (slong r = 0; r < s->n; r++)
         for (int t = 0; t < s->parts; t++) {
             double x = B[r * stride + t];
@@ -82,7 +86,7 @@ static double round_multiple(pa_ball x, slong exponent, slong grain, const pa_fl
 static double round_quotient(const pa_system *s, const layer *l, pa_ball x, slong exponent,
                              slong grain)
 {
-    double value = pa_nearest(x, exponent, &l->question->format);
+    double value = pa_nearest(x, exponent, &l->problem->format);
     if (!isnan(value))
         return value;
     slong least = grain - exponent - s->exponent + l->gap;
@@ -93,7 +97,7 @@ static double round_quotient(const pa_system *s, const layer *l, pa_ball x, slon
 static bool round_entry(const pa_system *s, const layer *l, double *out, pa_complex_ball x,
                         slong exponent, slong grain)
 {
-    const pa_float_question *q = l->question;
+    const pa_float_problem *q = l->problem;
     if (!q->divided)
         x = pa_complex_mul(x, l->det.value), exponent += l->det.exponent;
     for (int t = 0; t < s->parts; t++)
@@ -103,15 +107,22 @@ static bool round_entry(const pa_system *s, const layer *l, double *out, pa_comp
     return !isnan(out[0]) && !isnan(out[s->parts - 1]);
 }
 
+/* Returns where entry i of a scaled solution goes, or NULL if it is decided. */
+static double *open_entry(const pa_system *s, const layer *l, slong i, slong index)
+{
+    double *out = l->X + (s->columns[i] * l->problem->columns + index) * s->parts;
+    return isnan(out[0]) || isnan(out[s->parts - 1]) ? out : NULL;
+}
+
 /* Returns the sum of the radii that refinement should narrow. */
-static double round_column(const pa_system *s, const layer *l, const pa_refinement *solutions,
-                           column b, slong lane)
+static double round_column(const pa_system *s, layer *l, const pa_refinement *solutions, column b,
+                           slong lane)
 {
     double uncertainty = 0;
     for (slong i = 0; i < s->n; i++) {
         slong c = s->columns[i];
-        double *out = l->X + (c * l->question->columns + b.index) * s->parts;
-        if (!isnan(out[0]) && !isnan(out[s->parts - 1]))
+        double *out = open_entry(s, l, i, b.index);
+        if (!out)
             continue;
         pa_complex_ball x = pa_enclosure(s, solutions, i, lane);
         for (int t = 0; t < s->parts && !l->B && c == b.index; t++)
@@ -119,12 +130,16 @@ static double round_column(const pa_system *s, const layer *l, const pa_refineme
                 x.part[t] = (pa_ball){0};
         if (round_entry(s, l, out, x, b.exponent - s->column_exponents[c], b.grain))
             continue;
+        for (int t = 0; t < s->parts && !l->has_faint_parts; t++)
+            if (isnan(out[t]) && x.part[t].radius > 0 &&
+                fabs(x.part[t].high) + x.part[t].radius < FAINT)
+                l->has_faint_parts = true;
         double open = 0;
         for (int t = 0; t < s->parts; t++)
             if (!(x.part[t].radius <= l->sharpness * fabs(x.part[t].high)))
                 open += x.part[t].radius;
-        if (open == 0 && !l->question->divided && !l->question->wants_det)
-            l->question->wants_det = true;
+        if (open == 0 && !l->problem->divided && !l->problem->wants_det)
+            l->problem->wants_det = true;
         uncertainty += open;
     }
     return uncertainty;
@@ -133,7 +148,7 @@ static double round_column(const pa_system *s, const layer *l, const pa_refineme
 static bool answer_panel(const pa_system *s, void *context, slong first, slong width,
                          double *scratch)
 {
-    const layer *l = context;
+    layer *l = context;
     pa_refinement solutions =
         l->B ? pa_refinement_in(s, scratch) : pa_refinement_of_inverse(s, scratch, first);
     column columns[PA_LANES];
@@ -150,12 +165,114 @@ static bool answer_panel(const pa_system *s, void *context, slong first, slong w
     return true;
 }
 
-static void find_det(const pa_system *s, layer *l, double *out)
+/* Loads a right side without loss. Its scale is left in the exponents of its entries. */
+static column load_graded_column(const pa_system *s, const layer *l, pa_graded_refinement *x,
+                                 slong j, slong lane)
 {
-    const pa_float_question *q = l->question;
+    if (!l->B) {
+        pa_graded_set_right(x, s->parts * j, lane, 1, 0);
+        return unit_column(s, j);
+    }
+    slong grain = PA_FAR;
+    for (slong e = 0; e < s->height; e++) {
+        slong r = s->rows[e / s->parts];
+        double value = l->B[(r * l->problem->columns + j) * s->parts + e % s->parts];
+        pa_graded_set_right(x, e, lane, value, -s->row_exponents[r]);
+        if (value != 0)
+            grain = pa_min(grain, pa_grain_of(value) - s->row_grains[r]);
+    }
+    return (column){j, 0, s->grain + grain};
+}
+
+static void round_graded_column(const pa_system *s, const layer *l, const pa_graded_refinement *x,
+                                column b, slong lane)
+{
+    for (slong i = 0; i < s->n; i++) {
+        double *out = open_entry(s, l, i, b.index);
+        if (!out)
+            continue;
+        slong exponent = b.exponent - s->column_exponents[s->columns[i]], top = PA_ZERO_EXPONENT;
+        pa_graded_ball parts[2];
+        for (int t = 0; t < s->parts; t++) {
+            parts[t] = pa_graded_enclosure(x, s->parts * i + t, lane);
+            top = pa_max(top, parts[t].exponent);
+            if (l->problem->divided && isnan(out[t]))
+                out[t] =
+                    round_quotient(s, l, parts[t].value, exponent + parts[t].exponent, b.grain);
+        }
+        if (l->problem->divided)
+            continue;
+        /* The product by the determinant mixes the parts, so they need the same units. */
+        pa_complex_ball z = {0};
+        for (int t = 0; t < s->parts; t++)
+            z.part[t] = pa_graded_in_units(parts[t], top);
+        round_entry(s, l, out, z, exponent + top, b.grain);
+    }
+}
+
+static bool has_open_columns(const pa_system *s, const layer *l, slong first, slong width)
+{
+    for (slong j = first; j < first + width; j++)
+        for (slong i = 0; i < s->n; i++)
+            if (open_entry(s, l, i, l->B ? j : s->rows[j]))
+                return true;
+    return false;
+}
+
+static bool answer_graded_panel(const pa_system *s, void *context, slong first, slong width,
+                                double *unused)
+{
+    (void)unused;
+    const layer *l = context;
+    if (!has_open_columns(s, l, first, width))
+        return true;
+    scoped_with(pa_graded_refinement_clear) pa_graded_refinement x = pa_graded_refinement_new(s);
+    if (s->job->status != PA_OK)
+        return false;
+    column columns[PA_LANES];
+    for (slong k = 0; k < width; k++)
+        columns[k] = load_graded_column(s, l, &x, first + k, k);
+    /* The first step has the accuracy of doubles at best, which decides too little to be bounded.
+     */
+    bool gains = pa_graded_refine(l->graded, &x);
+    while (gains && has_open_columns(s, l, first, width)) {
+        gains = pa_graded_refine(l->graded, &x);
+        if (pa_graded_bound(l->graded, &x))
+            for (slong k = 0; k < width; k++)
+                round_graded_column(s, l, &x, columns[k], k);
+    }
+    return true;
+}
+
+static void answer_faint_parts(const pa_system *s, layer *l, const double *A)
+{
+    scoped_with(pa_graded_system_clear) pa_graded_system graded = {0};
+    l->graded = &graded;
+    if (l->problem->count == 1)
+        pa_job_expect(s->job, s->progress * (double)(s->n + l->problem->columns));
+    if (pa_graded_invert(&graded, s, A))
+        pa_for_panels(s, l->problem->columns, answer_graded_panel, l);
+    l->graded = NULL;
+}
+
+/* Returns whether bounds in norm decide all of a solution. */
+static bool solve_in_norm(pa_system *s, layer *l)
+{
+    const pa_float_problem *q = l->problem;
+    return q->divided && l->B && s->n >= NORMWISE_ORDER && pa_system_invert_in_norm(s) &&
+           pa_for_panels(s, q->columns, answer_panel, l) && !has_open_columns(s, l, 0, q->columns);
+}
+
+static double det_tolerance(const pa_system *s, const pa_float_problem *q)
+{
     double entries = (double)(s->height * q->columns + s->parts);
-    double tolerance = pa_power_of_two(-q->format.precision - SPARE_BITS) / entries;
-    l->det = q->known_det ? *q->known_det : pa_enclose_det(s, tolerance);
+    return pa_power_of_two(-q->format.precision - SPARE_BITS) / entries;
+}
+
+static void take_det(const pa_system *s, layer *l, pa_float_det det, double *out)
+{
+    const pa_float_problem *q = l->problem;
+    l->det = det;
     for (int t = 0; t < s->parts; t++) {
         pa_ball part = l->det.value.part[t];
         out[t] = round_multiple(part, l->det.exponent, s->grain, &q->format);
@@ -178,7 +295,33 @@ static bool all_finite(const double *x, slong count)
     return !bad;
 }
 
-static void answer_layer(pa_system *s, pa_float_question *q, slong index)
+/* Returns false if the matrix is proved singular and nothing more can be said. */
+static bool enclose_layer(pa_system *s, layer *l, const double *A, double *det)
+{
+    const pa_float_problem *q = l->problem;
+    /* The adjugate of a singular matrix takes exact arithmetic anyway. */
+    bool is_settled_by_zero = q->divided || !q->columns, is_alone = q->count == 1;
+    if (!pa_system_order(s, A))
+        return !is_settled_by_zero;
+    if (!q->divided && !q->columns && s->n >= BLOCKWISE_ORDER && s->blocks[s->n - 1] > 0) {
+        take_det(s, l, pa_det_of_blocks(s, A, det_tolerance(s, q), is_alone), det);
+        return true;
+    }
+    l->gap = gap_of(s);
+    bool is_factored = pa_system_factor(s, A);
+    if (is_factored && solve_in_norm(s, l))
+        return true;
+    if (!is_factored || !pa_system_invert(s))
+        return !(is_settled_by_zero && pa_running(s->job) && pa_system_is_singular(s, A, is_alone));
+    if (!q->divided)
+        take_det(s, l, q->known_det ? *q->known_det : pa_enclose_det(s, det_tolerance(s, q)), det);
+    if (pa_for_panels(s, q->columns, answer_panel, l) && l->has_faint_parts &&
+        has_open_columns(s, l, 0, q->columns))
+        answer_faint_parts(s, l, A);
+    return true;
+}
+
+static void answer_layer(pa_system *s, pa_float_problem *q, slong index)
 {
     slong size = s->height * q->columns;
     const double *A = q->A + index * s->height * s->n;
@@ -187,31 +330,27 @@ static void answer_layer(pa_system *s, pa_float_question *q, slong index)
     for (slong e = 0; e < size; e++)
         l.X[e] = NAN;
     det[0] = det[s->parts - 1] = NAN;
-    if (!all_finite(A, s->height * s->n) || (l.B && !all_finite(l.B, size)) ||
-        !pa_system_order(s, A))
+    if (!all_finite(A, s->height * s->n) || (l.B && !all_finite(l.B, size)))
         return;
-    pa_system_load(s, A);
-    if (!pa_system_factor(s))
+    bool may_be_open = enclose_layer(s, &l, A, det);
+    if (!pa_running(s->job))
         return;
-    pa_system_load(s, A);
-    if (!pa_system_invert(s))
-        return;
-    if (q->divided)
-        l.gap = gap_of(s);
+    if (may_be_open)
+        pa_finish_exactly(s, &(pa_float_problem){1, q->n, q->columns, q->parts, q->divided,
+                                                 q->format, A, l.B, .X = l.X, .dets = det});
     else
-        find_det(s, &l, det);
-    pa_for_panels(s, q->columns, answer_panel, &l);
+        det[0] = det[s->parts - 1] = 0;
 }
 
-void pa_rounded(pa_job *job, pa_float_question *q)
+void pa_rounded(pa_job *job, pa_float_problem *q)
 {
     double cycles = pa_rounded_cycles(q), each = cycles / (double)q->count;
     pa_job_expect(job, cycles);
     int team = pa_team(job, cycles);
     /* The threads share the matrices or the panels of each, whichever are more. */
     if (team == 1 || q->count <= pa_ceil_div(q->n, PA_LANES)) {
-        scoped_with(pa_system_clear) pa_system s =
-            pa_system_new(job, q->n, q->parts, pa_team(job, each / SHARES_OF_A_MATRIX), !q->B);
+        team = pa_system_team(job, work_in_columns(q), q->parts * q->n);
+        scoped_with(pa_system_clear) pa_system s = pa_system_new(job, q->n, q->parts, team, !q->B);
         /* There are three passes over panels besides those of X, or two without a determinant. */
         s.progress = each / (double)((3 - q->divided) * q->n + q->columns);
         for (slong k = 0; k < q->count && pa_running(job); k++)

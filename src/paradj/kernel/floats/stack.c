@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "floats/degenerate.h"
 #include "floats/finish.h"
 #include "floats/rescale.h"
 
@@ -173,14 +174,17 @@ static void finish_batch(pa_job *job, pa_float_stack *stack, pa_small_batch *bat
             batch->unfinished[lane] ? pa_finish_lane(batch, lane) : PA_LANE_FINISHED;
         if (outcome == PA_LANE_OVERFLOWED)
             lower_to(&stack->first_overflow, position + lane);
-        if (outcome == PA_LANE_REFUSED)
+        if (outcome == PA_LANE_NOT_FINITE || outcome == PA_LANE_SINGULAR)
             lower_to(&stack->first_refused, position + lane);
+        if (outcome == PA_LANE_NOT_FINITE)
+            stack->met_non_finite = true;
         if (outcome == PA_LANE_OPEN && !stack->is_open)
             stack->is_open = true;
     }
 }
 
-static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong end)
+static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong end,
+                         pa_det_history *history)
 {
     scoped void *table = NULL;
     if (stack->order > PA_UNTABLED_ORDER &&
@@ -211,7 +215,10 @@ static void answer_range(pa_job *job, pa_float_stack *stack, slong begin, slong 
             batch.columns = pa_min(PA_SMALL_COLUMNS, stack->columns - first);
             if (batch.goal == PA_SMALL_PRODUCT)
                 gather(batch.B, &B, &batch, first, batch.columns);
-            pa_vector->round_small(&batch);
+            if (batch.goal == PA_SMALL_DET)
+                pa_round_small_dets(job, &batch, history);
+            else
+                pa_vector->round_small(&batch);
             finish_batch(job, stack, &batch, position);
             scatter(&X, &batch, first);
         }
@@ -235,17 +242,21 @@ void pa_float_stack_answer(pa_job *job, pa_float_stack *stack)
     double each = cycles_per_matrix(stack), cycles = pa_float_stack_cycles(stack);
     slong count = stack->count, chunk = pa_round_up(1 + CHUNK_CYCLES / each, PA_LANES);
     stack->first_refused = stack->first_overflow = count;
-    stack->is_open = false;
+    stack->is_open = stack->met_non_finite = false;
     pa_job_expect(job, cycles);
     if (count <= chunk) {
-        answer_range(job, stack, 0, count);
+        scoped_with(pa_det_history_clear) pa_det_history history = {0};
+        answer_range(job, stack, 0, count, &history);
         return;
     }
     PA_PARALLEL(pa_team(job, cycles))
+    {
+        scoped_with(pa_det_history_clear) pa_det_history history = {0};
     PA_PRAGMA(omp for schedule(guided) nowait)
     for (slong begin = 0; begin < count; begin += chunk)
         if (begin < stack->first_refused && pa_running(job)) {
-            answer_range(job, stack, begin, pa_min(begin + chunk, count));
+            answer_range(job, stack, begin, pa_min(begin + chunk, count), &history);
             pa_job_advance(job, chunk * each);
         }
+    }
 }

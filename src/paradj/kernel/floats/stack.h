@@ -25,7 +25,8 @@ typedef struct {
      * the first with a result that overflowed; `count` for none. After a refusal X is incomplete.
      */
     _Atomic slong first_refused, first_overflow;
-    _Atomic bool is_open; /* whether X has a NaN, for an entry that is left to the caller */
+    _Atomic bool is_open;        /* whether X has a NaN, for an entry that is left to the caller */
+    _Atomic bool met_non_finite; /* whether that was the reason for any refusal */
 } pa_float_stack;
 
 double pa_float_stack_cycles(const pa_float_stack *stack);

@@ -2,6 +2,18 @@
 
 #include "sparse/ordering.h"
 
+/* Refinement makes up for a lead of fewer bits that one entry has over the rest of its row. */
+enum { LEAD_BITS = 20 };
+
+/* A matrix takes four parallel loops. On a busy machine each may wait a time slice for one thread,
+ * so a team is only worth that risk for a few milliseconds of work. */
+enum { SHARES_OF_A_MATRIX = 80 };
+
+int pa_system_team(const pa_job *job, slong columns, slong height)
+{
+    return pa_team(job, (double)columns * pa_column_cycles(height) / SHARES_OF_A_MATRIX);
+}
+
 pa_system pa_system_new(pa_job *job, slong n, int parts, int team, bool keeps_residuals)
 {
     slong height = parts * n, step = height * PA_LANES, panels = pa_ceil_div(n, PA_LANES);
@@ -9,7 +21,7 @@ pa_system pa_system_new(pa_job *job, slong n, int parts, int team, bool keeps_re
         .job = job, .parts = parts, .team = team, .n = n, .height = height, .step = step};
     slong size = pa_ceil_div(height, PA_LANES) * step, scratch = team * PA_SCRATCH_PANELS * step;
     s.rows = pa_alloc(job, 6 * n, sizeof(slong));
-    s.minus_A = pa_alloc(job, 6 * size + panels * step + scratch + 4 * n, sizeof(double));
+    s.minus_A = pa_alloc(job, 6 * size + panels * step + scratch + 6 * n, sizeof(double));
     s.residuals = keeps_residuals ? pa_alloc(job, panels * height, sizeof(pa_sums)) : NULL;
     if (!pa_running(job))
         return s;
@@ -20,6 +32,7 @@ pa_system pa_system_new(pa_job *job, slong n, int parts, int team, bool keeps_re
     s.K = s.minus_V = s.E + size; /* V is done with once C is there. */
     s.U = s.K + size, s.scratch = s.U + panels * step;
     s.pivots = s.scratch + scratch, s.reciprocals = s.pivots + 2 * n;
+    s.row_maxima = s.reciprocals + 2 * n;
     return s;
 }
 
@@ -57,6 +70,46 @@ static slong find_scales(pa_system *s, const double *A)
     for (slong j = 0; j < s->n; j++)
         s->exponent += s->column_exponents[j];
     return filled;
+}
+
+/* The exponent of the largest part of entry (i, j) over its column's scale, or -PA_FAR for 0. */
+static slong top_of(const pa_system *s, const double *A, slong i, slong j)
+{
+    const double *x = A + (i * s->n + j) * s->parts;
+    double real = fabs(x[0]), imaginary = fabs(x[s->parts - 1]);
+    double size = real < imaginary ? imaginary : real;
+    return size == 0 ? -PA_FAR : pa_exponent_of(size) - s->column_exponents[j];
+}
+
+/* An entry that dwarfs the rest of its row must be the pivot of its column, or else that unknown
+ * is a difference of far larger numbers. So the column takes half of the lead, which makes its
+ * other entries small. The rows are then scaled anew, which keeps all parts below 1. */
+static void favour_dominant_entries(pa_system *s, const double *A)
+{
+    slong *shifts = memset(s->columns, 0, (size_t)s->n * sizeof *shifts); /* not yet in use */
+    bool found = false;
+    for (slong i = 0; i < s->n; i++) {
+        slong first = -PA_FAR, second = -PA_FAR, column = 0, near = s->row_exponents[i] - LEAD_BITS;
+        for (slong j = 0; j < s->n && second <= near; j++) {
+            slong top = top_of(s, A, i, j);
+            second = pa_max(second, pa_min(first, top));
+            if (top > first)
+                first = top, column = j;
+        }
+        if (-PA_FAR < second && second <= near)
+            found = true, shifts[column] = pa_max(shifts[column], (first - second) / 2);
+    }
+    if (!found)
+        return;
+    s->exponent = 0;
+    for (slong j = 0; j < s->n; j++)
+        s->exponent += s->column_exponents[j] += shifts[j];
+    for (slong i = 0; i < s->n; i++) {
+        slong top = -PA_FAR;
+        for (slong j = 0; j < s->n; j++)
+            top = pa_max(top, top_of(s, A, i, j));
+        s->exponent += s->row_exponents[i] = top;
+    }
 }
 
 /* Whether one part of A is `sign` times its transpose. */
@@ -127,6 +180,7 @@ static bool order_blocks(pa_system *s, const double *A, slong filled)
 bool pa_system_order(pa_system *s, const double *A)
 {
     slong filled = find_scales(s, A);
+    favour_dominant_entries(s, A);
     find_symmetry(s, A);
     /* To split takes a rectangle of at least n - 1 zeros. */
     if (s->n * s->height - filled >= pa_max(s->n - 1, 1) * s->parts)
@@ -140,23 +194,24 @@ bool pa_system_order(pa_system *s, const double *A)
 void pa_system_load(pa_system *s, const double *A)
 {
     s->dropped = false;
-    for (slong i = 0; i < s->n; i++)
-        for (slong j = 0, r = s->rows[i]; j < s->n; j++) {
-            slong c = s->columns[j], exponent = s->row_exponents[r] + s->column_exponents[c];
-            const double *given = A + (r * s->n + c) * s->parts;
-            double z[2] = {0, 0};
-            for (int t = 0; t < s->parts; t++) {
-                z[t] = pa_in_range(pa_times_power(given[t], -exponent));
-                s->dropped |= z[t] == 0 && given[t] != 0;
+    for (slong first = 0; first < s->n; first += 4 * PA_LANES) /* A few panels fill in order. */
+        for (slong i = 0; i < s->n; i++)
+            for (slong j = first, r = s->rows[i]; j < pa_min(first + 4 * PA_LANES, s->n); j++) {
+                slong c = s->columns[j], exponent = s->row_exponents[r] + s->column_exponents[c];
+                const double *given = A + (r * s->n + c) * s->parts;
+                double z[2] = {0, 0};
+                for (int t = 0; t < s->parts; t++) {
+                    z[t] = pa_in_range(pa_times_power(given[t], -exponent));
+                    s->dropped |= z[t] == 0 && given[t] != 0;
+                }
+                pa_set_entry(s, s->minus_A, i, j, -z[0], -z[1], -1);
             }
-            pa_set_entry(s, s->minus_A, i, j, -z[0], -z[1], -1);
-        }
 }
 
-static bool run_panel(const pa_system *s, slong columns, pa_panel_work *work, void *context,
-                      slong first, int thread)
+static bool run_group(const pa_system *s, slong left, slong most, pa_panel_work *work,
+                      void *context, slong first, int thread)
 {
-    slong width = pa_min(PA_LANES, columns - first);
+    slong width = pa_min(most, left);
     if (s->job->status != PA_OK ||
         !work(s, context, first, width, s->scratch + thread * PA_SCRATCH_PANELS * s->step))
         return false;
@@ -165,17 +220,19 @@ static bool run_panel(const pa_system *s, slong columns, pa_panel_work *work, vo
     return true;
 }
 
-bool pa_for_panels(const pa_system *s, slong columns, pa_panel_work *work, void *context)
+bool pa_for_groups(const pa_system *s, slong columns, slong panels, pa_panel_work *work,
+                   void *context)
 {
     _Atomic bool good = true;
-    if (s->team == 1 || columns <= PA_LANES) {
-        for (slong j = 0; j < columns; j += PA_LANES)
-            if (!run_panel(s, columns, work, context, j, 0))
+    slong most = panels * PA_LANES;
+    if (s->team == 1 || columns <= most) {
+        for (slong j = 0; j < columns; j += most)
+            if (!run_group(s, columns - j, most, work, context, j, 0))
                 return false;
     } else {
         PA_PARALLEL_FOR(s->team)
-        for (slong j = 0; j < columns; j += PA_LANES)
-            if (good && !run_panel(s, columns, work, context, j, pa_thread_index()))
+        for (slong j = 0; j < columns; j += most)
+            if (good && !run_group(s, columns - j, most, work, context, j, pa_thread_index()))
                 good = false;
     }
     return good && s->job->status == PA_OK;
@@ -199,14 +256,18 @@ void pa_fetch_columns(const pa_system *s, double *panel, const double *M, slong 
     }
 }
 
-void pa_apply(const pa_system *s, double *out, const double *M, const double *panel, bool adds)
+void pa_apply_to_group(const pa_system *s, double *out, const double *M, const double *group,
+                       slong panels, bool adds)
 {
-    pa_vector->product(&(pa_product){.c = out,
-                                     .c_step = PA_LANES,
-                                     .a = M,
-                                     .a_step = s->step,
-                                     .b = panel,
-                                     .rows = s->height,
-                                     .depth = s->height,
-                                     .accumulate = adds});
+    slong band = panels == 1 ? s->height : 4 * PA_TILE_ROWS;
+    for (slong top = 0; top < s->height; top += band)
+        for (slong p = 0; p < panels; p++)
+            pa_vector->product(&(pa_product){.c = out + p * s->step + top * PA_LANES,
+                                             .c_step = PA_LANES,
+                                             .a = M + top * PA_LANES,
+                                             .a_step = s->step,
+                                             .b = group + p * s->step,
+                                             .rows = pa_min(band, s->height - top),
+                                             .depth = s->height,
+                                             .accumulate = adds});
 }

@@ -3,7 +3,7 @@
  * Complex numbers are pairs of rows: a "column" has `height` = parts·n doubles. A matrix that
  * multiplies columns is kept as an "operator" of order `height`, with a + bi as [a -b; b a]. So all
  * products and all bounds are real, and a part that is zero by structure has a bound of zero.
- * Everything lies in panels. The proofs are in docs/algorithms.md.
+ * Everything lies in panels. The proofs are in docs/proofs/floats.md.
  */
 #ifndef PARADJ_SYSTEM_H
 #define PARADJ_SYSTEM_H
@@ -55,6 +55,11 @@ typedef struct {
      */
     double *C, *abs_C, *E, *K;
 
+    /* Unless the bounds are entrywise, these stand in for |C|, E and K: ‖I - A·C‖₁ ≤ defect < 1/2,
+     * and the largest magnitude in each row of C. */
+    bool is_entrywise;
+    double defect, *row_maxima;
+
     pa_sums *residuals; /* I - A·C in columns, if the inverse is wanted */
     double *scratch;    /* PA_SCRATCH_PANELS for each thread of the team */
 } pa_system;
@@ -64,23 +69,48 @@ enum {
     PA_FAR = 1 << 13, /* beyond the exponents of doubles, and of their quotients */
 };
 
+/* The cycles to solve and refine one column. */
+static inline double pa_column_cycles(slong height)
+{
+    return (double)height * (2.0 * (double)height + 300);
+}
+
+/* The threads for a matrix on which so many columns are solved and refined. */
+int pa_system_team(const pa_job *job, slong columns, slong height);
+
 /* One system serves any number of matrices in turn. */
 pa_system pa_system_new(pa_job *job, slong n, int parts, int team, bool keeps_residuals);
 void pa_system_clear(pa_system *s);
 
-/* Each step is false if it cannot show that the matrix is regular. A is in rows, and finite. */
+/* Each step is false if it cannot show that the matrix is regular. A is in rows, and finite. The
+ * first is false only if each term of the determinant has a zero, or if the job has failed. */
 bool pa_system_order(pa_system *s, const double *A);
 void pa_system_load(pa_system *s, const double *A); /* minus_A, in the present order */
-bool pa_system_factor(pa_system *s);                /* It exchanges rows within the blocks. */
+bool pa_system_factor(pa_system *s,
+                      const double *A); /* It loads, and exchanges rows within blocks. */
+
+/* Both find C from the factors. Bounds in norm cost a fifth as much as the entrywise ones, and
+ * leave the factors intact. But they need a better condition, and blur entries far below the
+ * largest. */
 bool pa_system_invert(pa_system *s);
+bool pa_system_invert_in_norm(pa_system *s);
 
-/* Overwrites a panel with the approximate solutions. It is zero above row `begin` of a tile. */
-void pa_substitute(const pa_system *s, double *panel, slong begin);
+/* A group is a few panels in a row. They share each pass over an operator, which outgrows the
+ * caches. This overwrites one with the approximate solutions. It is zero above row `begin` of a
+ * tile. */
+void pa_substitute(const pa_system *s, double *group, slong panels, slong begin);
 
-/* Calls `work` for each panel of that many columns, in parallel. False if any call was. */
+/* Calls `work` for each group of that many columns, in parallel. False if any call was. */
 typedef bool pa_panel_work(const pa_system *s, void *context, slong first, slong width,
                            double *scratch);
-bool pa_for_panels(const pa_system *s, slong columns, pa_panel_work *work, void *context);
+bool pa_for_groups(const pa_system *s, slong columns, slong panels, pa_panel_work *work,
+                   void *context);
+
+static inline bool pa_for_panels(const pa_system *s, slong columns, pa_panel_work *work,
+                                 void *context)
+{
+    return pa_for_groups(s, columns, 1, work, context);
+}
 
 /* The exponent of the lowest bit of a finite x other than zero. */
 static inline slong pa_grain_of(double x)
@@ -104,7 +134,14 @@ void pa_store_columns(const pa_system *s, double *M, const double *panel, slong 
                       double twist);
 void pa_fetch_columns(const pa_system *s, double *panel, const double *M, slong first, double sign);
 
-/* out = M·panel, or out += M·panel. */
-void pa_apply(const pa_system *s, double *out, const double *M, const double *panel, bool adds);
+/* out = M·group, or out += M·group. */
+void pa_apply_to_group(const pa_system *s, double *out, const double *M, const double *group,
+                       slong panels, bool adds);
+
+static inline void pa_apply(const pa_system *s, double *out, const double *M, const double *panel,
+                            bool adds)
+{
+    pa_apply_to_group(s, out, M, panel, 1, adds);
+}
 
 #endif

@@ -13,7 +13,7 @@
 /* Covers are found for long runs, and narrowed for short ones where that leaves them loose. */
 enum { LONG_RUN = 256, SHORT_RUN = 16, KEPT_DENOMINATORS = 31 };
 
-/* What one thread works with. Entries are numbered row by row. */
+/* Each thread has a worker of its own. Entries are numbered row by row. */
 typedef struct {
     pa_job *job;
     fmpq_mat *out;
@@ -21,7 +21,8 @@ typedef struct {
     const fmpz *denominator; /* positive */
     const fmpz *base;        /* a short multiple of each of its primes, or NULL */
     bool negate;
-    /* The denominator over some of the short gcds, of which there are usually a handful. */
+    /* This caches the denominator divided by some of the short gcds, of which there are usually a
+     * handful. */
     struct {
         slong gcd;
         fmpz quotient;
@@ -46,7 +47,7 @@ static fmpq *fraction_at(const worker *w, slong e)
     return fmpq_mat_entry(w->out, e / w->out->c, e % w->out->c);
 }
 
-/* As fmpz_set, for a y that is small, but with one allocation of the right size. */
+/* Does what fmpz_set does, for a y that is small, but with one allocation of the right size. */
 static void copy(fmpz *y, const fmpz *x)
 {
     if (fmpz_is_small(x)) {
@@ -87,7 +88,7 @@ static void cancel(worker *w, fmpq *q, fmpz *x, const fmpz *gcd)
         fmpz_neg(&q->num, &q->num);
 }
 
-/* For a non-zero x and a positive word. */
+/* Returns the gcd of a non-zero x and a positive word. */
 static slong gcd_with_word(const fmpz *x, slong word)
 {
     ulong own;
@@ -164,8 +165,9 @@ static void cancel_run(worker *w, slong begin, slong end, const fmpz *known)
             cancel_run(w, begin, pa_min(begin + SHORT_RUN, end), cover);
 }
 
-/* A product soon holds every prime of a denominator that is made of high powers. So try lower
- * powers, h: gcd(x, h) is the whole gcd if it leaves of h some of each prime that h cuts short. */
+/* If the denominator is made of high powers, a product of entries soon holds all of it, and gives
+ * no useful cover. So this tries divisors h with lower powers. gcd(x, h) is the whole gcd if
+ * h/gcd(x, h) is still divisible by each prime that h has to a lower power than the denominator. */
 static void cancel_by_powers(worker *w, slong begin, slong end)
 {
     scoped_fmpz h = {0}, cut_short = {0}, gcd = {0}, left = {0};
@@ -189,8 +191,9 @@ static void cancel_by_powers(worker *w, slong begin, slong end)
     }
 }
 
-/* Divides the run by the largest divisor of `cover` that it can, and sets `content` to that. It
- * divides the gcd with any combination of the entries, and is nearly always little less. */
+/* Divides the run by the largest divisor of `cover` that divides all its entries, and sets
+ * `content` to that. The search starts from the gcd with one combination of the entries, which is
+ * nearly always little more. */
 static void remove_content(worker *w, fmpz *content, slong begin, slong end, const fmpz *cover)
 {
     scoped_fmpz sum = {0}, remainder = {0}, excess = {0};
@@ -235,8 +238,8 @@ static double bytes_of(const fmpz *x)
     return pa_integer_bytes(1, (double)fmpz_bits(x));
 }
 
-/* Long common factors free more than the denominators take. So a run books the most that it can
- * need, and then gives back what it did not. */
+/* Cancelling long common factors frees more memory than the denominators take. So a run books the
+ * most that it can need, and then gives back what it did not use. */
 static void cancel_booked_run(worker *w, pa_heap *heap, slong begin, slong end, const fmpz *cover)
 {
     double before = 0, most = 0, after = 0;
@@ -264,7 +267,7 @@ static double count_nonzero(const fmpz_mat *X)
     return (double)count;
 }
 
-/* `cover` serves every entry, and is positive. */
+/* `cover` is a positive cover for all the entries at once. */
 static void cancel_all(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const fmpz *denominator,
                        const fmpz *cover, const fmpz *base)
 {
@@ -323,7 +326,7 @@ void pa_lowest_terms_over_powers(pa_job *job, fmpq_mat *out, fmpz_mat *numerator
     cancel_all(job, out, numerators, denominator, cover, base);
 }
 
-/* Entry k of the first row and then of the first column. */
+/* Returns entry k of the border, which is the first row followed by the first column. */
 static const fmpz *border_entry(const fmpz_mat *X, slong k)
 {
     return k < X->c ? fmpz_mat_entry(X, 0, k) : fmpz_mat_entry(X, k - X->c + 1, 0);

@@ -8,16 +8,17 @@
  * leaves zeros unless the job fails. The denominator is not zero, and may be negative. */
 void pa_lowest_terms(pa_job *job, fmpq_mat *out, fmpz_mat *numerators, const fmpz *denominator);
 
-/* The same, and several times as fast, if the denominator divides every 2×2 minor of the
+/* Does the same several times as fast, if the denominator divides every 2×2 minor of the
  * numerators. That holds for adj(A)·B over det A. */
 void pa_lowest_terms_of_rank_one(pa_job *job, fmpq_mat *out, fmpz_mat *numerators,
                                  const fmpz *denominator);
 
-/* The same, given a much shorter `base` that every prime of the denominator divides, or NULL. */
+/* Does the same, given a much shorter `base` that every prime of the denominator divides, or
+ * NULL. */
 void pa_lowest_terms_over_powers(pa_job *job, fmpq_mat *out, fmpz_mat *numerators,
                                  const fmpz *denominator, const fmpz *base);
 
-/* Rough cycles for one fraction, at best. */
+/* Estimates the cycles that one fraction takes at best. */
 static inline double pa_fraction_cycles(slong bits)
 {
     return 100 + (bits > FMPZ_SMALL_BITS) * 300 + (double)bits / 4;

@@ -8,7 +8,7 @@ static const fmpz *factor_at(pa_scales scales, slong i, slong j)
     return scales.factors ? scales.factors + (scales.of_rows ? i : j) : &one;
 }
 
-/* The mean length of the factors for a matrix of this shape. */
+/* Returns the mean length of the factors for a matrix of this shape. */
 static double factor_bits(pa_scales scales, slong rows, slong columns)
 {
     slong lines = scales.of_rows ? rows : columns, bits = 0;

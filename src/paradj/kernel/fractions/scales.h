@@ -22,7 +22,7 @@ slong pa_common_denominators(pa_job *job, pa_scales scales, const fmpq_mat *A);
 /* M is zero on entry, and becomes A with its lines multiplied by their common denominators. */
 void pa_scale_to_integers(pa_job *job, fmpz_mat *M, const fmpq_mat *A, pa_scales scales);
 
-/* The length of the longest numerator or denominator. */
+/* Returns the length of the longest numerator or denominator. */
 slong pa_fractions_max_bits(const fmpq_mat *A);
 
 #endif

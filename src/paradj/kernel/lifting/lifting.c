@@ -8,110 +8,23 @@
 #include "cutoffs.h"
 #include "lifting/radix.h"
 
-/* A team takes so many steps between looks at the job. */
+/* A team takes so many steps between checks that the job is still running. */
 enum { SHARED_STEPS = 16 };
-
-slong pa_lifting_steps(pa_modulus m, slong bits)
-{
-    return (slong)(((double)bits + 0.01) / log2(m.p)) + 1;
-}
 
 pa_lifting_teams pa_lifting_teams_for(const pa_job *job, slong n, double cycles, bool single)
 {
     int team = pa_team(job, cycles);
     if (n >= PA_SHARED_LIFTING_ORDER && (single || team > 2))
         return (pa_lifting_teams){1, team};
-    /* Two threads have work, but a team of two would end the rest of libgomp's pool. */
+    /* Only two threads have work, but a team of two would end the other threads of libgomp's
+     * pool. */
     return (pa_lifting_teams){single ? 1 : team, 1};
-}
-
-void pa_lifting_modulus(fmpz *modulus, const pa_solver *solver, slong steps)
-{
-    fmpz_pow_ui(modulus, &(fmpz){(slong)solver->modulus.p}, (ulong)steps);
-}
-
-static slong strip_count(slong length)
-{
-    return pa_ceil_div(length, PA_STRIP);
-}
-
-/* Where the entries of a matrix lie: entry (k, j) of the strips is at down[k] + across[j]. */
-typedef struct {
-    const slong *down, *across;
-} layout;
-
-static void pack_inverse(pa_solver *s, const double *entries, layout from, slong first)
-{
-    slong width = pa_min(PA_STRIP, s->rank - first);
-    float *out = s->inverse + first * s->rank;
-    for (slong k = 0; k < s->rank; k++, out += PA_STRIP)
-        for (slong j = 0; j < PA_STRIP; j++)
-            out[j] = j < width ? (float)entries[from.down[k] + from.across[first + j]] : 0;
-}
-
-static void pack_digits(pa_job *job, pa_solver *s, const fmpz *entries, layout from, slong first)
-{
-    slong plane_size = strip_count(s->n) * PA_STRIP * s->rank;
-    slong width = pa_min(PA_STRIP, s->n - first);
-    const slong *across = from.across + first;
-    float *out = s->digits + first * s->rank;
-    if (!pa_running(job))
-        return;
-    for (slong degree = 0; width < PA_STRIP && degree < s->planes; degree++)
-        memset(out + degree * plane_size, 0, (size_t)s->rank * PA_STRIP * sizeof *out);
-    for (slong k = 0; k < s->rank && job->status == PA_OK; k++, out += PA_STRIP) {
-        const fmpz *line = entries + from.down[k];
-        for (slong j = 0; s->planes == 1 && j < width; j++)
-            out[j] = (float)line[across[j]];
-        for (slong j = 0; s->planes > 1 && j < width; j++)
-            pa_to_radix(out + j, plane_size, s->planes, line + across[j], (slong)s->modulus.p);
-    }
-}
-
-pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const pa_tableau *sweep,
-                        pa_side side)
-{
-    slong n = A->r, rank = sweep->rank, plane_size = strip_count(n) * PA_STRIP * rank;
-    pa_solver s = {.n = n,
-                   .rank = rank,
-                   .equations = side == PA_RIGHT ? sweep->rows : sweep->columns,
-                   .unknowns = side == PA_RIGHT ? sweep->columns : sweep->rows,
-                   .modulus = sweep->modulus,
-                   .planes = pa_lifting_steps(sweep->modulus, entry_bits + 2)};
-    s.inverse = pa_alloc(job, strip_count(rank) * PA_STRIP * rank, sizeof *s.inverse);
-    s.digits = pa_alloc(job, s.planes * plane_size, sizeof *s.digits);
-    scoped slong *places = pa_alloc(job, 4 * n, sizeof *places);
-    if (!pa_running(job))
-        return s;
-
-    slong *rows = places, *columns = places + 2 * n; /* in A, and then in the sweep */
-    for (slong k = 0; k < n; k++) {
-        rows[k] = sweep->rows[k] * A->stride, columns[k] = sweep->columns[k];
-        rows[n + k] = k * PA_LANES, columns[n + k] = pa_at(0, sweep->columns[k], n * PA_LANES);
-    }
-    layout from = side == PA_RIGHT ? (layout){columns, rows} : (layout){rows, columns};
-    layout swept = {from.down + n, from.across + n};
-    int strips = (int)strip_count(n);
-    PA_SIDE_BY_SIDE(pa_pass_team(job, plane_size), k, 2 * strips, {
-        slong first = k / 2 * PA_STRIP;
-        if (k % 2)
-            pack_digits(job, &s, A->entries, from, first);
-        else if (first < rank)
-            pack_inverse(&s, sweep->entries, swept, first);
-    });
-    return s;
-}
-
-void pa_solver_clear(pa_solver *solver)
-{
-    pa_free(solver->inverse);
-    pa_free(solver->digits);
 }
 
 static slong *coefficient(const pa_residual *r, slong degree)
 {
     slong slot = r->lowest + degree;
-    return r->slots + (slot < r->planes ? slot : slot - r->planes) * r->length;
+    return r->slots + (slot < r->digit_count ? slot : slot - r->digit_count) * r->length;
 }
 
 static slong longest_of(const fmpz *b, slong stride, const slong *indices, slong count)
@@ -122,18 +35,19 @@ static slong longest_of(const fmpz *b, slong stride, const slong *indices, slong
     return bits;
 }
 
-/* The digits of b[indices[k]·stride], as `planes` vectors of this length. */
-static float *digits_of(pa_job *job, slong *planes, const fmpz *b, slong stride,
+/* Returns the digits of b[indices[k]·stride], as `digit_count` vectors of this length. */
+static float *digits_of(pa_job *job, slong *digit_count, const fmpz *b, slong stride,
                         const slong *indices, slong length, pa_modulus m)
 {
-    *planes = pa_lifting_steps(m, longest_of(b, stride, indices, length) + 1);
-    float *digits = pa_alloc(job, *planes * length, sizeof *digits);
+    *digit_count = pa_lifting_steps(m, longest_of(b, stride, indices, length) + 1);
+    float *digits = pa_alloc(job, *digit_count * length, sizeof *digits);
     for (slong k = 0; k < length && pa_running(job); k++)
-        pa_to_radix(digits + k, length, *planes, b + indices[k] * stride, (slong)m.p);
+        pa_to_radix(digits + k, length, *digit_count, b + indices[k] * stride, (slong)m.p);
     return digits;
 }
 
-/* Readies these equations for the next step: the next digit of b enters, and they are reduced. */
+/* Readies these equations for the next step: it adds the next digit of b to their residuals, and
+ * reduces those modulo p. */
 static void feed(const pa_lifting *l, pa_range part)
 {
     slong *lowest = coefficient(&l->residual, 0);
@@ -147,10 +61,11 @@ static void feed(const pa_lifting *l, pa_range part)
 pa_lifting pa_lifting_new(pa_job *job, const pa_solver *s, const fmpz *b, slong stride,
                           slong equations)
 {
-    slong length = strip_count(s->n) * PA_STRIP;
+    slong length = pa_strip_count(s->n) * PA_STRIP;
     /* One more slot takes each step's digits of x before they are reduced, and then its carries. */
-    slong *slots = pa_alloc_zeros(job, (s->planes + 1) * length, sizeof *slots);
-    pa_lifting l = {.solver = s, .equations = equations, .residual = {slots, s->planes, length, 0}};
+    slong *slots = pa_alloc_zeros(job, (s->digit_count + 1) * length, sizeof *slots);
+    pa_lifting l = {
+        .solver = s, .equations = equations, .residual = {slots, s->digit_count, length, 0}};
     l.vectors = pa_alloc(job, 2 * length, sizeof *l.vectors);
     if (pa_running(job))
         l.right = digits_of(job, &l.right_digits, b, stride, s->equations, equations, s->modulus);
@@ -167,14 +82,15 @@ void pa_lifting_clear(pa_lifting *lifting)
     pa_free(lifting->digits);
 }
 
-/* A step has two halves. Each reads one whole vector and otherwise keeps to its own strips. */
+/* A step has two halves, find_digits and update_residual. Each reads one whole vector and otherwise
+ * keeps to its own strips, so threads can share it. */
 
 static slong *spare_slot(const pa_residual *r)
 {
-    return r->slots + r->planes * r->length;
+    return r->slots + r->digit_count * r->length;
 }
 
-/* The next digits of these unknowns. */
+/* Finds the next p-adic digit of each of these unknowns. */
 static void find_digits(const pa_lifting *l, pa_range part)
 {
     const pa_solver *s = l->solver;
@@ -192,20 +108,21 @@ static void find_digits(const pa_lifting *l, pa_range part)
 static void count_step(pa_lifting *l)
 {
     l->steps++;
-    l->residual.lowest = (l->residual.lowest + 1) % l->residual.planes;
+    l->residual.lowest = (l->residual.lowest + 1) % l->residual.digit_count;
 }
 
-/* Of several parts' outcomes, the last in this order holds for the whole. */
+/* When the parts of a step have different outcomes, the last one in this list holds for the
+ * whole. */
 typedef enum { EXACT, GOES_ON, INCONSISTENT } progress;
 
-/* Takes those digits off these equations, divides them by p, and carries, so that no coefficient
- * grows from step to step. */
+/* Subtracts A times the new digits from the residuals of these equations, divides them by p, and
+ * carries, so that no coefficient grows from step to step. */
 static progress update_residual(const pa_lifting *l, pa_range part)
 {
     const pa_solver *s = l->solver;
     const pa_residual *r = &l->residual;
     for (slong j = part.begin; j < part.end; j += PA_STRIP)
-        for (slong degree = 0; degree < s->planes; degree++)
+        for (slong degree = 0; degree < s->digit_count; degree++)
             pa_vector->apply(coefficient(r, degree) + j, l->vectors + r->length,
                              s->digits + (degree * r->length + j) * s->rank, s->rank);
 
@@ -215,7 +132,7 @@ static progress update_residual(const pa_lifting *l, pa_range part)
     memset(carries, 0, bytes);
     bool remainders = pa_vector->carry_words(lowest, carries, count, s->modulus);
     bool left = l->steps + 1 < l->right_digits;
-    for (slong degree = 1; degree < r->planes; degree++)
+    for (slong degree = 1; degree < r->digit_count; degree++)
         left |=
             pa_vector->carry_words(coefficient(r, degree) + part.begin, carries, count, s->modulus);
     for (slong e = 0; e < count && !left; e++)
@@ -247,9 +164,10 @@ static pa_range strip(slong k)
  * same strips from step to step, and so keeps them in its cache. */
 static bool step_together(pa_lifting *const *solves, int count, slong steps, int team)
 {
-    slong strips = strip_count(solves[0]->equations);
+    slong strips = pa_strip_count(solves[0]->equations);
     const pa_lifting start[2] = {*solves[0], *solves[count - 1]};
-    /* The last step in which some strip had each outcome; written only in the second half. */
+    /* This records the last step in which some strip had each outcome. Only the second half of a
+     * step writes it. */
     _Atomic slong seen[2][INCONSISTENT + 1] = {{0}};
     PA_PARALLEL(team)
     {
@@ -296,9 +214,10 @@ bool pa_lift_together(pa_job *job, pa_lifting *solves, int count, const slong *s
         if (is_short_of(solves + k, steps[k]))
             make_room(job, solves + k, steps[k]);
     const pa_solver *s = solves->solver;
-    double step_cycles = pa_lifting_step_cycles(s->n, (s->planes - 1) * PA_DIGIT_BITS);
-    /* In turn, the solves need half the cache. Only a team that lacks strips takes both. */
-    int at_once = team > 1 && 2 * team > strip_count(solves->equations) ? 2 : 1;
+    double step_cycles = pa_lifting_step_cycles(s->n, (s->digit_count - 1) * PA_DIGIT_BITS);
+    /* One after the other, two solves need half the cache. So a team takes both at once only if one
+     * has too few strips to share. */
+    int at_once = team > 1 && 2 * team > pa_strip_count(solves->equations) ? 2 : 1;
     while (pa_running(job)) {
         pa_lifting *open[2];
         int opened = 0;
@@ -342,14 +261,14 @@ void pa_lifting_residual(pa_job *job, const pa_lifting *l, fmpz *residual)
     for (slong e = 0; e < l->equations && pa_running(job); e++) {
         fmpz *entry = residual + s->equations[e];
         fmpz_zero(entry);
-        for (slong degree = s->planes - 1; degree >= 0; degree--) {
+        for (slong degree = s->digit_count - 1; degree >= 0; degree--) {
             fmpz_mul_ui(entry, entry, (ulong)s->modulus.p);
             fmpz_add_si(entry, entry, coefficient(&l->residual, degree)[e]);
         }
     }
 }
 
-/* Exact, and at most 2^62, for fewer than 2^16 digits. */
+/* The result is exact, and at most 2^62, for fewer than 2^16 digits. */
 static slong digit_dot(const float *x, const float *y, slong length)
 {
     slong total = 0;
@@ -363,13 +282,13 @@ static slong digit_dot(const float *x, const float *y, slong length)
     return total;
 }
 
-/* The coefficient of p^d in the product of x with a vector of `planes` digits. */
-static __int128 product_coefficient(const pa_lifting *l, const float *factors, slong planes,
+/* Returns the coefficient of p^d in the product of x with a vector of `digit_count` digits. */
+static __int128 product_coefficient(const pa_lifting *l, const float *factors, slong digit_count,
                                     slong d)
 {
     slong rank = l->solver->rank;
     __int128 sum = 0;
-    for (slong t = pa_max(d - planes + 1, 0); t <= d && t < l->steps; t++)
+    for (slong t = pa_max(d - digit_count + 1, 0); t <= d && t < l->steps; t++)
         sum += digit_dot(l->digits + t * rank, factors + (d - t) * rank, rank);
     return sum;
 }
@@ -379,15 +298,15 @@ void pa_lifting_dot(pa_job *job, fmpz *product, const pa_lifting *l, const fmpz 
     const pa_solver *s = l->solver;
     if (!pa_running(job))
         return;
-    slong planes, rank = s->rank, p = (slong)s->modulus.p;
-    scoped float *factors = digits_of(job, &planes, vector, 1, s->unknowns, rank, s->modulus);
+    slong digit_count, rank = s->rank, p = (slong)s->modulus.p;
+    scoped float *factors = digits_of(job, &digit_count, vector, 1, s->unknowns, rank, s->modulus);
     /* The sum of fewer than 2^16 products is below p^(count - 1), so no carry is left. */
-    slong count = l->steps + planes + 2, carry = 0;
+    slong count = l->steps + digit_count + 2, carry = 0;
     scoped float *digits = pa_alloc(job, count, sizeof *digits);
     scoped __int128 *sums = pa_alloc(job, count, sizeof *sums);
-    PA_SIDE_BY_SIDE(pa_pass_team(job, l->steps * planes * rank), d, (int)count, {
+    PA_SIDE_BY_SIDE(pa_pass_team(job, l->steps * digit_count * rank), d, (int)count, {
         if (job->status == PA_OK)
-            sums[d] = product_coefficient(l, factors, planes, d);
+            sums[d] = product_coefficient(l, factors, digit_count, d);
     });
     for (slong d = 0; d < count && pa_running(job); d++) {
         __int128 sum = sums[d] + carry;

@@ -1,42 +1,21 @@
-/* Dixon's p-adic lifting, on the non-singular submatrix B that a sweep has found in A.
+/* Dixon's p-adic lifting, on a matrix that solver.h has prepared.
  *
- * Vectors are indexed like the rows and columns of A. The right side solves A·x = b and the left
- * side xᵀ·A = bᵀ, in each case with x zero outside B.
+ * Vectors are indexed like the rows and columns of A, and x is zero outside the submatrix B.
  */
 #ifndef PARADJ_LIFTING_H
 #define PARADJ_LIFTING_H
 
-#include "base/matrix.h"
-#include "elimination/sweep.h"
+#include "lifting/solver.h"
 
-typedef enum { PA_RIGHT, PA_LEFT } pa_side;
-
-typedef struct {
-    slong n, rank;
-    const slong *equations, *unknowns; /* those of B first */
-    pa_modulus modulus;
-    slong planes;   /* digits of A in base p */
-    float *inverse; /* strips of 1/B mod p */
-    float *digits;  /* strips of each plane */
-} pa_solver;
-
-pa_solver pa_solver_new(pa_job *job, const fmpz_mat *A, slong entry_bits, const pa_tableau *sweep,
-                        pa_side side);
-void pa_solver_clear(pa_solver *solver);
-#define scoped_solver scoped_with(pa_solver_clear) pa_solver
-
-/* The steps after which p^steps exceeds 2^bits. */
-slong pa_lifting_steps(pa_modulus m, slong bits);
-
-void pa_lifting_modulus(fmpz *modulus, const pa_solver *solver, slong steps);
-
-/* The coefficients of a polynomial in p, each a vector; they rotate through `planes` slots. */
+/* The residual is a polynomial in p whose coefficients are vectors. They rotate through
+ * `digit_count` slots, so a division by p moves nothing. */
 typedef struct {
     slong *slots;
-    slong planes, length, lowest;
+    slong digit_count, length, lowest;
 } pa_residual;
 
-/* A solve under way. After k steps it knows x modulo p^k, and the residual (b - A·x)/p^k. */
+/* This is a solve under way. After k steps it knows x modulo p^k, and the residual (b -
+ * A·x)/p^k. */
 typedef struct {
     const pa_solver *solver;
     slong equations;
@@ -49,17 +28,19 @@ typedef struct {
     bool exact;
 } pa_lifting;
 
-/* For b[0], b[stride], ..., of any length. `equations` to satisfy are the rank, or n. */
+/* Starts a solve for the right side b[0], b[stride], ..., whose entries may have any length.
+ * `equations` is the rank, to satisfy only the equations of B, or n to satisfy all. */
 pa_lifting pa_lifting_new(pa_job *job, const pa_solver *solver, const fmpz *b, slong stride,
                           slong equations);
 void pa_lifting_clear(pa_lifting *lifting);
 #define scoped_lifting scoped_with(pa_lifting_clear) pa_lifting
 
-/* Goes on to `steps` in all. False if the equations beyond B have no common solution with B's. */
+/* Lifts until `steps` have been taken in all. Returns false if the equations outside B contradict
+ * those of B. */
 bool pa_lift(pa_job *job, pa_lifting *lifting, slong steps, int team);
 
-/* The same for one or two solves of as many equations. On a large team they take their steps
- * together, so that it has twice the strips to share and waits half as often. */
+/* Does the same for one or two solves with equally many equations. On a large team they take their
+ * steps together, so that it has twice the strips to share and waits half as often. */
 bool pa_lift_together(pa_job *job, pa_lifting *solves, int count, const slong *steps, int team);
 
 /* Writes the unknowns of B to x[0], x[stride], ... */
@@ -68,7 +49,7 @@ void pa_lifting_solution(pa_job *job, const pa_lifting *lifting, fmpz *x, slong 
 /* Writes the residual of each equation. All the digits of b must have entered it. */
 void pa_lifting_residual(pa_job *job, const pa_lifting *lifting, fmpz *residual);
 
-/* The product of x with a vector of length n, found from the digits of x. */
+/* Finds the dot product of x with a vector of length n, from the digits of x. */
 void pa_lifting_dot(pa_job *job, fmpz *product, const pa_lifting *lifting, const fmpz *vector);
 
 /* Two solves get a thread each, unless the order is large enough for all threads to share both. */

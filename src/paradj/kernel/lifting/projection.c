@@ -18,19 +18,20 @@ void pa_projection_clear(pa_projection *s)
 }
 
 pa_solvers pa_solvers_new(pa_job *job, const fmpz_mat *A, const pa_bounds *bounds,
-                          const pa_tableau *sweep)
+                          const pa_echelon *echelon)
 {
     slong n = A->r, last = n - 1;
     bool principal =
-        sweep->rank == n || (sweep->rank == last && sweep->rows[last] == sweep->columns[last]);
+        echelon->pivots.rank == n || (echelon->pivots.rank == last &&
+                                      echelon->pivots.rows[last] == echelon->pivots.columns[last]);
     pa_solvers s = {.symmetric = principal && pa_mat_is_symmetric(A)};
     double steps = (double)bounds->adjugate / PA_DIGIT_BITS;
     /* Below rank n - 1 only the right side is used. */
-    bool right_only = s.symmetric || sweep->rank < last;
+    bool right_only = s.symmetric || echelon->pivots.rank < last;
     s.teams =
         pa_lifting_teams_for(job, n, steps * pa_lifting_step_cycles(n, bounds->entry), s.symmetric);
     PA_SIDE_BY_SIDE(right_only ? 1 : s.teams.sections, side, right_only ? 1 : 2,
-                    s.sides[side] = pa_solver_new(job, A, bounds->entry, sweep, (pa_side)side));
+                    s.sides[side] = pa_solver_new(job, A, bounds->entry, echelon, (pa_side)side));
     return s;
 }
 
@@ -66,17 +67,6 @@ void pa_liftings_clear(pa_liftings *liftings)
     pa_lifting_clear(liftings->sides + PA_RIGHT);
     pa_lifting_clear(liftings->sides + PA_LEFT);
     pa_vec_clear(&liftings->c);
-}
-
-bool pa_find_fraction(fmpz *numerator, fmpz *denominator, const fmpz *residue, const fmpz *modulus,
-                      slong top, slong bottom)
-{
-    scoped_fmpz reduced = {0}, top_bound = {1}, bottom_bound = {1};
-    fmpz_mod(reduced, residue, modulus);
-    fmpz_mul_2exp(top_bound, top_bound, (ulong)top);
-    fmpz_mul_2exp(bottom_bound, bottom_bound, (ulong)bottom);
-    return _fmpq_reconstruct_fmpz_2(numerator, denominator, reduced, modulus, top_bound,
-                                    bottom_bound);
 }
 
 static bool lift_both(pa_job *job, pa_liftings *l, fmpz *numerator, fmpz *denominator,
@@ -135,21 +125,6 @@ void pa_project(pa_job *job, pa_projection *s, const pa_solvers *solvers, const 
         fmpz_set(s->y + k, s->x + k);
 }
 
-void pa_clear_denominators(pa_job *job, fmpz_mat *X, const fmpz *det, const fmpz *modulus)
-{
-    slong count = X->r * X->c;
-    double bits = sqrt((double)fmpz_bits(modulus) * (double)fmpz_bits(det));
-    PA_PARALLEL_FOR(pa_team(job, (double)count * 3 * pa_multiplication_cycles(bits)))
-    for (slong first = 0; first < count; first += PA_LANES) {
-        scoped_fmpz wide = {0};
-        for (slong e = first; e < pa_min(first + PA_LANES, count) && pa_running(job); e++) {
-            fmpz *x = fmpz_mat_entry(X, e / X->c, e % X->c);
-            fmpz_mul(wide, x, det);
-            fmpz_smod(x, wide, modulus);
-        }
-    }
-}
-
 slong pa_projection_factors(pa_job *job, pa_projection *s, fmpz *m, fmpz *w, const fmpz *d,
                             const fmpz *avoided)
 {
@@ -169,31 +144,33 @@ slong pa_projection_factors(pa_job *job, pa_projection *s, fmpz *m, fmpz *w, con
     return pa_max(pa_vec_max_bits(s->x, s->n), pa_vec_max_bits(s->y, s->n));
 }
 
-/* A determinant below the primes is no use as a modulus. One small residue may be chance. */
+/* A determinant below the working primes is of no use as a modulus. One small residue may be
+ * chance, so a second prime must agree. */
 static bool determinant_looks_short(pa_images *images)
 {
-    if (images->count == 1 && fabs(images->dets[0]) < 1 << 16)
+    if (images->primes.count == 1 && fabs(images->dets[0]) < 1 << 16)
         pa_images_extend(images, 1, NULL, NULL);
-    return pa_running(images->job) && images->count > 1 && images->dets[0] != 0 &&
+    return pa_running(images->job) && images->primes.count > 1 && images->dets[0] != 0 &&
            images->dets[0] == images->dets[1];
 }
 
-/* Nor is one with many invariant factors, all of them short, as a Hadamard matrix has. The inverse
- * then consists of small fractions with one denominator, and shows that modulo a single prime. */
-static bool inverse_looks_short(const pa_tableau *sweep)
+/* A determinant with many invariant factors, all of them short, is of no use either. Hadamard's
+ * matrices have such. The inverse then consists of small fractions with one denominator, and shows
+ * that modulo a single prime. */
+static bool inverse_looks_short(const pa_echelon *echelon)
 {
     enum { SMALL = 1 << 11 }; /* 2·SMALL² < p, so a residue is at most one such fraction */
     double denominator = 1;
-    for (slong e = 0; e < pa_tableau_size(sweep->n); e++)
+    for (slong e = 0; e < pa_square_size(echelon->n); e++)
         for (double step = denominator;
-             fabs(pa_mulmod(denominator, sweep->entries[e], sweep->modulus)) > SMALL;)
+             fabs(pa_mulmod(denominator, echelon->entries[e], echelon->modulus)) > SMALL;)
             if ((denominator += step) > SMALL)
                 return false;
     return true;
 }
 
-bool pa_divisor_looks_short(pa_images *images, const pa_tableau *sweep)
+bool pa_divisor_looks_short(pa_images *images, const pa_echelon *echelon)
 {
-    return (sweep->n >= PA_SHORT_INVERSE_ORDER && inverse_looks_short(sweep)) ||
+    return (echelon->n >= PA_SHORT_INVERSE_ORDER && inverse_looks_short(echelon)) ||
            determinant_looks_short(images);
 }

@@ -7,6 +7,7 @@
 #ifndef PARADJ_PROJECTION_H
 #define PARADJ_PROJECTION_H
 
+#include "lifting/denominators.h"
 #include "lifting/lifting.h"
 #include "remaindering/images.h"
 
@@ -21,7 +22,7 @@ pa_projection pa_projection_new(pa_job *job, slong n);
 void pa_projection_clear(pa_projection *s);
 #define scoped_projection scoped_with(pa_projection_clear) pa_projection
 
-/* The solvers for both sides of A. If the submatrix is symmetric, one serves for both. */
+/* These are the solvers for both sides of A. If the submatrix is symmetric, one serves for both. */
 typedef struct {
     pa_solver sides[2];
     bool symmetric;
@@ -29,11 +30,11 @@ typedef struct {
 } pa_solvers;
 
 pa_solvers pa_solvers_new(pa_job *job, const fmpz_mat *A, const pa_bounds *bounds,
-                          const pa_tableau *sweep);
+                          const pa_echelon *echelon);
 void pa_solvers_clear(pa_solvers *solvers);
 #define scoped_solvers scoped_with(pa_solvers_clear) pa_solvers
 
-/* The two solves under way. */
+/* These are the two solves under way. */
 typedef struct {
     pa_lifting sides[2];
     fmpz *c;
@@ -47,23 +48,16 @@ void pa_liftings_clear(pa_liftings *liftings);
 #define scoped_liftings scoped_with(pa_liftings_clear) pa_liftings
 
 /* Lifts x to `steps`, which cover the digits of b, and y as far as it takes to find cᵀ·(1/B)·b if
- * its terms are below 2^top and 2^bottom. False if no such fraction fits. */
+ * its terms are below 2^top and 2^bottom. Returns false if no such fraction fits. */
 bool pa_lift_fraction(pa_job *job, pa_liftings *liftings, fmpz *numerator, fmpz *denominator,
                       slong steps, slong top, slong bottom);
 
-/* Rational reconstruction with those bounds, for a modulus above 2^(top + bottom + 1). */
-bool pa_find_fraction(fmpz *numerator, fmpz *denominator, const fmpz *residue, const fmpz *modulus,
-                      slong top, slong bottom);
+/* Guesses whether the denominator will be too short to be worth the lifting. It may add an
+ * image. */
+bool pa_divisor_looks_short(pa_images *images, const pa_echelon *echelon);
 
-/* Whether the denominator will be too short to be worth the lifting. A hint; it may add an image.
- */
-bool pa_divisor_looks_short(pa_images *images, const pa_tableau *sweep);
-
-/* `bounds` are those of the submatrix. */
+/* Runs both solves and finds the fraction. `bounds` are those of the submatrix B. */
 void pa_project(pa_job *job, pa_projection *s, const pa_solvers *solvers, const pa_bounds *bounds);
-
-/* Turns each residue x of X into the integer det·x, known to be below half the modulus. */
-void pa_clear_denominators(pa_job *job, fmpz_mat *X, const fmpz *det, const fmpz *modulus);
 
 /* Given d, turns x into u = X·b and y into v = cᵀ·X, and sets w = cᵀ·X·b. Sets m to the largest
  * divisor of d that is prime to w and to `avoided`, so that w·X ≡ u·v (mod m). Returns a guess at

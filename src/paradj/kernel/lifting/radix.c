@@ -1,4 +1,4 @@
-/* Short numbers go two digits at a time on their limbs. Long ones are halved first. */
+/* Short numbers are converted on their limbs, two digits at a time. Long ones are halved first. */
 #include "lifting/radix.h"
 
 #include <string.h>
@@ -28,7 +28,7 @@ static void short_to_radix(float *digits, slong step, slong count, const fmpz *x
     }
 }
 
-/* With no integer division. Each quotient is estimated in doubles, and then corrected from the
+/* This avoids integer division. Each quotient is estimated in doubles, and then corrected from the
  * remainder that this leaves. That is below 2^26, so the correction is rounded exactly. */
 static void word_to_radix(float *digits, slong step, slong count, ulong word, bool negative,
                           slong p)

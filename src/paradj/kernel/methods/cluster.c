@@ -1,20 +1,7 @@
 #include "methods/cluster.h"
 
-#include "methods/singular.h"
-
-bool pa_stage_lift(pa_job *job, pa_projection *s, const fmpz_mat *A)
-{
-    scoped_images images = pa_images_new(job, A, pa_bounds_of(job, A, pa_mat_max_bits(A)));
-    scoped_kept_tableau sweep = pa_kept_tableau_new(job, A->r);
-    pa_images_extend(&images, 1, NULL, &sweep);
-    if (!pa_running(job) || pa_singular_factors(s->x, s->y, &images, &sweep))
-        return true;
-    scoped_solvers solvers = pa_solvers_new(job, A, &images.bounds, &sweep);
-    pa_project(job, s, &solvers, &images.bounds);
-    return false;
-}
-
-/* Lifts the line at position `spare` of the sweep on all equations. `kernel` may be NULL. */
+/* Solves on all n equations for the row or column without a pivot at position `spare`. `kernel`
+ * receives the kernel vector, and may be NULL. */
 static bool lift_kernel(pa_job *job, fmpz *kernel, const fmpz_mat *A, const pa_solvers *solvers,
                         pa_side side, slong spare, slong steps)
 {
@@ -31,7 +18,8 @@ static bool lift_kernel(pa_job *job, fmpz *kernel, const fmpz_mat *A, const pa_s
     return true;
 }
 
-/* The fraction's residue modulo the square of s->modulus, and on request the two solutions. */
+/* Finds the fraction cᵀ·(1/B)·b modulo the square of s->modulus, and on request the two
+ * solutions. */
 static void lift_noise(pa_job *job, pa_projection *s, const pa_solvers *solvers, slong steps,
                        bool keep_solutions)
 {
@@ -58,24 +46,24 @@ bool pa_stage_part(pa_job *job, pa_part *part, pa_projection *s, float *image, c
 {
     slong n = A->r, last = n - 1, steps = pa_lifting_steps(prime, bits);
     scoped_images images = pa_images_new(job, A, *bounds);
-    scoped_kept_tableau sweep = pa_kept_tableau_new(job, n);
-    pa_images_compute(&images, &prime, 1, &image, &part->det, &sweep);
+    scoped_owned_echelon echelon = pa_owned_echelon_new(job, n, n);
+    pa_images_compute(&images, &prime, 1, &image, &part->det, &echelon);
     if (!pa_running(job))
         return false;
-    scoped_solvers solvers = pa_solvers_new(job, A, bounds, &sweep);
+    scoped_solvers solvers = pa_solvers_new(job, A, bounds, &echelon);
     if (!pa_job_book(job, pa_integer_bytes(2 * (double)n, (double)bits)) || !pa_running(job))
         return false;
-    *part = (pa_part){pa_min(n - sweep.rank, 2), sweep.rows[last], sweep.columns[last],
-                      sweep.minor * pa_tableau_sign(&sweep)};
+    *part = (pa_part){pa_min(n - echelon.pivots.rank, 2), echelon.pivots.rows[last],
+                      echelon.pivots.columns[last], echelon.minor * pa_echelon_sign(&echelon)};
 
     if (part->nullity == 2) {
         /* At a low rank the minors are short, and one part may prove them zero by itself. */
-        slong enough = pa_lifting_steps(prime, pa_minor_bits(bounds, sweep.rank + 1, n));
+        slong enough = pa_lifting_steps(prime, pa_minor_bits(bounds, echelon.pivots.rank + 1, n));
         if (steps < enough)
             pa_lifting_modulus(s->modulus, solvers.sides, steps);
         steps = pa_min(steps, enough);
-        return lift_kernel(job, NULL, A, &solvers, PA_RIGHT, sweep.rank, steps) &&
-               lift_kernel(job, NULL, A, &solvers, PA_RIGHT, sweep.rank + 1, steps);
+        return lift_kernel(job, NULL, A, &solvers, PA_RIGHT, echelon.pivots.rank, steps) &&
+               lift_kernel(job, NULL, A, &solvers, PA_RIGHT, echelon.pivots.rank + 1, steps);
     }
     if (part->nullity == 1) {
         if (!lift_kernel(job, s->x, A, &solvers, PA_RIGHT, last, steps))
@@ -103,7 +91,7 @@ void pa_stage_images(pa_job *job, double *dets, float *adjugates, const fmpz_mat
 {
     scoped_images images = pa_images_new(job, A, pa_bounds_of(job, A, pa_mat_max_bits(A)));
     scoped float **each =
-        adjugates ? pointers_into(job, adjugates, count, pa_tableau_size(A->r)) : NULL;
+        adjugates ? pointers_into(job, adjugates, count, pa_square_size(A->r)) : NULL;
     pa_images_compute(&images, moduli, count, each, dets, NULL);
 }
 

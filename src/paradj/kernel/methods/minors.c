@@ -39,12 +39,14 @@ static void cofactor(fmpz *sum, const fmpz *top, const fmpz *bottom, slong n, sl
     } while (upper);
 }
 
-void pa_expand_minors(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A, slong entry_bits)
+void pa_expand_minors(pa_job *job, fmpz_mat *X, fmpz *det, const fmpz_mat *A)
 {
     slong n = A->r, sets = 1L << n;
-    double bits = (double)(n * (entry_bits + 2));
+    double bits = 0;
+    for (slong i = 0; i < n; i++)
+        bits += (double)(pa_vec_max_bits(fmpz_mat_entry(A, i, 0), n) + 2);
     double half = (double)(n * sets) * pa_multiplication_cycles(bits / 3);
-    double minor_bytes = pa_integer_bytes(2 * (double)sets, bits / 2);
+    double minor_bytes = pa_integer_bytes(2 * (double)sets, bits);
     scoped_vec *top = pa_vec_new(job, sets), *bottom = pa_vec_new(job, sets);
     if (!pa_job_book(job, minor_bytes +
                               pa_integer_bytes((double)((X ? n * n : 0) + 8 * job->threads), bits)))

@@ -1,14 +1,15 @@
 /* adj(A)·B from its images modulo word primes.
  *
  * Primes come in rounds. When the determinant and one random combination of the entries have both
- * settled, their sizes suggest a modulus, and the certificate decides. Otherwise Hadamard does.
+ * settled, their sizes suggest a modulus, and the certificate decides. Otherwise the primes go on
+ * to Hadamard's bound.
  */
 #include "cutoffs.h"
 #include "methods/methods.h"
 #include "remaindering/certificate.h"
 #include "remaindering/determinant.h"
 
-/* The sum of noise(i)·noise(n + j)·image[i][j]. Each partial sum is below 2^31·n. */
+/* Returns the sum of noise(i)·noise(n + j)·image[i][j]. Each partial sum is below 2^31·n. */
 static double probe_of(const float *image, slong n, slong columns, pa_modulus m, double *sums)
 {
     slong stride = pa_round_up(columns, PA_LANES);
@@ -39,22 +40,23 @@ static slong look_for_early_stop(pa_images *images, pa_crt *det, slong all)
 
     while (pa_running(job)) {
         pa_crt_add_dets(det, images, one);
-        if (all < PA_EARLY_STOP_MIN_PRIMES || images->count >= limit)
+        if (all < PA_EARLY_STOP_MIN_PRIMES || images->primes.count >= limit)
             break;
         if (pa_crt_looks_settled(det)) {
             if (fmpz_is_zero(det->value))
                 break;
-            for (slong k = probe.count; k < images->count; k++)
-                probes[k] = probe_of(images->adjugates[k], n, columns, images->moduli[k], sums);
-            pa_crt_add(job, &probe, probes + probe.count, one, images->moduli + probe.count,
-                       images->count - probe.count);
+            for (slong k = probe.count; k < images->primes.count; k++)
+                probes[k] =
+                    probe_of(images->primes.images[k], n, columns, images->primes.moduli[k], sums);
+            pa_crt_add(job, &probe, probes + probe.count, one, images->primes.moduli + probe.count,
+                       images->primes.count - probe.count);
             if (pa_crt_looks_settled(&probe))
                 return fmpz_bits(probe.value);
         }
-        slong round = images->count / 4 + 1;
+        slong round = images->primes.count / 4 + 1;
         slong team = pa_images_team(images, limit);
-        pa_images_extend(images, pa_min(pa_round_up(round, team), limit - images->count), NULL,
-                         NULL);
+        pa_images_extend(images, pa_min(pa_round_up(round, team), limit - images->primes.count),
+                         NULL, NULL);
     }
     return pa_result_bits(images);
 }
@@ -65,8 +67,8 @@ void pa_multimodular(pa_output *out, fmpz *det, pa_images *images)
     const fmpz_mat *A = images->A;
     const fmpz_t one = {1}, unknown = {0};
     slong n = A->r, hadamard = pa_result_bits(images);
-    slong all = pa_ceil_div(hadamard + 2, PA_DIGIT_BITS);
-    double primes_left = (double)(all - images->count);
+    slong all = pa_ceil_div(hadamard + PA_MARGIN_BITS, PA_DIGIT_BITS);
+    double primes_left = (double)(all - images->primes.count);
     pa_job_expect(job, primes_left * pa_image_cycles(n, images->bounds.entry, true) +
                            (double)(n * out->matrix->c) * pa_reconstruction_cycles(hadamard));
 
@@ -82,7 +84,7 @@ void pa_multimodular(pa_output *out, fmpz *det, pa_images *images)
     }
 
     if (guess >= hadamard)
-        pa_images_cover(images, hadamard + 2, NULL);
+        pa_images_cover(images, hadamard + PA_MARGIN_BITS, NULL);
     pa_crt_add_dets(&residue, images, one);
 
     /* The certificate proves a determinant of ±1 along with the adjugate. */

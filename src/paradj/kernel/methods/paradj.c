@@ -38,7 +38,7 @@ double pa_paradj_cycles(slong m, double scale_bits, double entry_bits)
            6 * (double)(n * n) * pa_dot_cycles(n, 1.5 * bits);
 }
 
-/* How one step hands out its threads and its share of the progress. */
+/* A schedule says how one step hands out its threads and its share of the progress. */
 typedef struct {
     pa_branch corner, complement; /* the recursive calls */
     pa_branch product, alone;     /* a product that runs beside another, or by itself */
@@ -71,7 +71,8 @@ static double step_bytes(slong n, const fmpz *alpha, const fmpz_mat *A_star, slo
     return pa_integer_bytes(10 * (double)(n * n), 2.5 * (double)bits);
 }
 
-/* The step's results are mostly about as long as α²/γ. Longer ones only do without the memo. */
+/* The memo gets enough primes for results as long as α²/γ, which most are. A longer result is
+ * computed without it. */
 static void use_memo(schedule *on, pa_memo *memo, slong n, const fmpz *alpha, const fmpz *gamma)
 {
     slong bits = fmpz_bits(alpha) + pa_max(fmpz_bits(alpha) - fmpz_bits(gamma), 0) + n;
@@ -88,7 +89,7 @@ static void release(pa_job *job, fmpz_mat *X, fmpz_mat *Y)
 
 static void par_adj_d(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma);
 
-/* Needs det A ≠ 0 and det B ≠ 0. */
+/* The paper's step needs det A ≠ 0 and det B ≠ 0. */
 static void paper_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma)
 {
     pa_job *job = on.alone.job;
@@ -100,7 +101,7 @@ static void paper_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
                M = pa_mat_new(job, n, n), N = pa_mat_new(job, n, n), F_star = pa_mat_new(job, n, n);
     scoped_memo memo = {.blocks = {&A_star, &B_star, &M, &F_star, H, L}};
 
-    /* 2 */
+    /* Step 2 */
     PA_CONCURRENTLY(on.alone, par_adj_d(on.corner, alpha, &A_star, &in.A, gamma),
                     par_adj_d(on.corner, beta, &B_star, &in.B, gamma));
     double bytes = pa_running(job) ? step_bytes(n, alpha, &A_star, on.entry_bits) : 0;
@@ -108,20 +109,20 @@ static void paper_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
         return;
     use_memo(&on, &memo, n, alpha, gamma);
 
-    /* 3 */
+    /* Step 3 */
     PA_CONCURRENTLY(on.alone, pa_block_product(on.product, &N, &B_star, &in.D, gamma),
                     pa_block_product(on.product, &M, &A_star, &in.C, gamma));
     fmpz_mat *F = &N;
     fmpz_neg(t, beta);
     pa_block_sum(on.alone, F, alpha, &N, t, &M, one);
 
-    /* 4 */
+    /* Step 4 */
     fmpz_mul(s, alpha, beta);
     par_adj_d(on.complement, phi, &F_star, F, s);
     if (!pa_running(job))
         return;
 
-    /* 5 */
+    /* Step 5 */
     fmpz_divexact(det, phi, gamma);
     fmpz_mul(s, alpha, gamma);
     fmpz_mul(t, beta, gamma);
@@ -129,7 +130,7 @@ static void paper_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     PA_CONCURRENTLY(on.alone, pa_block_product(on.product, H, &F_star, &A_star, s),
                     pa_block_product(on.product, L, &F_star, &B_star, t));
 
-    /* 6 */
+    /* Step 6 */
     fmpz_neg(t, alpha);
     PA_CONCURRENTLY(on.alone, pa_block_update(on.product, &out.A, det, &A_star, &M, H, alpha),
                     pa_block_product(on.product, &out.C, &M, L, t));
@@ -138,7 +139,8 @@ static void paper_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     pa_job_book(job, -bytes);
 }
 
-/* Needs only det A ≠ 0. Here N = B·A*·γ^-1, and F is the Schur complement of A, scaled. */
+/* The Schur step needs only det A ≠ 0. Here N = B·A*·γ^-1, and F is the Schur complement of A,
+ * scaled. */
 static void schur_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma)
 {
     pa_job *job = on.alone.job;
@@ -173,7 +175,8 @@ static void schur_step(schedule on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
     pa_job_book(job, -bytes);
 }
 
-/* Needs det A ≠ 0. A B that only looks singular takes the Schur step, which is always right. */
+/* This needs det A ≠ 0. A B that is singular only modulo p takes the Schur step, which is always
+ * right. */
 static void step(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, const fmpz *gamma,
                  ulong p)
 {
@@ -184,24 +187,24 @@ static void step(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X, cons
 
 /* Takes the step on P, which is X with the pivots of T brought to the corner. */
 static void permuted_step(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *P,
-                          const fmpz *gamma, const pa_tableau *T)
+                          const fmpz *gamma, const pa_echelon *T)
 {
     slong m = P->r;
     scoped_mat permuted = pa_mat_new(on.job, m, m);
     if (!pa_running(on.job))
         return;
     step(on, det, &permuted, P, gamma, (ulong)T->modulus.p);
-    if (pa_tableau_sign(T) < 0) {
+    if (pa_echelon_sign(T) < 0) {
         fmpz_neg(det, det);
         pa_block_negate(&permuted);
     }
     for (slong i = 0; i < m; i++)
         for (slong j = 0; j < m; j++)
-            fmpz_swap(fmpz_mat_entry(adj, T->columns[i], T->rows[j]),
+            fmpz_swap(fmpz_mat_entry(adj, T->pivots.columns[i], T->pivots.rows[j]),
                       fmpz_mat_entry(&permuted, i, j));
 }
 
-/* Whether P = [[A, C], [B, D]], with A non-singular of order r, has rank r: D = B·(1/A)·C. */
+/* Tells whether P = [[A, C], [B, D]], with A non-singular of order r, has rank r: D = B·(1/A)·C. */
 static bool has_rank(pa_branch on, const fmpz_mat *P, slong r, const fmpz *gamma)
 {
     pa_job *job = on.job;
@@ -271,14 +274,14 @@ static void par_adj_d(pa_branch on, fmpz *det, fmpz_mat *adj, const fmpz_mat *X,
         return;
     }
 
-    scoped_kept_tableau T = pa_kept_tableau_new(job, X->r);
+    scoped_owned_echelon T = pa_owned_echelon_new(job, X->r, X->r);
     if (pa_pivots_modulo(job, &T, X, p) < X->r / 2) {
-        scoped_view low = pa_view_new(job, X, T.rows, T.columns, X->r);
-        if (!pa_running(job) || has_rank(on, &low, T.rank, gamma) ||
+        scoped_view low = pa_view_new(job, X, T.pivots.rows, T.pivots.columns, X->r);
+        if (!pa_running(job) || has_rank(on, &low, T.pivots.rank, gamma) ||
             !pa_exact_pivots(on, &T, X, X->r / 2, gamma))
             return; /* the rank is at most m - 2, so det and adj stay zero */
     }
-    scoped_view P = pa_view_new(job, X, T.rows, T.columns, X->r);
+    scoped_view P = pa_view_new(job, X, T.pivots.rows, T.pivots.columns, X->r);
     permuted_step(on, det, adj, &P, gamma, &T);
 }
 

@@ -1,9 +1,9 @@
-/* A column times a row, written out. */
+/* The product of a column and a row, which is the adjugate at rank n - 1. */
 #include "base/heap.h"
 #include "cutoffs.h"
 #include "methods/singular.h"
 
-/* As fmpz_mul, for a z that is zero, but with one allocation of the right size. */
+/* Does what fmpz_mul does, for a z that is zero, but with one allocation of the right size. */
 static void multiply(fmpz *z, const fmpz *x, const fmpz *y)
 {
     if (fmpz_is_zero(x) || fmpz_is_zero(y) || (fmpz_is_small(x) && fmpz_is_small(y))) {

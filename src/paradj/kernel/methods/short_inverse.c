@@ -9,14 +9,15 @@
 #include "remaindering/reconstruct.h"
 
 enum {
-    /* A probe misses a prime p of the denominator about once in p times. */
+    /* A probe is one combination of the entries. It misses a prime p of the denominator about once
+     * in p times. */
     PROBES = 4,
     OFTEN_MISSED = 8 * 9 * 5 * 7,
     /* A fraction is believed if the modulus has so many bits to spare. */
     SPARE_BITS = 16,
 };
 
-/* One sign of such an inverse is many invariant factors, which are then mostly even. This looks at
+/* One sign of a short inverse is many invariant factors, which are then mostly even. This looks at
  * the rank of the leading block modulo 2. */
 static bool has_many_even_factors(const fmpz_mat *A)
 {
@@ -41,7 +42,7 @@ static double scaled(const fmpz *x, slong bits)
     return ldexp(mantissa, (int)pa_max(exponent - bits, -200));
 }
 
-/* The other is rows that are nearly parallel, so that Hadamard's bound is far too high. */
+/* Another sign is rows that are nearly parallel, so that Hadamard's bound is far too high. */
 static bool ends_in_parallel_rows(const fmpz_mat *A)
 {
     slong n = A->r;
@@ -60,14 +61,15 @@ bool pa_inverse_may_be_short(const fmpz_mat *A)
     return A->r >= 2 && (has_many_even_factors(A) || ends_in_parallel_rows(A));
 }
 
-/* A fixed combination of the entries of the inverse modulo prime k. Sums are below 2^31·n. */
+/* Returns a fixed combination of the entries of the inverse modulo prime k. Sums are below
+ * 2^31·n. */
 static double probe_of(const pa_images *images, slong k, const double *weights)
 {
     slong n = images->A->r, stride = pa_round_up(n, PA_LANES);
-    pa_modulus m = images->moduli[k];
+    pa_modulus m = images->primes.moduli[k];
     double total = 0;
     for (slong i = 0; i < n; i++) {
-        const float *row = images->adjugates[k] + i * stride;
+        const float *row = images->primes.images[k] + i * stride;
         double sum = 0;
         PA_PRAGMA(omp simd reduction(+ : sum))
         for (slong j = 0; j < n; j++)
@@ -81,7 +83,7 @@ static double probe_of(const pa_images *images, slong k, const double *weights)
 static bool fraction_of(fmpq *fraction, pa_crt *probe, const pa_images *images, slong index)
 {
     pa_job *job = images->job;
-    slong n = images->A->r, first = probe->count, count = images->count - first;
+    slong n = images->A->r, first = probe->count, count = images->primes.count - first;
     scoped double *weights = pa_alloc(job, 2 * n + count, sizeof *weights);
     if (!pa_running(job))
         return false;
@@ -90,9 +92,9 @@ static bool fraction_of(fmpq *fraction, pa_crt *probe, const pa_images *images, 
         weights[k] = (double)pa_noise((ulong)(2 * n * index + k));
     for (slong k = 0; k < count; k++)
         residues[k] = probe_of(images, first + k, weights);
-    pa_crt_add(job, probe, residues, &(fmpz){1}, images->moduli + first, count);
+    pa_crt_add(job, probe, residues, &(fmpz){1}, images->primes.moduli + first, count);
 
-    /* The weights lengthen the numerator alone. */
+    /* The weights of the combination lengthen only the numerator, so that gets more of the bits. */
     slong bits = fmpz_bits(probe->modulus) - SPARE_BITS, bottom_bits = bits / 2 - PA_NOISE_BITS;
     if (!pa_running(job) || bottom_bits < 1)
         return false;
@@ -108,7 +110,7 @@ static bool all_regular(const pa_images *images)
 {
     if (!pa_running(images->job))
         return false;
-    for (slong k = 0; k < images->count; k++)
+    for (slong k = 0; k < images->primes.count; k++)
         if (images->dets[k] == 0)
             return false;
     return true;
@@ -125,10 +127,10 @@ static bool guess_denominator(fmpz *denominator, slong *bits, pa_images *images,
     for (slong index = 0; index < PROBES; index++) {
         scoped_crt probe = PA_CRT_EMPTY;
         while (all_regular(images) && !fraction_of(fraction, &probe, images, index)) {
-            if (images->count >= most)
+            if (images->primes.count >= most)
                 return false;
-            slong round = pa_round_up(images->count / 4 + 2, pa_images_team(images, most));
-            pa_images_extend(images, pa_min(round, most - images->count), NULL, NULL);
+            slong round = pa_round_up(images->primes.count / 4 + 2, pa_images_team(images, most));
+            pa_images_extend(images, pa_min(round, most - images->primes.count), NULL, NULL);
         }
         if (!all_regular(images))
             return false;
@@ -144,13 +146,13 @@ static bool guess_denominator(fmpz *denominator, slong *bits, pa_images *images,
 static void rescale(pa_images *images, const fmpz *denominator)
 {
     slong size = pa_image_size(images);
-    PA_PARALLEL_FOR(pa_team(images->job, (double)(images->count * size)))
-    for (slong k = 0; k < images->count; k++) {
+    PA_PARALLEL_FOR(pa_team(images->job, (double)(images->primes.count * size)))
+    for (slong k = 0; k < images->primes.count; k++) {
         if (!pa_running(images->job))
             continue;
-        pa_modulus m = images->moduli[k];
+        pa_modulus m = images->primes.moduli[k];
         double factor = pa_mulmod(pa_residue_of(denominator, m), pa_invmod(images->dets[k], m), m);
-        float *image = images->adjugates[k];
+        float *image = images->primes.images[k];
         for (slong e = 0; e < size; e++)
             image[e] = (float)pa_mulmod(factor, image[e], m);
     }
@@ -174,7 +176,7 @@ bool pa_short_inverse(fmpz_mat *X, fmpz *denominator, pa_images *images)
     if (bits > hadamard)
         return false;
 
-    slong n = X->r, missing = pa_max(bits / PA_DIGIT_BITS - images->count, 0);
+    slong n = X->r, missing = pa_max(bits / PA_DIGIT_BITS - images->primes.count, 0);
     pa_job_expect(job, (double)missing * pa_image_cycles(n, images->bounds.entry, true) +
                            (double)(n * n) * pa_reconstruction_cycles(bits));
     slong count = pa_images_cover(images, bits, NULL);
@@ -182,8 +184,8 @@ bool pa_short_inverse(fmpz_mat *X, fmpz *denominator, pa_images *images)
         return false;
     rescale(images, denominator);
     pa_output out = pa_output_to(X);
-    pa_congruences known = {images->moduli, images->adjugates, count, .rank_one = NULL,
-                            .symmetric = pa_mat_is_symmetric(images->A)};
+    pa_congruences known = pa_congruences_of(&images->primes, count);
+    known.symmetric = pa_mat_is_symmetric(images->A);
     slong found = pa_reconstruct(job, &out, &known);
     if (pa_running(job) && bits_to_prove(images, denominator, found) <= bits)
         return true;

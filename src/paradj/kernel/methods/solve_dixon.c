@@ -8,52 +8,16 @@
 #include "methods/methods.h"
 #include "methods/singular.h"
 
-enum {
-    /* A residue that is so much shorter than its modulus is taken for an integer. */
-    MARGIN_BITS = 20,
-    /* Each round lifts this many times as far as the one before. */
-    ROUND_RATIO = 6,
-};
+/* Each round lifts this many times as far as the one before. */
+enum { ROUND_RATIO = 6 };
 
 typedef struct {
     pa_job *job;
-    pa_question q;
+    pa_problem problem;
     pa_bounds bounds;
     const pa_solvers *solvers;
     slong numerator_bits; /* bounds adj(A)·B, and so X */
 } linear_system;
-
-static void clear_entries(fmpz_mat *X)
-{
-    for (slong i = 0; i < X->r; i++)
-        for (slong j = 0; j < X->c; j++)
-            fmpz_zero(fmpz_mat_entry(X, i, j));
-}
-
-/* Multiplies D by what the residues X, taken as fractions with numerators below `top`, still have
- * as a denominator. False if that is too long to show at this modulus. */
-static bool complete_denominator(const linear_system *s, fmpz_mat *X, fmpz *D, const fmpz *modulus,
-                                 slong top)
-{
-    scoped_fmpz missing = {1}, residue = {0}, numerator = {0}, factor = {0};
-    for (slong e = 0; e < X->r * X->c && pa_running(s->job); e++) {
-        const fmpz *x = fmpz_mat_entry(X, e / X->c, e % X->c);
-        if (fmpz_bits(x) <= top)
-            continue;
-        fmpz_mul(residue, x, missing);
-        fmpz_smod(residue, residue, modulus);
-        if (fmpz_bits(residue) <= top)
-            continue;
-        slong bottom = fmpz_bits(modulus) - top - fmpz_bits(missing) - 1;
-        if (bottom < 1 || !pa_find_fraction(numerator, factor, residue, modulus, top, bottom))
-            return false;
-        fmpz_mul(missing, missing, factor);
-    }
-    if (!fmpz_is_one(missing))
-        pa_clear_denominators(s->job, X, missing, modulus);
-    fmpz_mul(D, D, missing);
-    return true;
-}
 
 /* Turns the residues X of the solution for a right side of `right_bits` bits into numerators over
  * D, which is a guess on entry. Returns whether they are proved. */
@@ -62,18 +26,17 @@ static bool rationalise(const linear_system *s, fmpz_mat *X, fmpz *D, slong righ
     scoped_fmpz modulus = {0};
     pa_lifting_modulus(modulus, s->solvers->sides, steps);
     slong room = fmpz_bits(modulus) - 2;
-    slong top = pa_min(s->numerator_bits, room - s->bounds.line_sum - MARGIN_BITS);
+    slong top = pa_min(s->numerator_bits, room - s->bounds.line_sum - PA_SLACK_BITS);
     if (top < 1)
         return false;
-    pa_clear_denominators(s->job, X, D, modulus);
-    return complete_denominator(s, X, D, modulus, top) &&
+    return pa_find_numerators(s->job, X, D, modulus, top) &&
            pa_mat_max_bits(X) + s->bounds.line_sum <= room && fmpz_bits(D) + right_bits <= room;
 }
 
-/* The steps that prove the longest solution, if the projection shows nearly all of D. */
+/* Returns the steps that prove the longest solution, if the projection shows nearly all of D. */
 static slong usual_steps(const linear_system *s)
 {
-    slong bits = s->numerator_bits + s->bounds.line_sum + MARGIN_BITS + 3;
+    slong bits = s->numerator_bits + s->bounds.line_sum + PA_SLACK_BITS + 3;
     return pa_lifting_steps(s->solvers->sides->modulus, bits);
 }
 
@@ -85,16 +48,16 @@ static slong solve_vector(const linear_system *s, fmpz_mat *x, fmpz *D, const fm
     scoped_liftings liftings = pa_liftings_new(job, s->solvers, b);
     pa_job_book(job, pa_integer_bytes((double)x->r, (double)(pa_min(usual, most) * PA_DIGIT_BITS)));
     pa_modulus m = s->solvers->sides->modulus;
-    slong least = pa_lifting_steps(m, pa_max(right_bits, s->bounds.line_sum) + 3 * MARGIN_BITS);
+    slong least = pa_lifting_steps(m, pa_max(right_bits, s->bounds.line_sum) + 3 * PA_SLACK_BITS);
     slong last = pa_max(pa_min(usual, most), least), shrink = 1;
     while (last / (shrink * ROUND_RATIO) >= least)
         shrink *= ROUND_RATIO;
 
-    /* Past the usual steps, complete_denominator has ever more room, and in the end enough. */
+    /* Past the usual steps, pa_find_numerators has ever more room, and in the end enough. */
     for (slong steps = last / shrink; steps <= most && pa_running(job);) {
         bool is_final = steps >= usual;
         slong top = is_final ? s->numerator_bits + PA_NOISE_BITS + fmpz_bits(&x->r)
-                             : (slong)((double)steps * log2(m.p)) - MARGIN_BITS;
+                             : (slong)((double)steps * log2(m.p)) - PA_SLACK_BITS;
         slong bottom = is_final ? s->bounds.det : pa_min(s->bounds.det, top);
         scoped_fmpz numerator = {0};
         if (pa_lift_fraction(job, &liftings, numerator, D, steps, top, bottom)) {
@@ -118,8 +81,8 @@ static void lift_columns(const linear_system *s, fmpz_mat *X, slong steps)
     int each = n >= PA_SHARED_LIFTING_ORDER && 2 * X->c < team ? team : 1;
     pa_job_expect(job, cycles);
     PA_SIDE_BY_SIDE(each > 1 ? 1 : team, j, (int)X->c, {
-        scoped_lifting lifting =
-            pa_lifting_new(job, s->solvers->sides, s->q.B->entries + j, s->q.B->stride, n);
+        scoped_lifting lifting = pa_lifting_new(job, s->solvers->sides, s->problem.B->entries + j,
+                                                s->problem.B->stride, n);
         pa_lift(job, &lifting, steps, each);
         pa_lifting_solution(job, &lifting, X->entries + j, X->stride, each);
     });
@@ -134,7 +97,8 @@ static bool solve_columns(const linear_system *s, fmpz_mat *X, fmpz *D, slong mo
     scoped_mat x = pa_mat_new(job, n, 1);
     for (slong i = 0; i < n && pa_running(job); i++)
         for (slong j = 0; j < X->c; j++)
-            fmpz_addmul(b + i, fmpz_mat_entry(s->q.B, i, j), &(fmpz){pa_noise((ulong)(2 * n + j))});
+            fmpz_addmul(b + i, fmpz_mat_entry(s->problem.B, i, j),
+                        &(fmpz){pa_noise((ulong)(2 * n + j))});
     slong steps = pa_running(job) ? solve_vector(s, &x, D, b, most) : 0;
     for (slong booked = 0; steps && steps <= most && pa_running(job); booked = steps, steps *= 2) {
         scoped_fmpz guess = {0};
@@ -142,7 +106,7 @@ static bool solve_columns(const linear_system *s, fmpz_mat *X, fmpz *D, slong mo
         pa_job_book(
             job, pa_integer_bytes((double)(n * X->c), (double)((steps - booked) * PA_DIGIT_BITS)));
         lift_columns(s, X, steps);
-        if (pa_running(job) && rationalise(s, X, guess, s->q.right_bits, steps)) {
+        if (pa_running(job) && rationalise(s, X, guess, s->problem.right_bits, steps)) {
             fmpz_swap(D, guess);
             return true;
         }
@@ -156,35 +120,37 @@ static bool solve_regular(const linear_system *s, fmpz_mat *X, fmpz *D, slong mo
         return solve_columns(s, X, D, most);
     scoped fmpz *b = pa_alloc(s->job, X->r, sizeof *b);
     for (slong i = 0; b && i < X->r; i++)
-        b[i] = *fmpz_mat_entry(s->q.B, i, 0);
+        b[i] = *fmpz_mat_entry(s->problem.B, i, 0);
     return b && solve_vector(s, X, D, b, most);
 }
 
-bool pa_solve_dixon(pa_job *job, fmpz_mat *X, fmpz *denominator, pa_question q, slong most_steps)
+bool pa_solve_dixon(pa_job *job, fmpz_mat *X, fmpz *denominator, pa_problem problem,
+                    slong most_steps)
 {
-    slong n = q.A->r;
+    slong n = problem.A->r;
     if (!pa_running(job))
         return true;
-    pa_bounds bounds = pa_bounds_of(job, q.A, q.entry_bits);
+    pa_bounds bounds = pa_bounds_of(job, problem.A, problem.entry_bits);
     if (!pa_primes_suffice(&bounds, 0) ||
-        !pa_entries_are_even(n, q.entry_bits, bounds.det + q.right_bits))
+        !pa_entries_are_even(n, problem.entry_bits, bounds.det + problem.right_bits))
         return false;
     const fmpz_mat no_columns = {.r = n};
-    scoped_images images = pa_images_times(job, q.A, bounds, &no_columns, 0);
-    scoped_kept_tableau sweep = pa_kept_tableau_new(job, n);
-    pa_job_expect(job, pa_dixon_cycles(pa_sizes_of(q), PA_ALL_STEPS));
-    pa_images_extend(&images, 1, NULL, &sweep);
-    if (!pa_running(job) || pa_is_singular(&images, &sweep))
+    scoped_images images = pa_images_times(job, problem.A, bounds, &no_columns, 0);
+    scoped_owned_echelon echelon = pa_owned_echelon_new(job, n, n);
+    pa_job_expect(job, pa_dixon_cycles(pa_sizes_of(problem), PA_ALL_STEPS));
+    pa_images_extend(&images, 1, NULL, &echelon);
+    if (!pa_running(job) || pa_is_singular(&images, &echelon))
         return true;
 
     pa_job_stage(job, PA_STAGE_LIFTING);
-    scoped_solvers solvers = pa_solvers_new(job, q.A, &bounds, &sweep);
-    slong growth = q.right_bits + fmpz_bits(&n) + (X->c > 1 ? PA_NOISE_BITS + fmpz_bits(&X->c) : 0);
-    linear_system s = {job, q, bounds, &solvers, bounds.adjugate + growth};
+    scoped_solvers solvers = pa_solvers_new(job, problem.A, &bounds, &echelon);
+    slong growth =
+        problem.right_bits + fmpz_bits(&n) + (X->c > 1 ? PA_NOISE_BITS + fmpz_bits(&X->c) : 0);
+    linear_system s = {job, problem, bounds, &solvers, bounds.adjugate + growth};
     bool solved = solve_regular(&s, X, denominator, most_steps);
     pa_job_stage(job, PA_STAGE_OTHER);
     if (!solved) {
-        clear_entries(X);
+        pa_mat_zero(X);
         fmpz_zero(denominator);
     }
     return solved || !pa_running(job);

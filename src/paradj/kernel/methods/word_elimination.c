@@ -5,7 +5,7 @@
 
 typedef slong word_matrix[PA_WORD_MAX_ORDER][PA_WORD_MAX_ORDER];
 
-/* Exact division by `value`, as a shift and a multiplication modulo 2^64. */
+/* An exact division by `value` is a shift and a multiplication modulo 2^64. */
 typedef struct {
     slong value;
     int shift;

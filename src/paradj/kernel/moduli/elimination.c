@@ -35,7 +35,8 @@ static void swap_limbs(ulong *x, ulong *y, slong count)
     }
 }
 
-/* Here the columns move too, so that those still needed lie together. */
+/* Swaps entry (i, j) to the diagonal. The columns move too, so that those still needed lie
+ * together. */
 static void move_to_diagonal(pa_elimination *E, const pa_residues *sums, slong i, slong j)
 {
     slong k = E->rank;
@@ -75,7 +76,8 @@ static void clear_column(const pa_elimination *E, const pa_residues *sums, const
     }
 }
 
-/* `row` is room for a row, in which the inverse of the pivot takes the pivot's place. */
+/* Takes the next diagonal entry as a pivot. `row` is room for the divided pivot row, in which the
+ * inverse of the pivot takes the pivot's place. */
 static void exchange(pa_elimination *E, const pa_residues *sums, const ulong *inverse, ulong *row,
                      ulong *scratch)
 {

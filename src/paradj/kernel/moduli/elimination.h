@@ -24,7 +24,8 @@ typedef struct {
     pa_residues tableau; /* borrowed */
     slong width;         /* of A */
     pa_extent extent;
-    double cycles; /* to be reported as progress */
+    bool needs_full_rank; /* with less, only the rank need be found */
+    double cycles;        /* to be reported as progress */
 
     slong rank;
     slong *rows, *columns; /* the pivots' come first, and their columns rise */

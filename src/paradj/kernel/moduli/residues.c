@@ -91,6 +91,20 @@ bool pa_residue_invert(const pa_zmod *ring, ulong *inverse, const ulong *x)
     return true;
 }
 
+/* The sum is below m², so nothing is carried out of it. */
+void pa_residue_addmul(const pa_zmod *ring, ulong *x, const ulong *factor, const ulong *y,
+                       ulong *scratch)
+{
+    const slong size = ring->size;
+    if (size == 1) {
+        *x = word_remainder(ring, (two_words)*factor * *y + *x);
+        return;
+    }
+    flint_mpn_mul(scratch, y, size, factor, size);
+    __gmpn_add(scratch, scratch, 2 * size, x, size);
+    __gmpn_tdiv_qr(scratch + 2 * size, x, 0, scratch, 2 * size, ring->limbs, size);
+}
+
 void pa_row_scale(const pa_zmod *ring, ulong *x, const ulong *factor, slong count, ulong *scratch)
 {
     const pa_zmod own = *ring; /* which the stores cannot alias */

@@ -91,6 +91,34 @@ void pa_residue_negate(const pa_zmod *ring, ulong *x);
 /* False if x is no unit. */
 bool pa_residue_invert(const pa_zmod *ring, ulong *inverse, const ulong *x);
 
+/* x += factor·y */
+void pa_residue_addmul(const pa_zmod *ring, ulong *x, const ulong *factor, const ulong *y,
+                       ulong *scratch);
+
+/* Shoup's form of a factor that is used often, with the floor of 2^64·factor/m. */
+typedef struct {
+    ulong factor, quotient, modulus;
+} pa_multiplier;
+
+static inline bool pa_has_multipliers(const pa_zmod *ring)
+{
+    return ring->size == 1 && ring->shift > 0;
+}
+
+static inline pa_multiplier pa_multiplier_of(const pa_zmod *ring, ulong factor)
+{
+    return (pa_multiplier){factor, (ulong)(((unsigned __int128)factor << 64) / ring->word),
+                           ring->word};
+}
+
+/* The estimated quotient is short by at most 1, so both sums are below 2m, which fits a word. */
+static inline ulong pa_word_addmul(ulong x, pa_multiplier f, ulong y)
+{
+    ulong product = f.factor * y - (ulong)((unsigned __int128)f.quotient * y >> 64) * f.modulus;
+    x += product - f.modulus < product ? product - f.modulus : product;
+    return x - f.modulus < x ? x - f.modulus : x;
+}
+
 /* Rows of `count` residues x, or sums. */
 void pa_row_scale(const pa_zmod *ring, ulong *x, const ulong *factor, slong count, ulong *scratch);
 void pa_sums_set(const pa_zmod *ring, ulong *sums, const ulong *x, slong count);

@@ -1,6 +1,9 @@
 /* Krylov's method. The rows w, w·M, w·M², ... are brought to triangular form as they come, each
  * with the polynomial in M that makes it. A row that vanishes ends an invariant subspace, and the
  * next run starts from a unit vector, with the product of the polynomials so far.
+ *
+ * Leading zeros are skipped. If M moves coordinates up by at most r places, only the last r rows of
+ * the basis take part in a step, and the whole costs O(r·n²).
  */
 #include "pencil/charpoly.h"
 
@@ -9,10 +12,12 @@
 typedef struct {
     slong n, step;
     pa_modulus m;
-    double *M;
-    double *basis;       /* panels; row k is zero before column k, and 1 there */
-    double *polynomials; /* panels; row k has degree k */
-    double *row, *polynomial, *factors;
+    pa_shifting_matrix M; /* the columns of its dense rows are swapped, and nothing else */
+    slong *places;        /* where each of M's coordinates lies now */
+    slong *coordinates;   /* the inverse of that permutation */
+    double *basis;        /* panels; row k is zero before column k, and 1 there */
+    double *polynomials;  /* panels; row k has degree k */
+    double *row, *polynomial, *factors, *weights;
 } krylov;
 
 static void swap(double *x, double *y)
@@ -22,19 +27,20 @@ static void swap(double *x, double *y)
     *y = held;
 }
 
-/* A similarity, which moves a pivot from b to a. */
+/* Swaps coordinates a and b everywhere. That is a similarity, so it keeps the polynomial. */
 static void swap_coordinates(krylov *K, slong a, slong b)
 {
-    for (slong j = 0; j < K->n; j++)
-        swap(K->M + pa_at(a, j, K->step), K->M + pa_at(b, j, K->step));
-    for (slong i = 0; i < K->n; i++)
-        swap(K->M + pa_at(i, a, K->step), K->M + pa_at(i, b, K->step));
+    slong step = K->M.dense * PA_LANES, from_a = K->coordinates[a], from_b = K->coordinates[b];
+    K->coordinates[K->places[from_a] = b] = from_a;
+    K->coordinates[K->places[from_b] = a] = from_b;
+    for (slong i = 0; i < K->M.dense; i++)
+        swap(K->M.rows + pa_at(i, a, step), K->M.rows + pa_at(i, b, step));
     for (slong i = 0; i < a; i++)
         swap(K->basis + pa_at(i, a, K->step), K->basis + pa_at(i, b, K->step));
     swap(K->row + a, K->row + b);
 }
 
-/* Makes the row and its polynomial, divided by the pivot, number k of the basis. */
+/* Divides the row and its polynomial by the pivot, and stores them as item k of the basis. */
 static void append(krylov *K, slong k)
 {
     double inverse = pa_invmod(K->row[k], K->m);
@@ -47,29 +53,65 @@ static void append(krylov *K, slong k)
     }
 }
 
-/* Multiplies the row just appended by M, and clears columns 0 to k with the basis. */
-static void advance(krylov *K, slong k)
+static slong leading_zeros(const double *x, slong count)
 {
-    double *row = K->row, *factors = K->factors;
-    memset(row, 0, (size_t)pa_round_up(K->n, PA_LANES) * sizeof *row);
-    for (slong j = 0; j < K->n; j += PA_LANES)
-        pa_vector->add_rows(row + j, factors + k, K->M + pa_at(k, j, K->step), K->n - k, K->m);
+    slong zeros = 0;
+    while (zeros < count && x[zeros] == 0)
+        zeros++;
+    return zeros;
+}
 
-    for (slong j = 0; j < K->n; j += PA_LANES) {
-        const double *panel = K->basis + pa_at(0, j, K->step);
-        pa_vector->add_rows(row + j, factors, panel, pa_min(j, k + 1), K->m);
-        slong pivots = pa_min(PA_LANES, k + 1 - j);
-        for (slong i = j; i < j + pivots; i++) {
-            double sum = row[i];
-            for (slong before = j; before < i; before++)
-                sum += factors[before] * panel[before * PA_LANES + i - j];
-            factors[i] = -pa_reduce(sum, K->m);
-        }
-        pa_vector->add_rows(row + j, factors + j, panel + j * PA_LANES, pivots, K->m);
+/* Sets the row to the one just appended times M. */
+static void multiply(krylov *K)
+{
+    const pa_shifting_matrix *M = &K->M;
+    memset(K->row, 0, (size_t)pa_round_up(K->n, PA_LANES) * sizeof(double));
+    for (slong i = 0; i < M->dense; i++)
+        K->weights[i] = K->factors[K->places[i]];
+    for (slong i = M->dense; i < K->n; i++)
+        K->row[K->places[M->targets[i]]] = K->factors[K->places[i]];
+    slong first = leading_zeros(K->weights, M->dense);
+    for (slong j = 0; first < M->dense && j < K->n; j += PA_LANES)
+        pa_vector->add_rows(K->row + j, K->weights + first,
+                            M->rows + pa_at(first, j, M->dense * PA_LANES), M->dense - first, K->m);
+}
+
+/* Finds the multiples of a triangle's rows that clear the first `count` lanes of a row. Each sum
+ * has fewer than PA_LANES products. Unrolling spares the mispredicted ends of short loops. */
+static void find_factors(double *restrict factors, const double *row, const double *triangle,
+                         slong count, pa_modulus m)
+{
+    double sums[PA_LANES];
+    memcpy(sums, row, sizeof sums);
+#pragma GCC unroll 16
+    for (slong i = 0; i < PA_LANES; i++) {
+        if (i >= count)
+            return;
+        double factor = factors[i] = -pa_reduce(sums[i], m);
+#pragma GCC unroll 16
+        for (slong lane = i + 1; lane < PA_LANES; lane++)
+            sums[lane] += factor * triangle[i * PA_LANES + lane];
     }
 }
 
-/* The same on the polynomial. The rows before `start` lie in the subspace that is divided out. */
+/* Clears columns 0 to k of the row with the basis. Returns the first item that may take part. */
+static slong reduce(krylov *K, slong k)
+{
+    double *row = K->row, *factors = K->factors;
+    slong first = leading_zeros(row, k) / PA_LANES * PA_LANES;
+    for (slong j = first; j < K->n; j += PA_LANES) {
+        const double *panel = K->basis + pa_at(0, j, K->step);
+        pa_vector->add_rows(row + j, factors + first, panel + first * PA_LANES,
+                            pa_min(j, k + 1) - first, K->m);
+        slong pivots = pa_min(PA_LANES, k + 1 - j);
+        find_factors(factors + j, row + j, panel + j * PA_LANES, pivots, K->m);
+        pa_vector->add_rows(row + j, factors + j, panel + j * PA_LANES, pivots, K->m);
+    }
+    return first;
+}
+
+/* Does to the polynomial what was done to the row. The items before `start` took no part, or span
+ * the invariant subspace that is divided out. */
 static void advance_polynomial(krylov *K, slong start, slong k)
 {
     memmove(K->polynomial + 1, K->polynomial, (size_t)(k + 1) * sizeof(double));
@@ -81,22 +123,28 @@ static void advance_polynomial(krylov *K, slong start, slong k)
     }
 }
 
-void pa_charpoly(pa_job *job, double *c, double *M, slong n, pa_modulus m)
+void pa_charpoly(pa_job *job, double *c, pa_shifting_matrix M, pa_modulus m)
 {
-    slong width = pa_round_up(n + 1, PA_LANES);
-    scoped double *space = pa_alloc(job, (3 + 2 * n) * width, sizeof *space);
-    if (!space)
+    slong n = M.n, width = pa_round_up(n + 1, PA_LANES);
+    scoped double *space = pa_alloc(job, (4 + 2 * n) * width, sizeof *space);
+    scoped slong *places = pa_alloc(job, 2 * width, sizeof *places);
+    if (!space || !places)
         return;
-    memset(space, 0, (size_t)(3 * width) * sizeof *space);
+    memset(space, 0, (size_t)(4 * width) * sizeof *space);
     krylov K = {.n = n,
                 .step = n * PA_LANES,
                 .m = m,
                 .M = M,
+                .places = places,
+                .coordinates = places + n,
                 .row = space,
                 .polynomial = space + width,
                 .factors = space + 2 * width,
-                .basis = space + 3 * width,
-                .polynomials = space + (3 + n) * width};
+                .weights = space + 3 * width,
+                .basis = space + 4 * width,
+                .polynomials = space + (4 + n) * width};
+    for (slong i = 0; i < n; i++)
+        K.places[i] = K.coordinates[i] = i;
     K.polynomial[0] = 1;
     for (slong k = 0, start = 0; k < n; k++) {
         if (job->status != PA_OK)
@@ -109,8 +157,11 @@ void pa_charpoly(pa_job *job, double *c, double *M, slong n, pa_modulus m)
         else if (pivot != k)
             swap_coordinates(&K, k, pivot);
         append(&K, k);
-        advance(&K, k);
-        advance_polynomial(&K, start, k);
+        multiply(&K);
+        slong first = reduce(&K, k);
+        advance_polynomial(&K, pa_max(start, first), k);
+        if (M.step_cycles != 0)
+            pa_job_advance(job, M.step_cycles);
     }
     double inverse = pa_invmod(K.polynomial[n], m);
     for (slong k = 0; k <= n; k++)

@@ -17,7 +17,7 @@
 enum {
     /* Digits are at most 2^23, so such a row of A, a digit of c and a carry stay below 2^53. */
     MAX_ROW_SUM = (1 << 30) - (1 << 8),
-    /* The digits that a product can add, with the sign. */
+    /* A product with A lengthens a number by at most so many digits, its sign included. */
     GROWTH = 2,
     BAND = 2 * PA_TILE_ROWS,
     ROW_BYTES = PA_LANES * sizeof(double),
@@ -41,7 +41,7 @@ bool pa_horner_suits(const pa_pencil *P)
     return true;
 }
 
-/* For one coefficient. */
+/* Estimates the cycles for one coefficient. */
 static double step_cycles(slong n, slong bits)
 {
     return 200 + (double)pa_digit_count(bits) * (3 + (double)n / 12);
@@ -74,13 +74,15 @@ typedef struct {
     pa_output out;
 } plan;
 
-/* A record is a row that holds its number of further rows and the signs, and then the limbs. */
+/* A record keeps one power of a panel's row until its integers are made. Its first row holds the
+ * number of further rows and the signs, and the further rows hold the limbs. */
 static slong record_rows(slong bits)
 {
     return 1 + pa_ceil_div(bits, 32);
 }
 
-/* What one thread works in. X has a panel of n rows for each of its `length` digits. */
+/* Each thread has a workspace of its own. X has a panel of n rows for each of its `length`
+ * digits. */
 typedef struct {
     double *X, *next, *sums, *c;
     slong length;
@@ -144,7 +146,7 @@ static bool all_zero(const double *x, slong count)
     return true;
 }
 
-/* From X[power + 1] to X[power], in the panel that starts at column `first`. */
+/* Computes X[power] from X[power + 1], in the panel that starts at column `first`. */
 static void step(const plan *p, workspace *w, slong first, slong power)
 {
     const fmpz *c = p->det + power + 1;

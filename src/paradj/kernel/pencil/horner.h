@@ -4,16 +4,16 @@
 
 #include "pencil/matrix.h"
 
-/* Whether the pencil has that form, with short entries, and B is the identity. */
+/* Tells whether the pencil is A ± x·I with short entries, and B is the identity. */
 bool pa_horner_suits(const pa_pencil *P);
 
 double pa_horner_cycles(const pa_pencil *P, const slong *bits);
 
-/* What one entry of the result takes. */
+/* Returns the bytes that one entry of the result takes. */
 double pa_horner_entry_bytes(const pa_pencil *P, const slong *bits);
 
-/* C is as in pa_pencil_cramer, holds the determinant, and is booked. `bits` is from
- * pa_pencil_bounds. */
+/* C is as in pa_pencil_cramer. It already holds the determinant, and its memory is booked. `bits`
+ * comes from pa_pencil_bounds. */
 void pa_horner(pa_job *job, fmpz_mat *C, const pa_pencil *P, const slong *bits);
 
 #endif

@@ -9,12 +9,12 @@
 
 #include <string.h>
 
+#include "elimination/adjugate.h"
 #include "pencil/charpoly.h"
-#include "remaindering/images.h"
 
 enum {
     ROW_BYTES = PA_LANES * sizeof(double),
-    /* Far from the small integers, which are often eigenvalues. */
+    /* The shifts start far from the small integers, which are often eigenvalues. */
     FIRST_SHIFT = 1234567,
 };
 
@@ -26,10 +26,11 @@ typedef struct {
     slong n, length, step; /* a series has `length` powers; panels are `step` apart */
 
     double *A, *E, *B;
-    pa_tableau T;
+    pa_echelon T;
     bool reversed;
     double shift;
-    /* A singular Q is mended by adding 1 at `defect` places. These are the first two. */
+    /* A singular Q is made invertible (mended) by adding 1 at `defect` places. `rows` and `columns`
+     * give the first two of them. */
     slong defect, rows[2], columns[2];
 
     double *N;      /* its active columns */
@@ -42,7 +43,7 @@ static void expansion_clear(expansion *X)
     pa_free(X->A);
     pa_free(X->E);
     pa_free(X->B);
-    pa_kept_tableau_clear(&X->T);
+    pa_owned_echelon_clear(&X->T);
     pa_free(X->N);
     pa_free(X->c);
     pa_free(X->taylor);
@@ -58,7 +59,7 @@ static void multiply(const expansion *X, pa_product product)
 static void divide(const expansion *X, double *panel, double *scratch)
 {
     for (slong i = 0; i < X->n; i++)
-        memcpy(scratch + i * PA_LANES, panel + X->T.rows[i] * PA_LANES, ROW_BYTES);
+        memcpy(scratch + i * PA_LANES, panel + X->T.pivots.rows[i] * PA_LANES, ROW_BYTES);
     multiply(X, (pa_product){.c = panel,
                              .c_step = PA_LANES,
                              .a = X->T.entries,
@@ -70,7 +71,7 @@ static void divide(const expansion *X, double *panel, double *scratch)
 
 static void evaluate(expansion *X)
 {
-    slong size = pa_tableau_size(X->n);
+    slong size = pa_square_size(X->n);
     if (X->shift == 0)
         memcpy(X->T.entries, X->reversed ? X->E : X->A, (size_t)size * sizeof(double));
     else
@@ -78,32 +79,33 @@ static void evaluate(expansion *X)
             X->T.entries[e] = pa_reduce(X->A[e] + X->shift * X->E[e], X->place.m);
 }
 
-/* Inverts Q, and returns whether that is regular. */
+/* Inverts Q, and returns whether that was possible. */
 static bool invert(expansion *X)
 {
     evaluate(X);
-    pa_sweep(X->job, &X->T, true, X->team);
-    return X->T.rank == X->n;
+    pa_gauss_jordan(X->job, &X->T, PA_FIND_INVERSE, X->team);
+    return X->T.pivots.rank == X->n;
 }
 
-/* The Schur complement of the pivots is zero, and becomes the identity. */
+/* Adds 1 where each row without a pivot meets a column without one, and inverts the result. The
+ * Schur complement of the pivots was zero, and so becomes the identity. */
 static void mend(expansion *X)
 {
     evaluate(X);
-    for (slong k = X->T.rank; k < X->n; k++, X->defect++) {
-        slong i = X->T.rows[k], j = X->T.columns[k];
+    for (slong k = X->T.pivots.rank; k < X->n; k++, X->defect++) {
+        slong i = X->T.pivots.rows[k], j = X->T.pivots.columns[k];
         double *entry = X->T.entries + pa_at(i, j, X->step);
         *entry = pa_reduce(*entry + 1, X->place.m);
         if (X->defect < 2)
             X->rows[X->defect] = i, X->columns[X->defect] = j;
     }
-    pa_sweep(X->job, &X->T, true, X->team);
+    pa_gauss_jordan(X->job, &X->T, PA_FIND_INVERSE, X->team);
 }
 
 /* Finds N and c. */
 static void expand(expansion *X)
 {
-    const slong *active = X->P->active, r = X->P->width, size = pa_tableau_size(r);
+    const slong *active = X->P->active, r = X->P->width, size = pa_square_size(r);
     const double *leading = X->reversed ? X->A : X->E;
     scoped double *block = pa_alloc(X->job, size + X->step + r + 1, sizeof *block);
     if (!block)
@@ -119,21 +121,22 @@ static void expand(expansion *X)
         for (slong i = 0; i < r; i++)
             memcpy(block + pa_at(i, first, r * PA_LANES), panel + active[i] * PA_LANES, ROW_BYTES);
     }
-    pa_charpoly(X->job, c, block, r, X->place.m);
+    pa_charpoly(X->job, c, (pa_shifting_matrix){r, r, block, NULL, 0}, X->place.m);
     if (!pa_running(X->job))
         return;
-    double det = pa_tableau_det(&X->T);
+    double det = pa_echelon_det(&X->T);
     for (slong k = 0; k < X->length; k++)
         X->c[k * PA_LANES] = pa_mulmod(det, c[k], X->place.m);
 }
 
-/* A panel of polynomials: each row of the matrix is a panel of `length` powers. */
+/* A series is a panel of polynomials. Each of its n rows is itself a panel, with a row for each of
+ * the `length` powers. */
 static double *series_row(const expansion *X, double *series, slong i)
 {
     return series + i * X->length * PA_LANES;
 }
 
-/* Room for a series, and then for two panels. */
+/* Allocates a series, followed by spare room for two panels. */
 static double *series_new(const expansion *X)
 {
     return pa_alloc(X->job, (X->length + 2) * X->step + X->length * PA_LANES, sizeof(double));
@@ -168,7 +171,8 @@ static void recur(const expansion *X, double *series)
     }
 }
 
-/* The adjugate of the mended pencil, times the panel that lies in the spare room. */
+/* Sets the series to the adjugate of the mended pencil times the panel that lies in its spare
+ * room. */
 static void apply_adjugate(const expansion *X, double *series)
 {
     double *panel = spare_of(X, series);
@@ -183,8 +187,8 @@ static void apply_adjugate(const expansion *X, double *series)
     recur(X, series);
 }
 
-/* Whether the columns of that adjugate at the first mended rows are in the kernel of the pencil
- * itself. `columns` lists all the mended ones. */
+/* Tells whether the columns of the mended pencil's adjugate at the first two mended rows lie in the
+ * kernel of the original pencil. `columns` lists all the mended columns. */
 static bool has_kernel(const expansion *X, const slong *columns)
 {
     scoped double *series = series_new(X);
@@ -205,7 +209,8 @@ static bool has_kernel(const expansion *X, const slong *columns)
     return true;
 }
 
-/* At rank n - 1, with 1 added at (i, j): adj·B = (mended inverse)·e_i·(row j of the series). */
+/* At rank n - 1, with 1 added at (i, j), adj·B is the mended pencil's inverse times e_i times row j
+ * of the series. */
 static void project_on_kernel(const expansion *X, double *series)
 {
     double *column = zero_panel(X, series), *row = column + 2 * X->step;
@@ -231,7 +236,8 @@ static bool find_expansion(expansion *X)
         X->defect = 0;
         if ((regular = invert(X)) || !pa_running(X->job))
             break;
-        memcpy(columns, X->T.columns + X->T.rank, (size_t)(X->n - X->T.rank) * sizeof *columns);
+        memcpy(columns, X->T.pivots.columns + X->T.pivots.rank,
+               (size_t)(X->n - X->T.pivots.rank) * sizeof *columns);
         mend(X);
         expand(X);
         if (has_kernel(X, columns))
@@ -246,7 +252,7 @@ static bool find_expansion(expansion *X)
 static void prepare_taylor(expansion *X)
 {
     slong step = X->length * PA_LANES;
-    double *T = X->taylor = pa_alloc_zeros(X->job, pa_tableau_size(X->length), sizeof *T);
+    double *T = X->taylor = pa_alloc_zeros(X->job, pa_square_size(X->length), sizeof *T);
     if (!T)
         return;
     T[0] = 1;
@@ -326,7 +332,7 @@ bool pa_pencil_image_at(pa_job *job, pa_pencil_image out, const pa_pencil *P, pa
 {
     slong n = P->n, length = P->degree + 1;
     scoped_with(expansion_clear) expansion X = {
-        job, P, place, team, n, length, n * PA_LANES, .T = pa_kept_tableau_new(job, n)};
+        job, P, place, team, n, length, n * PA_LANES, .T = pa_owned_echelon_new(job, n, n)};
     X.T.modulus = place.m;
     X.A = reduced(&X, &P->A);
     X.E = reduced(&X, &P->E);

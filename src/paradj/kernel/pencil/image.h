@@ -4,15 +4,16 @@
 
 #include "pencil/matrix.h"
 
-/* Both have an item for each power of x up to the pencil's degree, and start as zeros. */
+/* Both arrays have an item for each power of x up to the pencil's degree, and start as zeros. */
 typedef struct {
     float *det;
-    /* Each is transposed, with rows padded to whole panels, or NULL if it is not wanted. With a
-     * NULL list only the determinant is found. */
+    /* Each matrix is transposed, with rows padded to whole panels, or is NULL if it is not wanted.
+     * With a NULL list only the determinant is found. */
     float *const *matrices;
 } pa_pencil_image;
 
-/* False if the field has too few points, which takes a prime of at most degree + 1. */
+/* Returns false if the field has too few points, which happens only for a prime of at most degree +
+ * 1. */
 bool pa_pencil_image_at(pa_job *job, pa_pencil_image out, const pa_pencil *P, pa_place place,
                         int team);
 

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "remaindering/images.h"
+#include "elimination/gauss_jordan.h"
 
 /* Takes every `step`-th integer, row by row and part by part. */
 static pa_gaussian_mat gaussian_new(pa_job *job, const fmpz *source, slong step, slong n,
@@ -48,26 +48,12 @@ void pa_gaussian_reduce(pa_job *job, double *out, const pa_gaussian_mat *G, pa_p
         out[e] = pa_reduce(out[e] + place.root * imaginary[e], place.m);
 }
 
-static double power(double base, ulong exponent, pa_modulus m)
+pa_place pa_place_at(const pa_pencil *P, pa_modulus m)
 {
-    double result = 1;
-    for (; exponent; exponent /= 2, base = pa_mulmod(base, base, m))
-        if (exponent % 2)
-            result = pa_mulmod(result, base, m);
-    return result;
-}
-
-pa_place pa_place_before(pa_job *job, const pa_pencil *P, double bound)
-{
-    ulong p = pa_next_prime(job, (ulong)bound, NULL);
-    while (P->parts == 2 && p % 4 != 1 && pa_running(job))
-        p = pa_next_prime(job, p, NULL);
-    pa_place place = {pa_modulus_of(p), 0};
-    for (double base = 2; P->parts == 2 && pa_running(job); base++) {
-        place.root = power(base, p / 4, place.m);
-        if (pa_mulmod(place.root, place.root, place.m) == -1)
-            break;
-    }
+    pa_place place = {m, 0};
+    /* The power is a root of -1 as soon as the base is not a square. */
+    for (double base = 2; P->parts == 2 && pa_mulmod(place.root, place.root, m) != -1; base++)
+        place.root = pa_powmod(base, (ulong)m.p / 4, m);
     return place;
 }
 
@@ -75,18 +61,23 @@ pa_place pa_place_before(pa_job *job, const pa_pencil *P, double bound)
  * the next order. */
 static slong rank_of_leading_matrix(pa_job *job, const pa_pencil *P)
 {
-    scoped_kept_tableau T = pa_kept_tableau_new(job, P->n);
+    scoped_owned_echelon T = pa_owned_echelon_new(job, P->n, P->n);
     slong rank = 0, row_bits = P->E.bits + fmpz_bits(&P->n) + 1;
     pa_place place = {.m.p = PA_PRIME_LIMIT};
     for (slong covered = 0; rank < P->width && covered < P->parts * (rank + 1) * row_bits;
          covered += (slong)log2(place.m.p)) {
-        place = pa_place_before(job, P, place.m.p);
+        ulong p = pa_prime_with_roots_before((ulong)place.m.p, (ulong)pa_pencil_root_order(P));
+        if (p == 0) {
+            pa_job_fail(job, PA_TOO_LONG);
+            break;
+        }
+        place = pa_place_at(P, pa_modulus_of(p));
         pa_gaussian_reduce(job, T.entries, &P->E, place);
         if (!pa_running(job))
             break;
         T.modulus = place.m;
-        pa_sweep(job, &T, false, 1);
-        rank = pa_max(rank, T.rank);
+        pa_gauss_jordan(job, &T, PA_FIND_PIVOTS, 1);
+        rank = pa_max(rank, T.pivots.rank);
     }
     return rank;
 }
@@ -128,7 +119,8 @@ void pa_pencil_clear(pa_pencil *P)
     pa_free(P->active);
 }
 
-/* log2 of the length of a row. What underflows is within the final slack. */
+/* Returns log2 of the Euclidean length of a row. What underflows is within the slack of the final
+ * bound. */
 static double log_length(const pa_gaussian_mat *G, slong i)
 {
     slong n = G->part->c, top = 0;
@@ -153,7 +145,8 @@ static int descending(const void *a, const void *b)
     return (x < y) - (x > y);
 }
 
-/* That coefficient is a sum of determinants with k rows from E and the others from A. */
+/* The coefficient of x^k in a minor is a sum of determinants with k rows from E and the others from
+ * A. */
 void pa_pencil_bounds(pa_job *job, slong *bits, const pa_pencil *P)
 {
     scoped double *gains = pa_alloc(job, P->n, sizeof *gains);

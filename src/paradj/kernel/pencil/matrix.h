@@ -5,7 +5,7 @@
 #include "base/matrix.h"
 #include "remaindering/reduce.h"
 
-/* The real and the imaginary part. They borrow their integers. */
+/* A matrix of Gaussian integers has a real and an imaginary part, which borrow their integers. */
 typedef struct {
     fmpz_mat part[2];
     pa_reducer reducer[2];
@@ -21,7 +21,8 @@ typedef struct {
     slong degree;         /* at least the rank of E, and so the degree of any minor */
 } pa_pencil;
 
-/* A working prime, and a root of -1 modulo it if there are two parts. */
+/* A place is a working prime, together with a square root of -1 modulo it if there are two
+ * parts. */
 typedef struct {
     pa_modulus m;
     double root;
@@ -33,8 +34,14 @@ pa_pencil pa_pencil_new(pa_job *job, const fmpz_mat *entries, const fmpz_mat *B,
                         slong parts);
 void pa_pencil_clear(pa_pencil *P);
 
-/* The place at the largest suitable prime below `bound`. */
-pa_place pa_place_before(pa_job *job, const pa_pencil *P, double bound);
+/* Gaussian integers need primes with a fourth root of unity, which stands for i. */
+static inline slong pa_pencil_root_order(const pa_pencil *P)
+{
+    return P->parts == 2 ? 4 : 2;
+}
+
+/* Finds the root for a prime that is 1 modulo that order. */
+pa_place pa_place_at(const pa_pencil *P, pa_modulus m);
 
 /* Writes the image of G in panels. */
 void pa_gaussian_reduce(pa_job *job, double *out, const pa_gaussian_mat *G, pa_place place);
@@ -42,7 +49,7 @@ void pa_gaussian_reduce(pa_job *job, double *out, const pa_gaussian_mat *G, pa_p
 /* For k <= degree, bits[k] bounds both parts of the coefficient of x^k in every minor. */
 void pa_pencil_bounds(pa_job *job, slong *bits, const pa_pencil *P);
 
-/* The bits by which B lengthens those coefficients. */
+/* Returns the bits by which B lengthens those coefficients. */
 slong pa_pencil_growth(const pa_pencil *P);
 
 #endif

@@ -8,7 +8,8 @@
  * entry of the result, and then one for the determinant. */
 void pa_pencil_cramer(pa_job *job, fmpz_mat *C, const pa_pencil *P);
 
-/* The same modulo a prime below PA_PRIME_LIMIT, for one part. False if the prime is too small. */
+/* Does the same modulo a prime below PA_PRIME_LIMIT, for one part. Returns false if the prime is
+ * too small. */
 bool pa_pencil_cramer_mod(pa_job *job, fmpz_mat *C, const pa_pencil *P, ulong prime);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "base/matrix.h"
 
-/* Whether this reads as 3 + 5x, with `after` in the next word unless that is zero. */
+/* Tells whether this reads as 3 + 5x, with `after` in the next word unless that is zero. */
 bool pa_poly_layout_matches(const pa_poly *f, slong after);
 
 /* Copies the coefficients to `row`, which is zero. */

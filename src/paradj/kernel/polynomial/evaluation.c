@@ -1,13 +1,13 @@
-/* Evaluation at a point modulo a prime is a ring homomorphism, and the sweep gives the adjugate at
- * any rank. So no point and no prime is unlucky. Lanes run along the entries throughout.
- */
+/* Evaluation at a point modulo a prime is a ring homomorphism, and Gauss-Jordan elimination gives
+ * the adjugate at any rank. So no point and no prime is unlucky. Throughout, the lanes of a vector
+ * hold different entries of the matrix. */
 #include "polynomial/evaluation.h"
 
 #include <string.h>
 
 #include "cutoffs.h"
-#include "elimination/sweep.h"
-#include "remaindering/reconstruct.h"
+#include "elimination/adjugate.h"
+#include "remaindering/prime_loop.h"
 #include "remaindering/reduce.h"
 
 enum {
@@ -15,8 +15,9 @@ enum {
     ROUND_DOUBLES = 1 << 19, /* for the tables of the primes that are in hand together */
 };
 
-/* The coefficients of A and B. A row is a power that occurs, and these are sorted by their classes
- * modulo r. The columns are in the order of A's panels and then B's, as the sweep wants them. */
+/* This is the matrix of the coefficients of A and B. It has a row for each power that occurs,
+ * sorted by their classes modulo r. Its columns follow A's panels and then B's, as the elimination
+ * reads them. */
 typedef struct {
     slong count, *powers;
     slong class_count, *classes, *class_starts;
@@ -32,23 +33,25 @@ static void terms_clear(terms *t)
     pa_reducer_clear(&t->reducer);
 }
 
-static slong column_of_entry(const pa_poly_question *q, slong e)
+static slong column_of_entry(const pa_poly_problem *problem, slong e)
 {
-    slong n = q->n, right = e - n * n;
+    slong n = problem->n, right = e - n * n;
     if (right < 0)
         return pa_at(e / n, e % n, n * PA_LANES);
-    return pa_tableau_size(n) + pa_at(right / q->columns, right % q->columns, n * PA_LANES);
+    return pa_square_size(n) +
+           pa_at(right / problem->columns, right % problem->columns, n * PA_LANES);
 }
 
-static terms terms_of(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan)
+static terms terms_of(pa_job *job, const pa_poly_problem *problem, const pa_poly_plan *plan)
 {
-    slong r = plan->shape.r, right = q->has_right_side ? pa_round_up(q->columns, PA_LANES) : 0;
-    slong width = pa_tableau_size(q->n) + q->n * right;
+    slong r = plan->shape.r,
+          right = problem->has_right_side ? pa_round_up(problem->columns, PA_LANES) : 0;
+    slong width = pa_square_size(problem->n) + problem->n * right;
     terms t = {.powers = pa_alloc(job, plan->powers, sizeof(slong)),
                .classes = pa_alloc(job, r, sizeof(slong)),
                .class_starts = pa_alloc_zeros(job, r + 1, sizeof(slong)),
                .panels = width / PA_LANES};
-    scoped bool *occurs = pa_occurring_powers(job, q, plan->entry_length);
+    scoped bool *occurs = pa_occurring_powers(job, problem, plan->entry_length);
     scoped fmpz *borrowed = pa_alloc_zeros(job, plan->powers * width, sizeof(fmpz));
     if (!pa_running(job))
         return t;
@@ -61,18 +64,18 @@ static terms terms_of(pa_job *job, const pa_poly_question *q, const pa_poly_plan
             t.class_starts[t.class_count] = t.count;
         }
     }
-    for (slong e = 0; e < pa_poly_entry_count(q); e++)
-        for (slong k = 0, column = column_of_entry(q, e); k < t.count; k++)
-            if (t.powers[k] < q->entries[e].length)
-                borrowed[k * width + column] = q->entries[e].coeffs[t.powers[k]];
+    for (slong e = 0; e < pa_poly_entry_count(problem); e++)
+        for (slong k = 0, column = column_of_entry(problem, e); k < t.count; k++)
+            if (t.powers[k] < problem->entries[e].length)
+                borrowed[k * width + column] = problem->entries[e].coeffs[t.powers[k]];
     t.reducer = pa_reducer_new(job, &(fmpz_mat){borrowed, t.count, width, width}, plan->entry_bits);
     return t;
 }
 
-/* The primes that are in hand together. */
+/* A round is the primes whose tables are in memory together. */
 typedef struct {
     pa_job *job;
-    const pa_poly_question *q;
+    const pa_poly_problem *problem;
     const pa_poly_plan *plan;
     const terms *terms;
     slong stride; /* the entries of the answer, in whole panels */
@@ -90,11 +93,11 @@ static slong reduced_size(const terms *t)
     return t->count * t->panels * PA_LANES;
 }
 
-/* What one thread works in. */
+/* Each thread has a workspace of its own. */
 typedef struct {
     double *weights, *folded, *matrices, *scratch;
     float *padded, *values;
-    pa_tableau tableau;
+    pa_echelon echelon;
 } workspace;
 
 static workspace workspace_new(const prime_round *w)
@@ -102,7 +105,7 @@ static workspace workspace_new(const prime_round *w)
     pa_job *job = w->job;
     const terms *t = w->terms;
     pa_grid_shape shape = w->plan->shape;
-    slong n = w->q->n, width = t->panels * PA_LANES;
+    slong n = w->problem->n, width = t->panels * PA_LANES;
     slong scratch = pa_max(pa_grid_scratch(shape), pa_reducer_scratch(&t->reducer));
     return (workspace){
         .weights = pa_alloc(job, t->count, sizeof(double)),
@@ -110,9 +113,9 @@ static workspace workspace_new(const prime_round *w)
         .matrices =
             pa_alloc(job, pa_min(shape.r, POINTS_AT_ONCE) * (width + PA_LANES), sizeof(double)),
         .scratch = pa_alloc(job, pa_max(scratch, 2 * n * PA_LANES), sizeof(double)),
-        .padded = pa_alloc(job, n * pa_round_up(w->q->columns, PA_LANES), sizeof(float)),
+        .padded = pa_alloc(job, n * pa_round_up(w->problem->columns, PA_LANES), sizeof(float)),
         .values = pa_alloc(job, shape.r * w->stride, sizeof(float)),
-        .tableau = pa_tableau_new(job, n),
+        .echelon = pa_echelon_new(job, n, n),
     };
 }
 
@@ -124,7 +127,7 @@ static void workspace_clear(workspace *own)
     pa_free(own->scratch);
     pa_free(own->padded);
     pa_free(own->values);
-    pa_tableau_clear(&own->tableau);
+    pa_echelon_clear(&own->echelon);
 }
 
 static void prepare_primes(const prime_round *w, workspace *own, slong first, slong count)
@@ -137,7 +140,8 @@ static void prepare_primes(const prime_round *w, workspace *own, slong first, sl
                                  w->moduli[k], t->classes, t->class_count);
 }
 
-/* Puts shift·x for x, and reduces modulo x^r - 1. */
+/* Substitutes shift·x for x in every entry, with the shift of coset j, and reduces modulo x^r -
+ * 1. */
 static void fold(const terms *t, workspace *own, const double *reduced, const pa_grid *grid,
                  slong j)
 {
@@ -161,32 +165,32 @@ static void fold(const terms *t, workspace *own, const double *reduced, const pa
         }
 }
 
-static void answer_at_point(const prime_round *w, workspace *own, float *row, double *matrices)
+static void cramer_at_point(const prime_round *w, workspace *own, float *row, double *matrices)
 {
-    pa_tableau *T = &own->tableau;
-    slong n = T->n, columns = w->q->columns, padded = pa_round_up(columns, PA_LANES);
+    pa_echelon *T = &own->echelon;
+    slong n = T->n, columns = w->problem->columns, padded = pa_round_up(columns, PA_LANES);
     T->entries = matrices;
-    pa_sweep(w->job, T, columns > 0, 1);
+    pa_gauss_jordan(w->job, T, columns > 0 ? PA_FIND_INVERSE : PA_FIND_PIVOTS, 1);
     if (!pa_running(w->job))
         return;
     float *image = padded == columns ? row : own->padded;
-    if (!w->q->has_right_side)
-        pa_tableau_adjugate(T, image);
+    if (!w->problem->has_right_side)
+        pa_echelon_adjugate(T, image, 1);
     else if (columns)
-        pa_tableau_times(T, image, matrices + pa_tableau_size(n), padded / PA_LANES, own->scratch);
+        pa_echelon_times(T, image, matrices + pa_square_size(n), padded / PA_LANES, own->scratch);
     for (slong i = 0; image != row && i < n; i++)
         memcpy(row + i * columns, image + i * padded, (size_t)columns * sizeof *row);
     memset(row + n * columns, 0, (size_t)(w->stride - n * columns) * sizeof *row);
-    row[n * columns] = (float)pa_tableau_det(T);
+    row[n * columns] = (float)pa_echelon_det(T);
 }
 
-static void answer_on_coset(const prime_round *w, workspace *own, slong prime, slong j)
+static void cramer_on_coset(const prime_round *w, workspace *own, slong prime, slong j)
 {
     const terms *t = w->terms;
     const pa_grid *grid = w->grids + prime;
     slong r = grid->shape.r;
     fold(t, own, w->tables + prime * w->table_size, grid, j);
-    own->tableau.modulus = grid->modulus;
+    own->echelon.modulus = grid->modulus;
     pa_product product = {.c_step = (t->panels + 1) * PA_LANES, /* off the same cache sets */
                           .a_step = r * PA_LANES,
                           .depth = t->class_count,
@@ -200,7 +204,7 @@ static void answer_on_coset(const prime_round *w, workspace *own, slong prime, s
             pa_vector->product(&product);
         }
         for (slong i = 0; i < product.rows; i++)
-            answer_at_point(w, own, own->values + (first + i) * w->stride,
+            cramer_at_point(w, own, own->values + (first + i) * w->stride,
                             own->matrices + i * product.c_step);
         pa_job_advance(w->job, (double)product.rows * w->plan->point_cycles);
     }
@@ -221,7 +225,7 @@ static void share_round(const prime_round *w, workspace *own)
     PA_PRAGMA(omp for schedule(dynamic))
     for (slong task = 0; task < w->count * s; task++)
         if (pa_running(w->job))
-            answer_on_coset(w, own, task / s, task % s);
+            cramer_on_coset(w, own, task / s, task % s);
     PA_PRAGMA(omp for schedule(dynamic))
     for (slong task = 0; task < w->count * panels; task++)
         for (slong u = 0; u < r && pa_running(w->job); u += PA_GRID_RUN)
@@ -230,46 +234,47 @@ static void share_round(const prime_round *w, workspace *own)
                            own->scratch);
 }
 
-/* The coefficients modulo each prime, laid out as in the result. */
-static void compute_images(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan,
-                           const pa_congruences *X, slong stride)
+/* This is the context of the worker in the loop over primes. */
+typedef struct {
+    const pa_poly_problem *problem;
+    const pa_poly_plan *plan;
+    slong stride;
+    pa_prime_loop *primes;
+} evaluation;
+
+/* Finds the coefficients modulo each prime, laid out as in the result. */
+static bool compute_images(void *context, slong begin, slong count)
 {
-    scoped_with(terms_clear) terms t = terms_of(job, q, plan);
+    const evaluation *e = context;
+    pa_job *job = e->primes->job;
+    const pa_poly_problem *problem = e->problem;
+    const pa_poly_plan *plan = e->plan;
+    scoped_with(terms_clear) terms t = terms_of(job, problem, plan);
     slong size = reduced_size(&t) + pa_grid_size(plan->shape);
-    slong most = pa_min(X->count, pa_max(ROUND_DOUBLES / size, pa_reducer_batch(&t.reducer)));
+    slong most = pa_min(count, pa_max(ROUND_DOUBLES / size, pa_reducer_batch(&t.reducer)));
     scoped double *tables = pa_alloc(job, most * size, sizeof *tables);
     scoped pa_grid *grids = pa_alloc(job, most, sizeof *grids);
     if (!pa_running(job))
-        return;
+        return false;
     PA_PARALLEL(plan->cycles < PA_PARALLEL_JOB_CYCLES ? 1 : job->threads)
     {
-        prime_round w = {
-            job, q, plan, &t, stride, .grids = grids, .tables = tables, .table_size = size};
+        prime_round w = {job,
+                         problem,
+                         plan,
+                         &t,
+                         e->stride,
+                         .grids = grids,
+                         .tables = tables,
+                         .table_size = size};
         scoped_with(workspace_clear) workspace own = workspace_new(&w);
-        for (slong first = 0; first < X->count; first += most) {
-            w.count = pa_min(most, X->count - first);
-            w.moduli = X->moduli + first;
-            w.images = X->images + first;
+        for (slong first = begin; first < begin + count; first += most) {
+            w.count = pa_min(most, begin + count - first);
+            w.moduli = e->primes->moduli + first;
+            w.images = e->primes->images + first;
             share_round(&w, &own);
         }
     }
-}
-
-/* Finds primes that are 1 modulo r, with a product above 2^(bits + 2), and returns their number. */
-static slong find_primes(pa_job *job, pa_modulus *moduli, slong r, slong bits)
-{
-    slong count = 0, step = pa_max(r, 2), p = (PA_PRIME_LIMIT - 2) / step * step + 1;
-    for (double covered = 0; covered < (double)bits + 2.01; p -= step) {
-        if (p <= PA_PRIME_FLOOR) {
-            pa_job_fail(job, PA_TOO_LONG);
-            break;
-        }
-        if (n_is_prime((ulong)p)) {
-            moduli[count++] = pa_modulus_of((ulong)p);
-            covered += log2((double)p);
-        }
-    }
-    return count;
+    return true;
 }
 
 static void store_residues(fmpz_mat *X, const float *image, slong p)
@@ -289,52 +294,48 @@ static void reduce_result(pa_job *job, fmpz_mat *X, const fmpz *modulus)
             fmpz_mod(fmpz_mat_entry(X, k, e), fmpz_mat_entry(X, k, e), modulus);
 }
 
-fmpz_mat pa_poly_result_new(pa_job *job, const pa_poly_question *q, const pa_poly_plan *plan)
+fmpz_mat pa_poly_result_new(pa_job *job, const pa_poly_problem *problem, const pa_poly_plan *plan)
 {
-    slong panels = pa_ceil_div(q->n * q->columns + 1, PA_LANES);
+    slong panels = pa_ceil_div(problem->n * problem->columns + 1, PA_LANES);
     return pa_mat_new(job, panels, plan->shape.r * plan->shape.s * PA_LANES);
 }
 
-static void on_grids(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan)
+static void on_grids(pa_job *job, fmpz_mat *X, const pa_poly_problem *problem,
+                     const pa_poly_plan *plan)
 {
-    bool lifts = plan->points == PA_WORKING_PRIMES;
-    scoped pa_modulus *moduli = pa_alloc(job, lifts ? plan->bits / 22 + 2 : 1, sizeof *moduli);
-    if (!pa_running(job))
-        return;
-    if (!lifts)
-        moduli[0] = pa_modulus_of((ulong)*q->modulus);
-    slong count = lifts ? find_primes(job, moduli, plan->shape.r, plan->bits) : 1;
-
-    slong size = X->r * X->c;
-    scoped float *block = pa_alloc(job, size, (size_t)count * sizeof *block);
-    scoped float **images = pa_alloc(job, count, sizeof *images);
-    if (!pa_running(job))
-        return;
-    for (slong k = 0; k < count; k++)
-        images[k] = block + k * size;
-    pa_congruences congruences = {.moduli = moduli, .images = images, .count = count};
+    bool over_integers = plan->points == PA_WORKING_PRIMES;
+    scoped_prime_loop primes =
+        pa_prime_loop_new(job, X->r * X->c, over_integers ? plan->bits : 0, 0);
+    evaluation e = {problem, plan, X->r * PA_LANES, &primes};
+    pa_prime_worker worker = {compute_images, .context = &e, .root_order = plan->shape.r};
     pa_job_stage(job, PA_STAGE_IMAGES);
-    compute_images(job, q, plan, &congruences, X->r * PA_LANES);
+    if (over_integers)
+        pa_run_primes(&primes, &worker, plan->bits);
+    else
+        pa_run_one_prime(&primes, &worker, (ulong)*problem->modulus);
     if (!pa_running(job))
         return;
 
     pa_job_stage(job, PA_STAGE_RECONSTRUCTION);
+    if (!over_integers) {
+        store_residues(X, primes.images[0], *problem->modulus);
+        return;
+    }
     pa_output out = pa_output_to(X);
-    if (!lifts)
-        store_residues(X, block, *q->modulus);
-    else
-        pa_reconstruct(job, &out, &congruences);
-    if (lifts && q->modulus)
-        reduce_result(job, X, q->modulus);
+    pa_congruences congruences = pa_congruences_of(&primes, primes.count);
+    pa_reconstruct(job, &out, &congruences);
+    if (problem->modulus)
+        reduce_result(job, X, problem->modulus);
 }
 
-void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_question *q, const pa_poly_plan *plan)
+void pa_poly_cramer(pa_job *job, fmpz_mat *X, const pa_poly_problem *problem,
+                    const pa_poly_plan *plan)
 {
     pa_job_expect(job, plan->cycles);
     if (plan->points == PA_NO_POINTS)
         pa_job_fail(job, PA_TOO_LONG);
     else if (plan->points == PA_OWN_MODULUS)
-        pa_poly_cramer_own_modulus(job, X, q, plan);
+        pa_poly_cramer_own_modulus(job, X, problem, plan);
     else
-        on_grids(job, X, q, plan);
+        on_grids(job, X, problem, plan);
 }

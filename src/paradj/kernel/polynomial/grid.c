@@ -4,24 +4,10 @@
 
 enum { RUN_WIDTH = PA_GRID_RUN * PA_LANES };
 
-static slong square_size(slong order)
-{
-    return order * pa_round_up(order, PA_LANES);
-}
-
 slong pa_grid_size(pa_grid_shape shape)
 {
-    slong size = 2 * square_size(shape.r) + square_size(shape.s) + shape.r + 5 * shape.s + 1;
+    slong size = 2 * pa_square_size(shape.r) + pa_square_size(shape.s) + shape.r + 5 * shape.s + 1;
     return pa_round_up(size, PA_LANES);
-}
-
-static double power(double x, slong exponent, pa_modulus p)
-{
-    double result = 1;
-    for (; exponent; exponent >>= 1, x = pa_mulmod(x, x, p))
-        if (exponent & 1)
-            result = pa_mulmod(result, x, p);
-    return result;
 }
 
 void pa_geometric(double *powers, double first, double x, slong count, pa_modulus p)
@@ -71,17 +57,17 @@ pa_grid pa_grid_in(double *room, pa_grid_shape shape, pa_modulus p, const slong 
 {
     slong r = shape.r, s = shape.s;
     pa_grid grid = {.shape = shape, .modulus = p, .fourier = room};
-    grid.inverse = grid.fourier + square_size(r);
-    grid.lagrange = grid.inverse + square_size(r);
-    grid.shifts = grid.lagrange + square_size(s);
+    grid.inverse = grid.fourier + pa_square_size(r);
+    grid.lagrange = grid.inverse + pa_square_size(r);
+    grid.shifts = grid.lagrange + pa_square_size(s);
     double *roots = grid.shifts + s, *y = roots + r, g = 1;
 
-    /* This ends at a primitive root, if not before. */
-    while (!has_distinct_powers(roots, power(g, ((slong)p.p - 1) / r, p), r, p) ||
-           !has_distinct_powers(y, power(g, r, p), s, p))
+    /* The search ends at a primitive root, if not before. */
+    while (!has_distinct_powers(roots, pa_powmod(g, ((ulong)p.p - 1) / (ulong)r, p), r, p) ||
+           !has_distinct_powers(y, pa_powmod(g, (ulong)r, p), s, p))
         g++;
     pa_geometric(grid.shifts, 1, g, s, p);
-    memset(grid.inverse, 0, (size_t)square_size(r) * sizeof *room);
+    memset(grid.inverse, 0, (size_t)pa_square_size(r) * sizeof *room);
     for (slong u = 0; u < r; u++)
         for (slong i = 0, k = 0; i < r; i++, k += k < u ? r - u : -u)
             grid.inverse[pa_at(i, u, r * PA_LANES)] = roots[k];
@@ -94,7 +80,7 @@ pa_grid pa_grid_in(double *room, pa_grid_shape shape, pa_modulus p, const slong 
 
 slong pa_grid_scratch(pa_grid_shape shape)
 {
-    return square_size(shape.r) + 2 * RUN_WIDTH * pa_max(shape.r, shape.s);
+    return pa_square_size(shape.r) + 2 * RUN_WIDTH * pa_max(shape.r, shape.s);
 }
 
 static pa_product product_by(const double *matrix, slong order, const pa_modulus *p)
@@ -108,11 +94,11 @@ void pa_grid_split_coset(const pa_grid *grid, float *image, const float *values,
 {
     slong r = grid->shape.r, size = r * PA_LANES;
     pa_modulus p = grid->modulus;
-    double *matrix = scratch, *in = matrix + square_size(r), *out = in + r * RUN_WIDTH;
+    double *matrix = scratch, *in = matrix + pa_square_size(r), *out = in + r * RUN_WIDTH;
 
     /* Row u of the inverse transform is divided by r·g^(j·u). */
     pa_geometric(in, pa_reduce((1 - p.p) / (double)r, p), pa_invmod(grid->shifts[j], p), r, p);
-    for (slong at = 0; at < square_size(r); at += size)
+    for (slong at = 0; at < pa_square_size(r); at += size)
         for (slong u = 0; u < r; u++)
             pa_vector->scale(matrix + at + u * PA_LANES, grid->inverse + at + u * PA_LANES, 1,
                              in[u], p);

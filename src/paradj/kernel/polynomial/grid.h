@@ -25,14 +25,14 @@ typedef struct {
     double *lagrange; /* from values at the y_j to coefficients */
 } pa_grid;
 
-/* The doubles behind a grid. */
+/* Returns how many doubles the tables of a grid take. */
 slong pa_grid_size(pa_grid_shape shape);
 
-/* For a prime p such that r divides p - 1 and r·s < p. */
+/* Builds a grid in `room`, for a prime p such that r divides p - 1 and r·s < p. */
 pa_grid pa_grid_in(double *room, pa_grid_shape shape, pa_modulus p, const slong *classes,
                    slong class_count);
 
-/* powers[k] = first·x^k for k < count. */
+/* Sets powers[k] = first·x^k for k < count. */
 void pa_geometric(double *powers, double first, double x, slong count, pa_modulus p);
 
 /* Interpolation fills panels of r·s rows of floats, which lie end to end in `image`. Row k gets the
@@ -40,7 +40,7 @@ void pa_geometric(double *powers, double first, double x, slong count, pa_modulu
 void pa_grid_split_coset(const pa_grid *grid, float *image, const float *values, slong panels,
                          slong j, double *scratch);
 
-/* Once all cosets are done, the second finishes the powers in a panel that are u modulo r, for
+/* Once all cosets are done, the second step finishes the powers in a panel that are u modulo r, for
  * PA_GRID_RUN classes u from `first` on. */
 enum { PA_GRID_RUN = 8 };
 void pa_grid_finish(const pa_grid *grid, float *panel, slong first, double *scratch);

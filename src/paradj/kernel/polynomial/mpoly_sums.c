@@ -3,13 +3,14 @@
 #include <limits.h>
 #include <math.h>
 
-/* A piece takes at most this much, unless a factor has so few terms that it is like a sum. */
+/* A piece of a product takes at most these cycles and bytes, unless one factor has so few terms
+ * that the product is no harder than a sum. */
 #define PIECE_CYCLES 2e8
 #define PIECE_BYTES 0x1p24
 enum { FEW_TERMS = 4 };
 /* FLINT doubles its arrays, and may widen the exponents. */
 enum { GROWTH = 3 };
-/* So many coefficients tell the cost of a product. */
+/* The cost of a product is estimated from so many coefficients of each factor. */
 enum { SAMPLES = 16 };
 
 typedef struct {
@@ -48,7 +49,8 @@ static double cycles_of(const pa_mpoly_product *products, slong count)
     return cycles;
 }
 
-/* Both return the mean length of the coefficients, by which they leave S booked. */
+/* `sum` and `product` return the mean length of the coefficients of S, and leave its memory booked
+ * at that length. */
 static double sum(workshop *shop, pa_mpoly *S, const pa_mpoly_product *products, slong count);
 
 static double product(workshop *shop, pa_mpoly *S, pa_mpoly_product p)
@@ -84,7 +86,7 @@ static bool may_go_on(workshop *shop, const pa_mpoly *S)
     return pa_running(shop->job);
 }
 
-/* By halves, so that a term is merged only a logarithmic number of times. */
+/* The sum is taken by halves, so that a term is merged only a logarithmic number of times. */
 static double sum(workshop *shop, pa_mpoly *S, const pa_mpoly_product *products, slong count)
 {
     if (!count || !pa_running(shop->job))

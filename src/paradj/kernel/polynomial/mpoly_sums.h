@@ -27,7 +27,8 @@ pa_mpoly_product pa_mpoly_product_of(pa_mpoly_ring ring, const pa_mpoly *a, cons
 void pa_mpoly_sums(pa_job *job, pa_mpoly_ring ring, const pa_mpoly_sum *sums, slong count,
                    slong most_terms);
 
-/* An exact division. It cannot be cut, and the quotient is booked as if it were the dividend. */
+/* Divides exactly. A division cannot be cut into pieces, and the quotient is booked as if it were
+ * the dividend. */
 void pa_mpoly_quotient(pa_job *job, pa_mpoly_ring ring, pa_mpoly *quotient, const pa_mpoly *a,
                        const pa_mpoly *b);
 

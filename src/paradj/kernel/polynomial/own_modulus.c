@@ -3,10 +3,11 @@
  */
 #include "moduli/costs.h"
 #include "moduli/moduli.h"
-#include "moduli/planes.h"
+#include "moduli/rns.h"
 #include "polynomial/evaluation.h"
 
-/* Entries that are interpolated together. It bounds the room that their planes take. */
+/* So many entries are interpolated together, which bounds the memory that they take in the residue
+ * number system. */
 enum { BAND = 64 * PA_LANES };
 
 typedef struct {
@@ -28,7 +29,7 @@ static void calculator_clear(calculator *c)
 
 #define scoped_calculator scoped_with(calculator_clear) calculator
 
-/* out = a·x + b·y, where a NULL b is zero. */
+/* Sets out = a·x + b·y, where a NULL b is zero. */
 static void combine(const calculator *c, ulong *out, const ulong *a, const ulong *x, const ulong *b,
                     const ulong *y)
 {
@@ -46,24 +47,25 @@ static void add_product(pa_job *job, const pa_zmod *ring, const pa_residues *X,
     double passes = 2 * (entries + (double)(U->c * (X->r + X->c)));
     if (!pa_running(job))
         return;
-    if (pa_planes_cycles(ring, products, passes) < pa_scalar_cycles(ring, products, entries))
-        pa_residues_addmul_on_planes(job, ring, X, U, V);
+    if (pa_rns_cycles(ring, products, passes) < pa_scalar_cycles(ring, products, entries))
+        pa_residues_addmul_in_rns(job, ring, X, U, V);
     else
         pa_residues_addmul(job, ring, X, U, V);
 }
 
-/* A row for each point, and a column for each entry of A and B. */
-static pa_residues evaluate(pa_job *job, const pa_zmod *ring, const pa_poly_question *q,
+/* Returns the values, with a row for each point and a column for each entry of A and B. */
+static pa_residues evaluate(pa_job *job, const pa_zmod *ring, const pa_poly_problem *problem,
                             const pa_poly_plan *plan)
 {
-    slong entries = pa_poly_entry_count(q), depth = pa_max(plan->entry_length, 1);
+    slong entries = pa_poly_entry_count(problem), depth = pa_max(plan->entry_length, 1);
     pa_residues values = pa_residues_new(job, ring, plan->length, entries);
     scoped_residues powers = pa_residues_new(job, ring, plan->length, depth + 1);
     scoped_residues coefficients = pa_residues_new(job, ring, depth, entries);
     scoped_calculator c = calculator_new(job, ring);
     for (slong e = 0; e < entries && pa_running(job); e++)
-        for (slong k = 0; k < q->entries[e].length; k++)
-            pa_residue_set(ring, pa_residue_at(&coefficients, k, e), q->entries[e].coeffs + k);
+        for (slong k = 0; k < problem->entries[e].length; k++)
+            pa_residue_set(ring, pa_residue_at(&coefficients, k, e),
+                           problem->entries[e].coeffs + k);
     for (slong j = 0; j < plan->length && pa_running(job); j++) {
         *pa_residue_at(&powers, j, 0) = 1;
         *pa_residue_at(&powers, j, 1) = (ulong)j;
@@ -77,29 +79,30 @@ static pa_residues evaluate(pa_job *job, const pa_zmod *ring, const pa_poly_ques
 }
 
 /* Works in a job of its own, so that it starts no threads and reports no progress. */
-static void answer_at_point(pa_job *job, const pa_zmod *ring, const pa_poly_question *q,
+static void cramer_at_point(pa_job *job, const pa_zmod *ring, const pa_poly_problem *problem,
                             ulong *answer, const ulong *values)
 {
-    slong n = q->n, results = n * q->columns, count = pa_poly_entry_count(q);
+    slong n = problem->n, results = n * problem->columns, count = pa_poly_entry_count(problem);
     scoped_vec *in = pa_vec_new(job, count);
     scoped_vec *out = pa_vec_new(job, results + 1);
     if (!pa_running(job))
         return;
     for (slong e = 0; e < count; e++)
         pa_residue_get(ring, in + e, values + e * ring->size);
-    fmpz_mat A = {in, n, n, n}, B = {in + n * n, n, q->columns, q->columns};
-    pa_cramer_fmpz_mod(job, &(fmpz_mat){out, n, q->columns, q->columns}, out + results, &A,
-                       q->has_right_side ? &B : NULL, q->modulus, false);
+    fmpz_mat A = {in, n, n, n}, B = {in + n * n, n, problem->columns, problem->columns};
+    pa_cramer_fmpz_mod(job, &(fmpz_mat){out, n, problem->columns, problem->columns}, out + results,
+                       &A, problem->has_right_side ? &B : NULL, problem->modulus, false);
     for (slong e = 0; e <= results && pa_running(job); e++)
         pa_residue_set(ring, answer + e * ring->size, out + e);
 }
 
-/* A row for each point, and a column for each polynomial of the result. */
-static pa_residues answer_at_points(pa_job *job, const pa_zmod *ring, const pa_poly_question *q,
-                                    const pa_poly_plan *plan)
+/* Returns a row for each point, with a column for each polynomial of the result. */
+static pa_residues cramer_at_points(pa_job *job, const pa_zmod *ring,
+                                    const pa_poly_problem *problem, const pa_poly_plan *plan)
 {
-    scoped_residues values = evaluate(job, ring, q, plan);
-    pa_residues answers = pa_residues_new(job, ring, plan->length, q->n * q->columns + 1);
+    scoped_residues values = evaluate(job, ring, problem, plan);
+    pa_residues answers =
+        pa_residues_new(job, ring, plan->length, problem->n * problem->columns + 1);
     int team = pa_team(job, plan->cycles);
     PA_PARALLEL_FOR(team)
     for (slong j = 0; j < plan->length; j++) {
@@ -108,7 +111,8 @@ static pa_residues answer_at_points(pa_job *job, const pa_zmod *ring, const pa_p
         pa_job own;
         pa_job_init(&own, 1);
         own.budget = (job->budget - job->held) / team;
-        answer_at_point(&own, ring, q, pa_residue_at(&answers, j, 0), pa_residue_at(&values, j, 0));
+        cramer_at_point(&own, ring, problem, pa_residue_at(&answers, j, 0),
+                        pa_residue_at(&values, j, 0));
         if (own.status != PA_OK) {
             job->wanted = job->held + team * own.wanted;
             pa_job_fail(job, own.status);
@@ -164,15 +168,15 @@ static pa_residues lagrange_matrix(pa_job *job, const pa_zmod *ring, slong count
     return matrix;
 }
 
-void pa_poly_cramer_own_modulus(pa_job *job, fmpz_mat *X, const pa_poly_question *q,
+void pa_poly_cramer_own_modulus(pa_job *job, fmpz_mat *X, const pa_poly_problem *problem,
                                 const pa_poly_plan *plan)
 {
     pa_zmod ring;
-    pa_zmod_init(&ring, q->modulus);
-    scoped_residues answers = answer_at_points(job, &ring, q, plan);
+    pa_zmod_init(&ring, problem->modulus);
+    scoped_residues answers = cramer_at_points(job, &ring, problem, plan);
     scoped_residues lagrange = lagrange_matrix(job, &ring, plan->length);
-    pa_job_book(job,
-                pa_integer_bytes((double)(answers.r * answers.c), (double)fmpz_bits(q->modulus)));
+    pa_job_book(job, pa_integer_bytes((double)(answers.r * answers.c),
+                                      (double)fmpz_bits(problem->modulus)));
     for (slong first = 0; first < answers.c && pa_running(job); first += BAND) {
         slong width = pa_min(BAND, answers.c - first);
         pa_residues values = pa_residues_window(&answers, 0, first, answers.r, width);

@@ -1,5 +1,5 @@
-/* A question about a matrix of polynomials in one variable: its bounds, and the choice of points.
- */
+/* The bounds of a problem about a matrix of polynomials in one variable, and the choice of
+ * points. */
 #ifndef PARADJ_PLAN_H
 #define PARADJ_PLAN_H
 
@@ -11,11 +11,11 @@ typedef struct {
     bool has_right_side;    /* or else B is the identity */
     const pa_poly *entries; /* of A and then of B, by rows */
     const fmpz *modulus;    /* NULL over Z; else the coefficients are balanced residues */
-} pa_poly_question;
+} pa_poly_problem;
 
-static inline slong pa_poly_entry_count(const pa_poly_question *q)
+static inline slong pa_poly_entry_count(const pa_poly_problem *problem)
 {
-    return q->n * (q->n + (q->has_right_side ? q->columns : 0));
+    return problem->n * (problem->n + (problem->has_right_side ? problem->columns : 0));
 }
 
 typedef enum {
@@ -29,16 +29,16 @@ typedef struct {
     slong length; /* no entry of the answer, and no determinant, has more coefficients */
     slong bits;   /* over Z, these are below 2^bits in magnitude */
     slong entry_length, entry_bits;
-    slong powers; /* those of x that occur in the question */
+    slong powers; /* those of x that occur in the problem */
 
     pa_points points;
     pa_grid_shape shape;
     double point_cycles, cycles;
 } pa_poly_plan;
 
-pa_poly_plan pa_poly_plan_of(pa_job *job, const pa_poly_question *q);
+pa_poly_plan pa_poly_plan_of(pa_job *job, const pa_poly_problem *problem);
 
-/* A new array that says which powers below `entry_length` occur. */
-bool *pa_occurring_powers(pa_job *job, const pa_poly_question *q, slong entry_length);
+/* Returns a new array that says which powers below `entry_length` occur. */
+bool *pa_occurring_powers(pa_job *job, const pa_poly_problem *problem, slong entry_length);
 
 #endif

@@ -9,27 +9,22 @@
 #include "recursion/branch.h"
 #include "vector/vector.h"
 
-static inline slong pa_padded_size(slong rows, slong columns)
-{
-    return rows * pa_round_up(columns, PA_LANES);
-}
-
 /* One more cache line keeps the images of an entry out of each other's cache sets. */
 static inline slong pa_image_step(const fmpz_mat *A)
 {
     return pa_padded_size(A->r, A->c) + 2 * PA_LANES;
 }
 
-/* Between an image and a matrix in panels of the shape of A. */
+/* These two convert between an image and a matrix in panels, both of the shape of A. */
 void pa_image_from_panels(float *image, const double *panels, const fmpz_mat *A, double factor,
                           pa_modulus m);
 void pa_image_to_panels(double *panels, const float *image, const fmpz_mat *A);
 
-/* For pa_free; NULL with the job failed if there is no room. */
+/* Returns one block for pa_free. If there is no room, it fails the job and returns NULL. */
 float *pa_block_images_new(pa_branch on, const fmpz_mat *A, const pa_modulus *moduli, slong count);
 
-/* Images modulo the first `count` working primes. Each of the blocks is written once, before any
- * product reads it, and does not change while another product may. */
+/* A memo holds images modulo the first `count` working primes. Each of its blocks is written once,
+ * before any product reads it, and does not change while another product may. */
 enum { PA_MEMO_BLOCKS = 6 };
 
 struct pa_memo {
@@ -48,8 +43,8 @@ float *pa_memo_find(const pa_memo *memo, const fmpz_mat *A);
 /* Takes the images, and sets *images to NULL, if A is one of the blocks and has none yet. */
 void pa_memo_offer(pa_memo *memo, const fmpz_mat *A, float **images);
 
-/* For a block that two products are about to read at once: reduces it now, on the threads of both,
- * if the step's products have been using the memo. */
+/* Reduces a block that two products are about to read at once, on the threads of both. It does
+ * nothing unless the step's products have been using the memo. */
 void pa_memo_prepare(pa_branch on, const fmpz_mat *A);
 
 #endif

@@ -3,7 +3,8 @@
 #include "cutoffs.h"
 #include "recursion/quotient.h"
 
-/* What the schoolbook product would multiply: pairs of non-zero entries, and pairs of words. */
+/* This counts what the schoolbook product would multiply: pairs of non-zero entries, and pairs of
+ * words. */
 typedef struct {
     double entries, words;
 } product_size;
@@ -12,7 +13,7 @@ typedef struct {
     slong entries, words;
 } line_size;
 
-/* Also raises *longest to the bits of the line's longest entry. */
+/* Measures a row or column, and raises *longest to the bits of its longest entry. */
 static line_size measure_line(const fmpz *x, slong step, slong length, slong *longest)
 {
     line_size size = {0, 0};
@@ -62,7 +63,8 @@ static void sparse_product(pa_job *job, fmpz_mat *Z, const fmpz_mat *X, const fm
         }
 }
 
-/* The part of Z = q that starts at (top, left) and has the shape of `tile`, a window of Z. */
+/* Computes the part of Z = q that starts at (top, left) and has the shape of `tile`, a window of
+ * Z. */
 static void integer_tile(pa_job *job, fmpz_mat *tile, pa_quotient q, slong top, slong left,
                          bool sparse)
 {
@@ -149,7 +151,7 @@ void pa_block_product(pa_branch on, fmpz_mat *Z, const fmpz_mat *X, const fmpz_m
     pa_block_update(on, Z, NULL, NULL, X, Y, divisor);
 }
 
-/* A block whose rows follow each other, as one column. */
+/* Views a block whose rows are contiguous as one column. */
 static fmpz_mat as_column(const fmpz_mat *X)
 {
     return (fmpz_mat){X->entries, X->r * X->c, 1, 1};
@@ -163,7 +165,7 @@ static bool summed_by_digits(pa_branch on, fmpz_mat *Z, const fmpz *s, const fmp
     fmpz_mat z = as_column(Z), x = as_column(X), y = as_column(Y), factor = {(fmpz *)t, 1, 1, 1};
     pa_quotient q = {.s = s, .W = &x, .X = &y, .Y = &factor, .divisor = divisor};
     product_size size = measure(&q);
-    /* That counts only one of the two products. */
+    /* integer_cycles counts only one of the two products, so it is doubled. */
     if (pa_quotient_digits_cycles(&q) >= 2 * integer_cycles(q, size))
         return false;
     pa_quotient_by_digits(on, &z, &q);

@@ -11,7 +11,8 @@
 
 typedef struct pa_memo pa_memo;
 
-/* What a branch may use, and the part of the job's progress that it stands for. */
+/* A branch knows the threads that it may use, and the part of the job's progress that it stands
+ * for. */
 typedef struct {
     pa_job *job;
     int threads;
@@ -30,13 +31,13 @@ static inline pa_branch pa_part_of(pa_branch on, int threads, double share)
     return (pa_branch){on.job, threads, share, NULL, on.schur_only};
 }
 
-/* The threads of each of two branches that run side by side. An odd one serves both. */
+/* Returns the threads for each of two branches that run side by side. An odd thread serves both. */
 static inline int pa_half_of(int threads)
 {
     return (threads + 1) / 2;
 }
 
-/* The branch with a single thread, unless about `cycles` of work are worth more. */
+/* Returns the branch with a single thread, unless about `cycles` of work are worth more. */
 static inline pa_branch pa_branch_for(pa_branch on, double cycles)
 {
     if (cycles < PA_PARALLEL_CYCLES)

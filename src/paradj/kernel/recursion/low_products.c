@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* The digits of y that are spread at a time. All of them meet every row of x that the first does,
+/* So many digits of y are spread at a time. All of them meet every row of x that the first does,
  * and reach as far below x's first digit as the margin allows. */
 enum { STRETCH = PA_LOW_MARGIN };
 
@@ -38,7 +38,7 @@ pa_low *pa_lows_new(pa_job *job, pa_low_ring ring, slong count)
     return lows;
 }
 
-/* The low `width` bits, as a signed number. */
+/* Returns the low `width` bits, as a signed number. */
 static inline slong signed_low(ulong x, int width)
 {
     return (slong)(x << (64 - width)) >> (64 - width);
@@ -191,7 +191,7 @@ static void refine(pa_low_ring ring, pa_low *y, const pa_low *x, double *sum, pa
     y->length = ring.digits;
 }
 
-/* The first PA_LANES digits, one at a time. */
+/* Finds the first PA_LANES digits of the inverse, one at a time. */
 static void invert_lanes(int width, pa_low *y, const pa_low *x)
 {
     ulong odd = (ulong)(slong)x->digits[0], inverse = odd;

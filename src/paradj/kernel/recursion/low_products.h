@@ -11,14 +11,14 @@
 #include "base/job.h"
 #include "vector/vector.h"
 
-/* Integers modulo 2^(width·digits). */
+/* This is the ring of integers modulo 2^(width·digits). */
 typedef struct {
     int width;
     slong digits; /* a multiple of PA_LANES */
 } pa_low_ring;
 
-/* A ring of at least `bits` bits for sums of `terms` products, or one without digits if so long a
- * sum cannot be exact. */
+/* Returns a ring of at least `bits` bits for sums of `terms` products, or one without digits if so
+ * long a sum cannot be exact. */
 pa_low_ring pa_low_ring_for(slong bits, slong terms);
 
 /* The digits from `length` on are zero, and so are PA_LOW_MARGIN on each side of the ring's. */
@@ -29,12 +29,14 @@ typedef struct {
 
 enum { PA_LOW_MARGIN = 4 * PA_LANES };
 
-/* `count` zeros, in one block for pa_free; NULL with the job failed if there is no room. */
+/* Returns `count` zeros, in one block for pa_free. If there is no room, it fails the job and
+ * returns NULL. */
 pa_low *pa_lows_new(pa_job *job, pa_low_ring ring, slong count);
 
 void pa_low_set(pa_low_ring ring, pa_low *x, const fmpz *value);
 
-/* sums[i·digits...] += x[i·step]·y, for i < count. The sums are digits not yet carried. */
+/* Adds x[i·step]·y to the sum at sums + i·digits, for i < count. The sums are digits that have not
+ * been carried yet. */
 void pa_low_add_products(pa_low_ring ring, double *sums, const pa_low *x, slong step, slong count,
                          const pa_low *y);
 
@@ -43,7 +45,7 @@ void pa_low_add_products(pa_low_ring ring, double *sums, const pa_low *x, slong 
 void pa_low_carry(pa_low_ring ring, pa_low *x, double *sum);
 void pa_low_get(pa_low_ring ring, fmpz *value, double *sum, slong shift);
 
-/* y = 1/x for an odd x. `sum` is zero on entry and on return, and `error` is scratch. */
+/* Sets y = 1/x for an odd x. `sum` is zero on entry and on return, and `error` is scratch. */
 void pa_low_invert(pa_low_ring ring, pa_low *y, const pa_low *x, double *sum, pa_low *error);
 
 #endif

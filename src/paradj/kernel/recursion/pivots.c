@@ -12,7 +12,7 @@ ulong pa_pivot_prime(const fmpz *gamma)
     return p;
 }
 
-slong pa_pivots_modulo(pa_job *job, pa_tableau *T, const fmpz_mat *X, ulong p)
+slong pa_pivots_modulo(pa_job *job, pa_echelon *T, const fmpz_mat *X, ulong p)
 {
     slong n = X->r;
     T->modulus = pa_modulus_of(p);
@@ -23,35 +23,35 @@ slong pa_pivots_modulo(pa_job *job, pa_tableau *T, const fmpz_mat *X, ulong p)
                 zero ? 0 : pa_residue_of(fmpz_mat_entry(X, i, j), T->modulus);
         }
     if (pa_running(job))
-        pa_sweep(job, T, false, 1);
-    return T->rank;
+        pa_gauss_jordan(job, T, PA_FIND_PIVOTS, 1);
+    return T->pivots.rank;
 }
 
 bool pa_is_surely_regular(pa_job *job, const fmpz_mat *X, ulong p)
 {
-    scoped_kept_tableau T = pa_kept_tableau_new(job, X->r);
+    scoped_owned_echelon T = pa_owned_echelon_new(job, X->r, X->r);
     return pa_pivots_modulo(job, &T, X, p) == X->r;
 }
 
-static fmpz *entry(const fmpz_mat *X, const pa_tableau *T, slong i, slong j)
+static fmpz *entry(const fmpz_mat *X, const pa_echelon *T, slong i, slong j)
 {
-    return fmpz_mat_entry(X, T->rows[i], T->columns[j]);
+    return fmpz_mat_entry(X, T->pivots.rows[i], T->pivots.columns[j]);
 }
 
-static bool bring_pivot_to(slong k, pa_tableau *T, const fmpz_mat *X)
+static bool bring_pivot_to(slong k, pa_echelon *T, const fmpz_mat *X)
 {
     for (slong j = k; j < X->c; j++)
         for (slong i = k; i < X->r; i++)
             if (!fmpz_is_zero(entry(X, T, i, j))) {
-                fmpz_swap(T->rows + i, T->rows + k);
-                fmpz_swap(T->columns + j, T->columns + k);
+                fmpz_swap(T->pivots.rows + i, T->pivots.rows + k);
+                fmpz_swap(T->pivots.columns + j, T->pivots.columns + k);
                 return true;
             }
     return false;
 }
 
-/* Bareiss's step from X into Y, which may be X. */
-static void eliminate(pa_branch on, fmpz_mat *Y, const fmpz_mat *X, const pa_tableau *T, slong k,
+/* Takes one step of Bareiss's elimination from X into Y, which may be X. */
+static void eliminate(pa_branch on, fmpz_mat *Y, const fmpz_mat *X, const pa_echelon *T, slong k,
                       const fmpz *previous)
 {
     const fmpz *pivot = entry(X, T, k, k);
@@ -67,7 +67,7 @@ static void eliminate(pa_branch on, fmpz_mat *Y, const fmpz_mat *X, const pa_tab
     });
 }
 
-bool pa_exact_pivots(pa_branch on, pa_tableau *T, const fmpz_mat *X, slong order, const fmpz *gamma)
+bool pa_exact_pivots(pa_branch on, pa_echelon *T, const fmpz_mat *X, slong order, const fmpz *gamma)
 {
     slong n = X->r, k = 0;
     double bytes = 0, entry_bits = (double)pa_mat_max_bits(X);

@@ -17,12 +17,12 @@ typedef struct {
 
 /* Each route writes to a Z that is zero on entry. It may be taken only if its cost is finite. */
 
-/* Modulo working primes: for large blocks. */
+/* This route works modulo working primes, and suits large blocks. */
 double pa_quotient_primes_cycles(const pa_quotient *q, const pa_memo *memo);
 void pa_quotient_by_primes(pa_branch on, fmpz_mat *Z, const pa_quotient *q);
 
-/* Modulo a power of two, which takes no conversions: for small blocks of long entries.
- * Here a Z of one column may also be W or X. */
+/* This route works modulo a power of two, which takes no conversions, and suits small blocks of
+ * long entries. Here a Z of one column may also be W or X. */
 double pa_quotient_digits_cycles(const pa_quotient *q);
 void pa_quotient_by_digits(pa_branch on, fmpz_mat *Z, const pa_quotient *q);
 

@@ -4,7 +4,7 @@
 #include "recursion/low_products.h"
 #include "recursion/quotient.h"
 
-/* The rows that share the spread of each entry of Y. */
+/* So many rows share the spread (see low_products.h) of each entry of Y. */
 enum { TILE_ROWS = 16 };
 
 typedef struct {
@@ -30,7 +30,7 @@ static slong ring_bits(const pa_quotient *q)
     return q->bits + twos_in(q->divisor) + 1;
 }
 
-/* For the low digits of one product of numbers with these lengths. */
+/* Estimates the cycles for the low digits of one product of numbers with these lengths. */
 static double product_cycles(pa_low_ring ring, slong x_bits, slong y_bits)
 {
     double x = (double)pa_min(x_bits / ring.width + PA_LOW_MARGIN, ring.digits);
@@ -52,7 +52,8 @@ double pa_quotient_digits_cycles(const pa_quotient *q)
     return 1500 + 2 * division + (double)(depth * (q->X->r + q->Y->c)) * pass + entries * each;
 }
 
-/* Rows `top` to `top + rows` of column j. X has those rows; `column` and `sums` are scratch. */
+/* Computes rows `top` to `top + rows` of column j. X holds those rows of the left factor, and
+ * `column` and `sums` are scratch. */
 static void solve_column(const plan *p, fmpz_mat *Z, slong top, slong rows, slong j,
                          const pa_low *X, pa_low *column, double *sums)
 {

@@ -5,8 +5,9 @@
 #include "remaindering/reconstruct.h"
 #include "vector/digits.h"
 
-/* Reduction is quadratic in the length. This also leaves few primes that divide the divisor. */
-enum { MOST_BITS = 1 << 18, LEAST_PRIME_BITS = 22 };
+/* Longer numbers are declined, since reduction is quadratic in the length. The limit also leaves
+ * few primes that divide the divisor. */
+enum { MOST_BITS = 1 << 18 };
 
 typedef struct {
     pa_job *job;
@@ -58,7 +59,8 @@ double pa_quotient_primes_cycles(const pa_quotient *q, const pa_memo *memo)
            (double)pa_padded_size(q->X->r, q->Y->c) * each / pa_vector_speed();
 }
 
-/* Adds the next prime, unless it divides the divisor. The memo has no images without that prime. */
+/* Adds the next prime, unless it divides the divisor. The memo's primes have no gaps, so it cannot
+ * be used once one is skipped. */
 static bool try_prime(plan *p, ulong *prime)
 {
     pa_modulus m = pa_modulus_of(*prime = pa_prime_before(*prime));
@@ -72,11 +74,11 @@ static bool try_prime(plan *p, ulong *prime)
     return true;
 }
 
-/* The needed primes multiply to 2^(bits + 2) or more, as the reconstruction asks. Those skipped
- * multiply to at most the divisor, so the supply lasts. */
+/* The needed primes exceed the bound on the quotient by the margin of the reconstruction. Those
+ * skipped multiply to at most the divisor, so the supply lasts. */
 static void choose_primes(plan *p)
 {
-    slong bits = p->q->bits + 2, most = 3 * (bits / LEAST_PRIME_BITS + 1);
+    slong bits = p->q->bits + PA_MARGIN_BITS, most = 3 * (bits / PA_LEAST_PRIME_BITS + 1);
     p->moduli = pa_alloc(p->job, most, sizeof *p->moduli);
     p->divisors = pa_alloc(p->job, most, sizeof *p->divisors);
     scoped_fmpz product = {1};
@@ -91,7 +93,7 @@ static void choose_primes(plan *p)
         try_prime(p, &prime);
 }
 
-/* The images of an operand, which belong to the memo or else to *own. */
+/* Returns the images of an operand, which belong to the memo or else to *own. */
 static const float *images_of(pa_branch on, const plan *p, const fmpz_mat *A, float **own)
 {
     const float *images = A ? pa_memo_find(p->memo, A) : NULL;
@@ -179,7 +181,7 @@ void pa_quotient_by_primes(pa_branch on, fmpz_mat *Z, const pa_quotient *q)
         return;
     find_images(on, &p, Z);
 
-    /* A band does not hear of an interrupt, so it is kept short. */
+    /* A band's own job does not hear of an interrupt, so each band is kept short. */
     double cycles = (double)(Z->r * Z->c) * pa_reconstruction_cycles(q->bits);
     slong bands = pa_min(pa_max(on.threads, (slong)(4 * cycles / PA_TILE_CYCLES)), Z->r);
     PA_BRANCH_LOOP(on, k, bands,

@@ -8,7 +8,7 @@
 /* Each share of the rows has its own sums of the columns, and one thread adds those up. */
 enum { MOST_SHARES = 16 };
 
-/* The sum of the squares in a row or column, as sum·4^exponent. */
+/* The sum of the squares in a row or column is held as sum·4^exponent. */
 typedef struct {
     double sum;
     slong exponent;
@@ -48,7 +48,8 @@ static void tighten(pa_bounds *bounds, const square_sum *lines, slong n)
     bounds->adjugate = pa_min(bounds->adjugate, bits_above(total * (1 + 0x1p-30) - shortest));
 }
 
-/* Each adds the squares in a row to their columns, and returns their sum. */
+/* Each of these two adds the squares of a row's entries to the sums of their columns, and returns
+ * the row's own sum. */
 
 static square_sum add_row(square_sum *columns, const fmpz *entries, slong n)
 {
@@ -96,4 +97,29 @@ pa_bounds pa_bounds_of(pa_job *job, const fmpz_mat *A, slong entry_bits)
     tighten(&bounds, rows, n);
     tighten(&bounds, columns, n);
     return bounds;
+}
+
+/* Returns the logarithm of the product of the sums of each line's length and its scale. */
+static double lengthened(const square_sum *lines, const fmpz *scales, slong n)
+{
+    double total = 0;
+    for (slong i = 0; i < n; i++) {
+        slong exponent = 0;
+        double scale = scales ? log2(fmpz_get_d_2exp(&exponent, scales + i)) : 0;
+        scale += (double)exponent;
+        double length = log2(lines[i].sum) / 2 + (double)lines[i].exponent;
+        total += fmax(length, scale) + log2(1 + exp2(-fabs(length - scale)));
+    }
+    return total;
+}
+
+slong pa_charpoly_bits(pa_job *job, const fmpz_mat *A, const fmpz *scales)
+{
+    slong n = A->r;
+    scoped square_sum *rows = pa_alloc_zeros(job, 2 * n, sizeof *rows);
+    if (!rows)
+        return 0;
+    for (slong i = 0; i < n; i++)
+        rows[i] = add_row(rows + n, fmpz_mat_entry(A, i, 0), n);
+    return bits_above(fmin(lengthened(rows, scales, n), lengthened(rows + n, scales, n)));
 }

@@ -4,7 +4,7 @@
 
 slong pa_bits_to_prove(const pa_bounds *bounds, const fmpz *d, slong entry_bits)
 {
-    slong hadamard = bounds->adjugate + 2;
+    slong hadamard = bounds->adjugate + PA_MARGIN_BITS;
     if (fmpz_is_zero(d))
         return hadamard;
     return pa_min(hadamard, pa_max(bounds->line_sum + entry_bits, fmpz_bits(d)) + 1);
@@ -55,7 +55,7 @@ bool pa_rebuild(pa_output *out, pa_images *images, const pa_rank_one *rank_one, 
         find_support(support, A);
     bool symmetric = support && pa_mat_is_symmetric(A);
 
-    double new_images = fmax((double)(prime_bits / PA_DIGIT_BITS - images->count), 0);
+    double new_images = fmax((double)(prime_bits / PA_DIGIT_BITS - images->primes.count), 0);
     pa_job_expect(job, new_images * pa_image_cycles(n, images->bounds.entry, true) +
                            (double)(n * out->matrix->c) / (1 + symmetric) *
                                pa_reconstruction_cycles(bits));
@@ -65,7 +65,10 @@ bool pa_rebuild(pa_output *out, pa_images *images, const pa_rank_one *rank_one, 
         return false;
 
     pa_job_stage(job, PA_STAGE_RECONSTRUCTION);
-    pa_congruences X = {images->moduli, images->adjugates, count, rank_one, symmetric, support};
+    pa_congruences X = pa_congruences_of(&images->primes, count);
+    X.rank_one = rank_one;
+    X.symmetric = symmetric;
+    X.support = support;
     slong found_bits = pa_reconstruct(job, out, &X);
     pa_job_stage(job, PA_STAGE_OTHER);
     return bits_to_prove_product(images, d, found_bits) <= bits;

@@ -11,8 +11,8 @@
 #include "remaindering/images.h"
 #include "remaindering/reconstruct.h"
 
-/* The bits of modulus that prove entries of up to `entry_bits` bits, given d as above. Never more
- * than Hadamard's bound takes, which proves any entries. */
+/* Returns the bits of modulus that prove entries of up to `entry_bits` bits, given d as above. That
+ * is never more than Hadamard's bound takes, which proves any entries. */
 slong pa_bits_to_prove(const pa_bounds *bounds, const fmpz *d, slong entry_bits);
 
 /* Rebuilds the adjugate with just the primes that would prove entries of `guessed_bits` bits,

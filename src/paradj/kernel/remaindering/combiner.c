@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "remaindering/images.h"
+#include "base/matrix.h"
 
-/* Bounds, with t = chunk and K = terms, K·t < 2^13.
+/* These bounds hold for t = chunk and K = terms, where K·t < 2^13.
  *
  * A term is at most t·2^(24t - 1), so the sum is below R·M/2^10. The multiple of M that clears
  * its low digits is at most about R·M/2, which gives |x| < 3M/4.
@@ -18,10 +18,10 @@ enum { MAX_PLAIN_DIGITS = PA_MAX_DEPTH - 6 };
 
 static slong piece_rows(const pa_combiner *c)
 {
-    return c->planes + 1;
+    return c->channels + 1;
 }
 
-/* Where the last piece ends. The digits and the shift come before that. */
+/* The sums reach to the end of the last piece, which is past the digits and the shift. */
 static slong sum_rows(const pa_combiner *c)
 {
     return c->pieces * c->chunk + c->chunk + 2;
@@ -37,34 +37,43 @@ static slong digit_panel_size(const pa_combiner *c)
     return c->pieces * c->chunk * PA_LANES;
 }
 
-static slong plane_size(const pa_combiner *c)
+static slong channel_size(const pa_combiner *c)
 {
     return weight_panels(c) * c->pieces * PA_LANES;
 }
 
+/* Estimates the cycles for one entry, which makes so many multiplications of its own and shares the
+ * making of each weight with the other entries. */
+static double entry_cycles(slong multiplications, slong weights, slong digits, slong entries)
+{
+    enum { MULTIPLICATIONS_PER_CYCLE = 8 };
+    double weight_cycles = 250 + 2.5 * (double)digits;
+    return (double)multiplications / MULTIPLICATIONS_PER_CYCLE +
+           (double)weights * weight_cycles / (double)entries;
+}
+
 slong pa_best_chunk(slong digits, slong entries)
 {
-    /* Costs are in multiplications for one entry; a weight takes about 2000 + 20D to make. */
-    double weight = (2000 + 20 * (double)digits) / (double)entries, least = 0;
     slong best = 0;
+    double least = 0;
     if (digits <= MAX_PLAIN_DIGITS) {
         best = 1;
-        least = (double)digits * ((double)digits + 10 + weight);
+        least = entry_cycles(digits * (digits + 10), digits, digits, entries);
     }
     /* These chunks give 2t + 2 rows, a whole number of tiles. */
     for (slong t = 5; t <= PA_MAX_CHUNK; t += 3) {
         slong pieces = pa_ceil_div(digits, t);
         slong products = pieces * (2 * t + 1) * (pieces + 2 * t + 16) + digits * (t + 5);
-        double cost = (double)products + (double)pieces * weight;
-        if (best == 0 || cost < least)
-            best = t, least = cost;
+        double cycles = entry_cycles(products, pieces, digits, entries);
+        if (best == 0 || cycles < least)
+            best = t, least = cycles;
     }
     return best;
 }
 
 static void prepare_residues(pa_job *job, pa_combiner *c)
 {
-    slong rows = piece_rows(c), powers = c->planes * pa_round_up(c->chunk, PA_LANES);
+    slong rows = piece_rows(c), powers = c->channels * pa_round_up(c->chunk, PA_LANES);
     c->term_powers = pa_alloc(job, powers, sizeof(double));
     c->weight_powers = pa_alloc(job, powers, sizeof(double));
     c->basis = pa_alloc(job, rows * pa_round_up(rows, PA_LANES), sizeof(double));
@@ -72,20 +81,20 @@ static void prepare_residues(pa_job *job, pa_combiner *c)
         return;
 
     ulong p = PA_PRIME_LIMIT;
-    for (slong r = 0; r < c->planes; r++)
+    for (slong r = 0; r < c->channels; r++)
         c->moduli[r] = pa_modulus_of(p = pa_prime_before(p));
     scoped_fmpz Q = {0}, others = {0};
-    pa_prime_product(Q, c->moduli, c->planes);
+    pa_prime_product(Q, c->moduli, c->channels);
 
-    double inverses[PA_MAX_PLANES];
-    for (slong r = 0; r < c->planes; r++) {
+    double inverses[PA_MAX_CHUNK_CHANNELS];
+    for (slong r = 0; r < c->channels; r++) {
         fmpz_divexact_ui(others, Q, (ulong)c->moduli[r].p);
         inverses[r] = pa_invmod(pa_residue_of(others, c->moduli[r]), c->moduli[r]);
         pa_digits(c->basis + pa_at(0, r, rows * PA_LANES), PA_LANES, rows, others);
     }
-    pa_digits(c->basis + pa_at(0, c->planes, rows * PA_LANES), PA_LANES, rows, Q);
-    pa_radix_powers(c->term_powers, NULL, c->moduli, c->planes, c->chunk);
-    pa_radix_powers(c->weight_powers, inverses, c->moduli, c->planes, c->chunk);
+    pa_digits(c->basis + pa_at(0, c->channels, rows * PA_LANES), PA_LANES, rows, Q);
+    pa_radix_powers(c->term_powers, NULL, c->moduli, c->channels, c->chunk);
+    pa_radix_powers(c->weight_powers, inverses, c->moduli, c->channels, c->chunk);
 }
 
 static void prepare_cancellation(pa_job *job, pa_combiner *c, const fmpz *M)
@@ -105,7 +114,7 @@ static void prepare_cancellation(pa_job *job, pa_combiner *c, const fmpz *M)
 
 pa_combiner pa_combiner_new(pa_job *job, const fmpz *M, slong chunk, slong terms)
 {
-    pa_combiner c = {.chunk = chunk, .terms = terms, .planes = chunk == 1 ? 1 : 2 * chunk + 1};
+    pa_combiner c = {.chunk = chunk, .terms = terms, .channels = chunk == 1 ? 1 : 2 * chunk + 1};
     c.digits = pa_digit_count(fmpz_bits(M));
     c.pieces = pa_ceil_div(c.digits, chunk);
     if (chunk > 1)
@@ -127,7 +136,8 @@ void pa_combiner_clear(pa_combiner *c)
  * residues for each prime. */
 slong pa_weights_size(const pa_combiner *c)
 {
-    return weight_panels(c) * digit_panel_size(c) + (c->chunk > 1 ? c->planes * plane_size(c) : 0);
+    return weight_panels(c) * digit_panel_size(c) +
+           (c->chunk > 1 ? c->channels * channel_size(c) : 0);
 }
 
 void pa_weights_set(const pa_combiner *c, double *weights, slong k, const fmpz *W)
@@ -140,7 +150,8 @@ slong pa_chain_scratch(const pa_combiner *c)
     return pa_limb_rows(c->digits + c->terms * c->chunk) + 2;
 }
 
-/* Newton's iteration doubles the correct bits, of which an odd x is its own inverse to three. */
+/* Newton's iteration doubles the number of correct bits. It starts with three, since an odd x is
+ * its own inverse modulo 8. */
 static ulong limb_inverse(ulong x)
 {
     ulong inverse = x;
@@ -173,15 +184,16 @@ void pa_weights_set_chain(const pa_combiner *c, double *weights, slong count, co
     }
 }
 
-static void to_residues(const pa_combiner *c, double *out, slong plane_step, const double *factors,
-                        const double *rows, slong count, pa_batch_shape batch)
+static void to_residues(const pa_combiner *c, double *out, slong channel_step,
+                        const double *factors, const double *rows, slong count,
+                        pa_batch_shape batch)
 {
     pa_batch_product(&(pa_product){.c = out,
-                                   .c_step = plane_step,
+                                   .c_step = channel_step,
                                    .a = factors,
-                                   .a_step = c->planes * PA_LANES,
+                                   .a_step = c->channels * PA_LANES,
                                    .b = rows,
-                                   .rows = c->planes,
+                                   .rows = c->channels,
                                    .depth = count,
                                    .modulus = c->moduli,
                                    .modulus_step = 1},
@@ -193,21 +205,21 @@ void pa_weights_finish(const pa_combiner *c, double *weights)
     double *residues = weights + weight_panels(c) * digit_panel_size(c);
     slong rows = c->chunk > 1 ? weight_panels(c) * c->pieces : 0, piece_size = c->chunk * PA_LANES;
     for (slong row = 0; row < rows; row += PA_MAX_BATCH)
-        to_residues(c, residues + row * PA_LANES, plane_size(c), c->weight_powers,
+        to_residues(c, residues + row * PA_LANES, channel_size(c), c->weight_powers,
                     weights + row * piece_size, c->chunk,
                     (pa_batch_shape){pa_min(PA_MAX_BATCH, rows - row), piece_size, PA_LANES});
 }
 
 slong pa_terms_size(const pa_combiner *c)
 {
-    return c->planes * c->terms * PA_LANES;
+    return c->channels * c->terms * PA_LANES;
 }
 
-void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const double *factors,
+void pa_term_set(const pa_combiner *c, double *term, slong channel_step, const double *factors,
                  const double *rows, slong count, pa_batch_shape batch)
 {
     if (c->chunk > 1)
-        to_residues(c, term, plane_step, factors, rows, count, batch);
+        to_residues(c, term, channel_step, factors, rows, count, batch);
     for (slong k = 0; c->chunk == 1 && k < batch.panels; k++)
         memcpy(term + k * batch.c_step, rows + k * batch.b_step, PA_LANES * sizeof *term);
 }
@@ -222,7 +234,7 @@ void pa_group_factors(const pa_combiner *c, double *factors, const fmpz *G,
             fmpz_divexact_ui(others, G, (ulong)moduli[k].p);
             pa_digits(digits + k - first, PA_LANES, count, others);
         }
-        to_residues(c, factors + first * c->planes, PA_LANES, c->term_powers, digits, count,
+        to_residues(c, factors + first * c->channels, PA_LANES, c->term_powers, digits, count,
                     (pa_batch_shape){.panels = 1});
     }
 }
@@ -267,10 +279,10 @@ static void multiply_pieces(const pa_combiner *c, double *pieces, const double *
                             const double *terms, slong panels)
 {
     const double *residues = weights + weight_panels(c) * digit_panel_size(c);
-    for (slong r = 0; r < c->planes; r++)
+    for (slong r = 0; r < c->channels; r++)
         pa_batch_product(&(pa_product){.c = pieces + r * PA_LANES,
                                        .c_step = piece_rows(c) * PA_LANES,
-                                       .a = residues + r * plane_size(c),
+                                       .a = residues + r * channel_size(c),
                                        .a_step = c->pieces * PA_LANES,
                                        .b = terms + r * c->terms * PA_LANES,
                                        .rows = c->pieces,
@@ -288,7 +300,7 @@ static void sum_pieces(const pa_combiner *c, double *sums, double *pieces, slong
     for (slong piece = 0; piece < c->pieces; piece++) {
         clear_rows(sums + overlap * PA_LANES, c->chunk, batch);
         for (slong k = 0; k < panels; k++)
-            pa_vector->quotients(pieces + k * batch.b_step, 1, c->moduli, c->planes);
+            pa_vector->quotients(pieces + k * batch.b_step, 1, c->moduli, c->channels);
         pa_batch_product(&(pa_product){.c = sums,
                                        .c_step = PA_LANES,
                                        .a = c->basis,

@@ -5,8 +5,9 @@
  * The weights W_k are shared by the lanes. The terms a_k have `chunk` digits and differ by lane.
  *
  * With chunk = 1 the sum is one product, (digits of the weights) × (terms), which costs D² for D
- * digits. With chunk = t the weights are cut into t-digit pieces too, pieces are multiplied modulo
- * 2t + 1 primes, and a second product turns the residues into digits: 2D²/t + 5tD in all.
+ * digits. With chunk = t the weights are cut into t-digit pieces too, pieces are multiplied in a
+ * residue number system whose channels are 2t + 1 primes, and a second product turns the residues
+ * into digits: 2D²/t + 5tD in all.
  */
 #ifndef PARADJ_COMBINER_H
 #define PARADJ_COMBINER_H
@@ -14,14 +15,14 @@
 #include "vector/batch.h"
 #include "vector/digits.h"
 
-enum { PA_MAX_CHUNK = 20, PA_MAX_PLANES = 2 * PA_MAX_CHUNK + 1 };
+enum { PA_MAX_CHUNK = 20, PA_MAX_CHUNK_CHANNELS = 2 * PA_MAX_CHUNK + 1 };
 
 typedef struct {
     slong chunk, terms;
     slong digits, pieces; /* in a weight */
-    slong planes;         /* panels that hold a set of terms: one for each prime, or just one */
+    slong channels;       /* panels that hold a set of terms: one for each prime, or just one */
 
-    pa_modulus moduli[PA_MAX_PLANES];
+    pa_modulus moduli[PA_MAX_CHUNK_CHANNELS];
     double *term_powers, *weight_powers; /* digits to residues */
     double *basis;                       /* residues to digits */
 
@@ -29,8 +30,8 @@ typedef struct {
     double cancel_factor;
 } pa_combiner;
 
-/* The cheapest chunk for a modulus of this many digits, given the entries that will share each
- * set of weights. */
+/* Returns the cheapest chunk for a modulus of this many digits, given the entries that will share
+ * each set of weights. */
 slong pa_best_chunk(slong digits, slong entries);
 
 pa_combiner pa_combiner_new(pa_job *job, const fmpz *M, slong chunk, slong terms);
@@ -41,12 +42,12 @@ static inline slong pa_combiner_shift(const pa_combiner *c)
     return c->chunk + 1;
 }
 
-/* Sizes in doubles. The last two are for each panel of a batch. */
+/* These sizes count doubles. The last two are for each panel of a batch. */
 slong pa_weights_size(const pa_combiner *c);
 slong pa_terms_size(const pa_combiner *c);
 slong pa_combine_scratch(const pa_combiner *c);
 
-/* `weights` starts as zeros. Set each 0 <= W_k < M, then finish. */
+/* `weights` starts as zeros. Set each weight 0 <= W_k < M, and then call pa_weights_finish. */
 void pa_weights_set(const pa_combiner *c, double *weights, slong k, const fmpz *W);
 void pa_weights_finish(const pa_combiner *c, double *weights);
 
@@ -56,18 +57,18 @@ void pa_weights_set_chain(const pa_combiner *c, double *weights, slong count, co
                           const fmpz *M, ulong *scratch);
 slong pa_chain_scratch(const pa_combiner *c);
 
-/* Writes one term, factors·rows for `count` <= chunk rows, to its row of each plane. `factors` has
- * a row of residues for each plane: c->term_powers if `rows` are the term's digits. */
-void pa_term_set(const pa_combiner *c, double *term, slong plane_step, const double *factors,
+/* Writes one term, factors·rows for `count` <= chunk rows, to its row of each channel. `factors`
+ * has a row of residues for each channel: c->term_powers if `rows` are the term's digits. */
+void pa_term_set(const pa_combiner *c, double *term, slong channel_step, const double *factors,
                  const double *rows, slong count, pa_batch_shape batch);
 
-/* Such factors for rows of residues modulo `count` <= chunk primes with the product G: the term is
- * the sum of each row times G over its prime. */
+/* Finds the `factors` of pa_term_set for rows of residues modulo `count` <= chunk primes with the
+ * product G. The term is then the sum of each row times G over its prime. */
 void pa_group_factors(const pa_combiner *c, double *factors, const fmpz *G,
                       const pa_modulus *moduli, slong count);
 
-/* For a batch of panels, each with its own terms and scratch. Returns the c->digits sums that make
- * up x, for pa_vector->carry. They lie at the same place in each panel's scratch. */
+/* Combines a batch of panels, each with its own terms and scratch. Returns the c->digits sums that
+ * make up x, for pa_vector->carry. They lie at the same place in each panel's scratch. */
 const double *pa_combine(const pa_combiner *c, const double *weights, const double *terms,
                          slong panels, double *scratch);
 

@@ -11,8 +11,8 @@ void pa_crt_clear(pa_crt *crt)
     fmpz_zero(crt->modulus);
 }
 
-/* Garner's steps for a few primes. They run on the value and the modulus reduced by the product of
- * those primes, so that the long numbers are passed over once for the whole group. */
+/* Takes Garner's steps for a few primes. They run on the value and the modulus reduced by the
+ * product of those primes, so that the long numbers are passed over once for the whole group. */
 static void add_group(pa_crt *crt, const double *residues, const fmpz *divisor,
                       const pa_modulus *moduli, slong count)
 {
@@ -40,7 +40,7 @@ static void add_group(pa_crt *crt, const double *residues, const fmpz *divisor,
     fmpz_mul(crt->modulus, crt->modulus, radix);
 }
 
-/* The same step for one long modulus, which is prime to that of `crt`. */
+/* Takes Garner's step for one long modulus, which is prime to that of `crt`. */
 static void join(pa_crt *crt, const pa_crt *other)
 {
     scoped_fmpz step = {0}, inverse = {0};
@@ -76,7 +76,7 @@ void pa_crt_add_dets(pa_crt *crt, const pa_images *images, const fmpz *divisor)
 {
     if (pa_running(images->job))
         pa_crt_add(images->job, crt, images->dets + crt->count, divisor,
-                   images->moduli + crt->count, images->count - crt->count);
+                   images->primes.moduli + crt->count, images->primes.count - crt->count);
 }
 
 bool pa_crt_looks_settled(const pa_crt *crt)
@@ -86,8 +86,9 @@ bool pa_crt_looks_settled(const pa_crt *crt)
 
 slong pa_cofactor_shortfall(const pa_crt *cofactor, const fmpz *divisor, const pa_bounds *bounds)
 {
-    /* |det/divisor| < 2^(det - (bits(divisor) - 1)), and the modulus must be 4 times that. */
-    slong needed = bounds->det - (fmpz_bits(divisor) - 1) + 2;
+    /* |det/divisor| < 2^(det - (bits(divisor) - 1)), and the modulus must exceed that by the
+     * margin. */
+    slong needed = bounds->det - (fmpz_bits(divisor) - 1) + PA_MARGIN_BITS;
     return needed - (fmpz_bits(cofactor->modulus) - 1);
 }
 
@@ -96,7 +97,7 @@ void pa_prove_det(fmpz *det, pa_crt *cofactor, const fmpz *divisor, pa_images *i
     pa_job *job = images->job;
     pa_job_stage(job, PA_STAGE_DETERMINANT);
     pa_crt_add_dets(cofactor, images, divisor);
-    ulong p = pa_running(job) ? pa_images_last_prime(images) : 0;
+    ulong p = images->primes.last_tried;
     slong missing = pa_cofactor_shortfall(cofactor, divisor, &images->bounds);
     if (pa_prefers_volume(images->A->r, missing / PA_DIGIT_BITS,
                           (int)pa_images_round(images, missing / PA_DIGIT_BITS),

@@ -4,7 +4,8 @@
 
 #include "remaindering/images.h"
 
-/* An integer known modulo a product of primes. It is `value` if it is below modulus/4. */
+/* This is an integer known modulo a product of primes. It equals `value` if it is below modulus/4
+ * in magnitude. */
 typedef struct {
     fmpz_t value, modulus;
     slong count; /* of the primes offered so far */
@@ -14,17 +15,19 @@ typedef struct {
 void pa_crt_clear(pa_crt *crt);
 #define scoped_crt scoped_with(pa_crt_clear) pa_crt
 
-/* Takes in that integer·divisor ≡ each residue. A prime that divides the divisor says nothing. */
+/* Adds the congruences integer·divisor ≡ residues[k], one for each prime. A prime that divides the
+ * divisor says nothing, and is skipped. */
 void pa_crt_add(pa_job *job, pa_crt *crt, const double *residues, const fmpz *divisor,
                 const pa_modulus *moduli, slong count);
 
-/* The same for the determinants of new images, where `crt` holds only the earlier ones. */
+/* Does the same with the determinants of those images that `crt` has not yet seen. */
 void pa_crt_add_dets(pa_crt *crt, const pa_images *images, const fmpz *divisor);
 
-/* Whether the value has stopped changing. This is a hint about what to try, never a proof. */
+/* Tells whether the value has stopped changing. This is a hint about what to try, never a proof. */
 bool pa_crt_looks_settled(const pa_crt *crt);
 
-/* The bits by which the modulus falls short of proving det/divisor; zero or less once proved. */
+/* Returns the bits by which the modulus falls short of proving det/divisor, which is zero or less
+ * once that is proved. */
 slong pa_cofactor_shortfall(const pa_crt *cofactor, const fmpz *divisor, const pa_bounds *bounds);
 
 /* Completes `cofactor` with the images and with determinants modulo further primes, and sets det.

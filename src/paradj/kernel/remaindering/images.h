@@ -3,8 +3,9 @@
 #define PARADJ_IMAGES_H
 
 #include "base/matrix.h"
-#include "elimination/sweep.h"
+#include "elimination/adjugate.h"
 #include "remaindering/bounds.h"
+#include "remaindering/prime_loop.h"
 #include "remaindering/reduce.h"
 
 typedef struct {
@@ -14,11 +15,8 @@ typedef struct {
     slong growth; /* the bits by which B lengthens a product: 0 for the identity */
     pa_reducer reducer, right_reducer;
 
-    slong count;
-    pa_modulus *moduli;
-    float **adjugates; /* as pa_tableau_adjugate or pa_tableau_times writes them */
-    double *dets;
-    void **blocks; /* the allocations behind `adjugates` */
+    pa_prime_loop primes; /* its images are those of adj(A)·B, as pa_echelon_times writes them */
+    double *dets;         /* one for each of those primes */
 } pa_images;
 
 /* Starts with no primes. Fails the job if there are not enough of them for this matrix. */
@@ -38,50 +36,38 @@ static inline slong pa_image_columns(const pa_images *images)
     return images->B ? images->B->c : images->A->c;
 }
 
-/* In floats. */
+/* Returns the size of one image, in floats. */
 static inline slong pa_image_size(const pa_images *images)
 {
     return images->A->r * pa_round_up(pa_image_columns(images), PA_LANES);
 }
 
-/* Hadamard's bound for the entries of adj(A)·B. */
+/* Returns Hadamard's bound for the entries of adj(A)·B, in bits. */
 static inline slong pa_result_bits(const pa_images *images)
 {
     return images->bounds.adjugate + images->growth;
 }
 
-/* A tableau with entries of its own, to keep a sweep in. */
-pa_tableau pa_kept_tableau_new(pa_job *job, slong n);
-void pa_kept_tableau_clear(pa_tableau *T);
-#define scoped_kept_tableau scoped_with(pa_kept_tableau_clear) pa_tableau
-
 /* Computes modulo the given primes without recording them. With `adjugates` NULL it finds only
- * determinants. The sweep modulo the first prime is left in `kept`, unless that is NULL. */
+ * determinants. The elimination modulo the first prime is left in `kept`, unless that is NULL. */
 void pa_images_compute(pa_images *images, const pa_modulus *moduli, slong count,
-                       float *const *adjugates, double *dets, pa_tableau *kept);
+                       float *const *adjugates, double *dets, pa_echelon *kept);
 
-/* The rank modulo each of the given primes. */
+/* Finds the rank modulo each of the given primes. */
 void pa_images_ranks(pa_images *images, const pa_modulus *moduli, slong count, slong *ranks);
 
 /* Adds images modulo the next `count` primes that do not divide `avoided`, which may be NULL. */
-void pa_images_extend(pa_images *images, slong count, const fmpz *avoided, pa_tableau *kept);
+void pa_images_extend(pa_images *images, slong count, const fmpz *avoided, pa_echelon *kept);
 
-/* Adds images until the product of their primes exceeds 2^bits; returns how many that takes. */
-slong pa_images_cover(pa_images *images, slong bits, const fmpz *avoided);
+/* Adds images until the product of their primes exceeds 2^modulus_bits, which is what a certificate
+ * asks for. Returns how many of the first primes that takes. */
+slong pa_images_cover(pa_images *images, slong modulus_bits, const fmpz *avoided);
 
-/* The smallest prime so far, or else the limit of the working primes. */
-ulong pa_images_last_prime(const pa_images *images);
-
-/* The number of threads that share the images of this matrix. */
+/* Returns the number of threads that share the images of this matrix. */
 int pa_images_team(const pa_images *images, slong count);
 
-/* How many images to take at a time, of `count` that may be needed: one for each thread, unless the
- * threads can share a few sweeps and finish sooner. */
+/* Returns how many images to take at a time, of `count` that may be needed. That is one for each
+ * thread, unless the threads can share a few eliminations and finish sooner. */
 slong pa_images_round(const pa_images *images, slong count);
-
-/* The largest prime below `bound` that does not divide `avoided`, which may be NULL. If the
- * primes have run out, the job fails. */
-ulong pa_next_prime(pa_job *job, ulong bound, const fmpz *avoided);
-void pa_prime_product(fmpz *product, const pa_modulus *moduli, slong count);
 
 #endif

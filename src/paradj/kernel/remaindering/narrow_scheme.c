@@ -18,7 +18,7 @@ static const pa_combiner *combiner_of(const pa_scheme *base)
 
 static slong group_size(const pa_combiner *c)
 {
-    return c->planes * pa_round_up(c->chunk, PA_LANES);
+    return c->channels * pa_round_up(c->chunk, PA_LANES);
 }
 
 static double *factors_of(const pa_scheme *base, slong group)
@@ -37,12 +37,12 @@ static void set_group(const pa_scheme *base, void *weights, slong group, const f
 
 static float *columns_of(const pa_scheme *base, slong panel)
 {
-    slong size = combiner_of(base)->planes * base->column_terms * PA_LANES;
+    slong size = combiner_of(base)->channels * base->column_terms * PA_LANES;
     return ((const scheme *)base)->columns + panel * size;
 }
 
-/* A thread's scratch holds the combiner's, the terms and the residues for each panel of a batch,
- * and then the chain's. */
+/* A thread's scratch has four parts: the combiner's scratch, the terms and the residues, each for
+ * every panel of a batch, and then the scratch of pa_weights_set_chain. */
 static slong terms_start(const pa_scheme *base)
 {
     return base->batch * pa_combine_scratch(combiner_of(base));
@@ -73,9 +73,9 @@ static void cut_columns(const pa_scheme *base, slong panel)
 {
     const pa_combiner *c = combiner_of(base);
     const pa_rank_one *outer = base->in.X->rank_one;
-    slong digit_count = base->column_terms * c->chunk, plane_step = base->column_terms * PA_LANES;
+    slong digit_count = base->column_terms * c->chunk, channel_step = base->column_terms * PA_LANES;
     scoped double *digits = pa_alloc_zeros(base->in.job, digit_count * PA_LANES, sizeof *digits);
-    scoped double *terms = pa_alloc(base->in.job, c->planes * plane_step, sizeof *terms);
+    scoped double *terms = pa_alloc(base->in.job, c->channels * channel_step, sizeof *terms);
     if (!digits || !terms)
         return;
     scoped_fmpz reduced = {0};
@@ -84,10 +84,10 @@ static void cut_columns(const pa_scheme *base, slong panel)
         pa_digits(digits + j % PA_LANES, PA_LANES, digit_count, reduced);
     }
     for (slong k = 0; k < base->column_terms; k++)
-        pa_term_set(c, terms + k * PA_LANES, plane_step, c->term_powers,
+        pa_term_set(c, terms + k * PA_LANES, channel_step, c->term_powers,
                     digits + k * c->chunk * PA_LANES, c->chunk, (pa_batch_shape){.panels = 1});
     float *kept = columns_of(base, panel);
-    for (slong e = 0; e < c->planes * plane_step; e++)
+    for (slong e = 0; e < c->channels * channel_step; e++)
         kept[e] = (float)terms[e];
 }
 
@@ -96,23 +96,22 @@ static void combine(const pa_scheme *base, const pa_scheme_work *w, const double
 {
     const pa_combiner *c = combiner_of(base);
     const pa_congruences *X = base->in.X;
-    const slong plane_step = c->terms * PA_LANES, column_size = base->column_terms * PA_LANES;
+    const slong channel_step = c->terms * PA_LANES, column_size = base->column_terms * PA_LANES;
     const pa_batch_shape batch = {span.end - span.begin, X->count * PA_LANES, pa_terms_size(c)};
     double *terms = (double *)w->scratch + terms_start(base);
     double *residues = (double *)w->scratch + residues_start(base);
 
     const float *columns = columns_of(base, span.begin);
-    for (slong r = 0; column_size && r < batch.panels * c->planes; r++)
-        pa_vector->widen(terms + r * plane_step, PA_LANES, columns + r * column_size,
+    for (slong r = 0; column_size && r < batch.panels * c->channels; r++)
+        pa_vector->widen(terms + r * channel_step, PA_LANES, columns + r * column_size,
                          base->column_terms);
 
     double *term = terms + column_size;
-    for (slong k = 0; k < batch.panels; k++)
-        pa_vector->gather(c->chunk == 1 ? term + k * batch.c_step : residues + k * batch.b_step,
-                          X->images, pa_image_offset(base, i, span.begin + k), factors, X->moduli,
-                          X->count);
+    pa_vector->gather(c->chunk == 1 ? term : residues, c->chunk == 1 ? batch.c_step : batch.b_step,
+                      batch.panels, X->images, pa_image_offset(base, i, span.begin), factors,
+                      X->moduli, X->count);
     for (slong group = 0; c->chunk > 1 && group < base->groups; group++)
-        pa_term_set(c, term + group * PA_LANES, plane_step, factors_of(base, group),
+        pa_term_set(c, term + group * PA_LANES, channel_step, factors_of(base, group),
                     residues + group * c->chunk * PA_LANES, pa_primes_in_group(base, group), batch);
     pa_combine(c, w->weights, terms, batch.panels, w->scratch);
 }
@@ -145,7 +144,7 @@ pa_scheme *pa_narrow_scheme(pa_scheme_input in)
 
     const pa_combiner *c = &s->combiner;
     s->combiner = pa_combiner_new(in.job, in.M, chunk, column_terms + groups);
-    s->columns = pa_alloc(in.job, panels * c->planes * column_terms * PA_LANES, sizeof(float));
+    s->columns = pa_alloc(in.job, panels * c->channels * column_terms * PA_LANES, sizeof(float));
     s->group_factors = pa_alloc(in.job, groups * group_size(c), sizeof(double));
     s->base = (pa_scheme){.in = in,
                           .chunk_bits = chunk * PA_DIGIT_BITS,

@@ -1,7 +1,7 @@
 /* Reconstruction of very long entries: the moduli are halved until matrix products are the
  * quicker way, and the halves are joined with FLINT's multiplication. */
+#include "base/matrix.h"
 #include "cutoffs.h"
-#include "remaindering/images.h"
 #include "remaindering/reconstruct.h"
 #include "vector/digits.h"
 
@@ -36,7 +36,7 @@ static void multiply_out(pa_job *job, fmpz_mat *Y, const pa_rank_one *outer, con
     }
 }
 
-/* Y ≡ X/divisor modulo M, the product of X's moduli, with |Y| at most 3M/4. */
+/* Finds Y ≡ X/divisor modulo M, the product of X's moduli, with |Y| at most 3M/4. */
 static void climb(pa_job *job, fmpz_mat *Y, const pa_congruences *X, const fmpz *divisor)
 {
     if (!pa_running(job))

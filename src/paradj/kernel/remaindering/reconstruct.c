@@ -11,14 +11,9 @@
 #include <string.h>
 
 #include "base/heap.h"
+#include "base/matrix.h"
 #include "cutoffs.h"
-#include "remaindering/images.h"
 #include "remaindering/scheme.h"
-#include "vector/wide.h"
-
-/* Below this length of M the products are a small part of the work, and wide digits gain nothing.
- */
-enum { WIDE_MIN_BITS = 512 };
 
 typedef struct {
     pa_job *job;
@@ -94,7 +89,8 @@ static void prepare(plan *p, const fmpz *divisor)
 
     slong bits = fmpz_bits(p->M), panels = outer ? panel_count(p) : 0;
     pa_scheme_input in = {job, p->X, p->M, p->out->matrix->r, columns};
-    p->scheme = pa_wide && bits >= WIDE_MIN_BITS ? pa_wide_scheme(in) : pa_narrow_scheme(in);
+    bool is_wide = pa_prefers_wide_digits(bits);
+    p->scheme = is_wide ? pa_wide_scheme(in) : pa_narrow_scheme(in);
     const pa_scheme *s = p->scheme;
     if (!s)
         return;
@@ -119,7 +115,7 @@ static void prepare(plan *p, const fmpz *divisor)
         s->finish(s, p->weights);
 }
 
-/* What one thread works in. It has weights of its own only if they change with the row. */
+/* Each thread has a workspace. It holds weights of its own only if they change with the row. */
 typedef struct {
     pa_scheme_work work;
     void *own_weights;

@@ -4,7 +4,7 @@
 #include "base/shares.h"
 #include "vector/digits.h"
 
-/* pa_reduce takes these whole, whatever the prime. */
+/* pa_reduce takes entries of up to so many bits whole, whatever the prime. */
 enum { SHORT_ENTRY_BITS = 51 };
 
 static slong row_count(const pa_reducer *reducer)
@@ -12,7 +12,7 @@ static slong row_count(const pa_reducer *reducer)
     return reducer->n * pa_ceil_div(reducer->columns, PA_LANES);
 }
 
-/* The entries of A that make up row `cell` of its panels laid end to end. */
+/* Returns the entries of A that make up row `cell` of its panels laid end to end. */
 static const fmpz *cell_entries(const fmpz_mat *A, slong cell, slong *count)
 {
     slong j = cell / A->r * PA_LANES;

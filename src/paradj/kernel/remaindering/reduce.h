@@ -18,7 +18,8 @@ typedef struct {
 pa_reducer pa_reducer_new(pa_job *job, const fmpz_mat *A, slong entry_bits);
 void pa_reducer_clear(pa_reducer *reducer);
 
-/* How many primes are best reduced at once, and the doubles of scratch space that takes. */
+/* These return how many primes are best reduced at once, and how many doubles of scratch that
+ * takes. */
 slong pa_reducer_batch(const pa_reducer *reducer);
 slong pa_reducer_scratch(const pa_reducer *reducer);
 
@@ -26,7 +27,7 @@ slong pa_reducer_scratch(const pa_reducer *reducer);
 void pa_reducer_run(const pa_reducer *reducer, double *out, slong step, const pa_modulus *m,
                     slong count, double *scratch);
 
-/* The same for one prime, on `team` threads if the entries are short. */
+/* Does the same for one prime, on `team` threads if the entries are short. */
 void pa_reducer_share(const pa_reducer *reducer, double *out, pa_modulus m, double *scratch,
                       int team);
 

@@ -21,7 +21,7 @@ typedef struct {
     slong rows, columns;
 } pa_scheme_input;
 
-/* What one thread works in. */
+/* Each thread has these buffers of its own, or shares the weights if they never change. */
 typedef struct {
     void *weights, *scratch;
     ulong *limbs;
@@ -49,15 +49,15 @@ struct pa_scheme {
      * it, modulo M. */
     void (*set_chain)(const pa_scheme *s, const pa_scheme_work *w, const fmpz *W);
 
-    /* Follows any change to the weights. */
+    /* This must be called after any change to the weights. */
     void (*finish)(const pa_scheme *s, void *weights);
 
     /* Forms x, in the scratch, for some panels of row i. */
     void (*combine)(const pa_scheme *s, const pa_scheme_work *w, const double *factors, slong i,
                     pa_span panels);
 
-    /* Then writes the magnitudes in the k-th of them to w->limbs, and returns the negative lanes as
-     * a bit mask. */
+    /* After `combine`, this writes the magnitudes in the k-th of those panels to w->limbs, and
+     * returns the negative lanes as a bit mask. */
     unsigned (*carry)(const pa_scheme *s, const pa_scheme_work *w, slong k);
 
     /* Frees what the scheme points to. */
@@ -73,7 +73,7 @@ static inline slong pa_scheme_panels(const pa_scheme *s)
     return pa_ceil_div(s->in.columns, PA_LANES);
 }
 
-/* Where a panel of row i lies in each image. */
+/* Returns the position of a panel of row i in each image. */
 static inline slong pa_image_offset(const pa_scheme *s, slong i, slong panel)
 {
     return (i * pa_scheme_panels(s) + panel) * PA_LANES;

@@ -1,6 +1,6 @@
 /* Let S be A with its lines scaled by powers of two, and L the computed Cholesky factor of
  * S·Sᵀ + c·I. The shift c outweighs every rounding error, so L·Lᵀ - S·Sᵀ is positive semidefinite,
- * and |det S| is at most the product of L's diagonal. docs/algorithms.md has the error bounds.
+ * and |det S| is at most the product of L's diagonal. docs/proofs/integers.md bounds the errors.
  */
 #include "remaindering/volume.h"
 
@@ -9,8 +9,8 @@
 #include "base/shares.h"
 #include "vector/vector.h"
 
-/* What is smaller is dropped, which is far within the shift and keeps clear of subnormal numbers.
- */
+/* Values below 2^-200 are dropped. The shift c covers that many times over, and it keeps clear of
+ * subnormal numbers. */
 enum { NEGLIGIBLE_BITS = 200 };
 #define NEGLIGIBLE 0x1p-200
 
@@ -22,7 +22,7 @@ typedef struct {
     double *transposed; /* so many columns of a factor, as rows */
 } gram;
 
-/* `depth` columns X in panels, and the sign with which X·Xᵀ is added to G. */
+/* A slab is `depth` columns X in panels, and the sign with which X·Xᵀ is added to G. */
 typedef struct {
     const double *entries;
     slong depth;
@@ -39,7 +39,8 @@ static void transpose_panel(const gram *g, slab X, slong j)
                 j + lane < g->n ? X.sign * X.entries[pa_at(j + lane, k, g->step)] : 0;
 }
 
-/* For the part of these rows that lies in the lower triangle of the panel at column j. */
+/* Adds sign·X·Xᵀ to the part of these rows that lies in the lower triangle of the panel at column
+ * j. */
 static void add_to_panel(const gram *g, slab X, slong j, pa_range rows, bool accumulate)
 {
     slong i = pa_max(rows.begin, j);
@@ -71,7 +72,8 @@ static void add_square(const gram *g, slab X, slong first, bool accumulate)
     }
 }
 
-/* Either the rows begin with the panel's own, or those have been factored. */
+/* Factors these rows of one panel. Either they begin with the panel's diagonal block, or that block
+ * has already been factored. Returns false at a pivot that is not positive. */
 static bool factor_panel(const gram *g, slong first, pa_range rows)
 {
     slong width = pa_min(PA_LANES, g->n - first);
@@ -95,8 +97,8 @@ static bool factor_panel(const gram *g, slong first, pa_range rows)
     return true;
 }
 
-/* Cholesky's method on some rows of these columns, which all earlier columns have been applied to.
- * The rows of the diagonal block go first, and the others depend on those alone. */
+/* Runs Cholesky's method on some rows of these columns, to which all earlier columns have been
+ * applied. The rows of the diagonal block go first, and the others depend on those alone. */
 static bool factor_rows(const gram *g, pa_range columns, pa_range rows)
 {
     for (slong j = columns.begin; j < columns.end; j += PA_LANES) {
@@ -133,8 +135,8 @@ static bool factor(const gram *g)
     return false;
 }
 
-/* Exponents with |A[i][j]| < 2^(rows[i] + columns[j]), which some entry of each line nearly meets.
- * Returns their sum. */
+/* Finds exponents with |A[i][j]| < 2^(rows[i] + columns[j]), which some entry of each row and
+ * column nearly meets. Returns their sum. */
 static slong find_scales(slong *rows, slong *columns, const fmpz_mat *A, int team)
 {
     slong n = A->r, total = 0;
@@ -155,7 +157,8 @@ static slong find_scales(slong *rows, slong *columns, const fmpz_mat *A, int tea
     return total;
 }
 
-/* x/2^shift, for |x| < 2^shift, with a relative error of at most 2^-52 unless it is negligible. */
+/* Returns x/2^shift, for |x| < 2^shift, with a relative error of at most 2^-52 unless it is
+ * negligible. */
 static inline double scaled(const fmpz *x, slong shift)
 {
     slong exponent = 0;

@@ -4,7 +4,7 @@
 
 #include "base/matrix.h"
 
-/* A number of bits b <= known_bits with |det A| < 2^b, given that known_bits is one. It costs about
+/* Given that |det A| < 2^known_bits, returns a b <= known_bits with |det A| < 2^b. It costs about
  * as much as three eliminations modulo a prime. */
 slong pa_volume_bits(pa_job *job, const fmpz_mat *A, slong known_bits);
 

@@ -26,6 +26,12 @@ enum {
     PA_BATCH_ENTRY_CYCLES = 36,
     PA_BATCH_ROW_CYCLES = 150,
     PA_BATCH_INVERSION_CYCLES = 1100,
+
+    /* For one step of lifting: an entry of A or of its factors, and a row. */
+    PA_LIFTING_ENTRY_CYCLES = 2,
+    PA_LIFTING_ROW_CYCLES = 90,
+    /* What is left of a factorisation is inverted as a dense matrix only from this order. */
+    PA_DENSE_REST_MIN_ORDER = 48,
 };
 
 /* Rows and columns by turns, spread evenly over the matrix by two irrational steps. */
@@ -39,6 +45,12 @@ static inline slong pa_sampled_line(slong index, slong n)
 static inline bool pa_prefers_sparse(slong n, slong nonzero)
 {
     return 5 * nonzero <= 4 * n * n;
+}
+
+/* A sparse step saves the dense inverse about left²/4 cycles. */
+static inline bool pa_prefers_dense_rest(slong left, slong updates)
+{
+    return left >= PA_DENSE_REST_MIN_ORDER && 64 * updates > left * left;
 }
 
 static inline double pa_batch_count(double bits)

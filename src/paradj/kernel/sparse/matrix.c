@@ -141,3 +141,26 @@ slong pa_sparse_minor_bits(pa_job *job, const pa_sparse *A)
         }
     return pa_min(bits_of_product(rows, n), bits_of_product(columns, n));
 }
+
+enum { ROWS_PER_TASK = 64 };
+
+bool pa_sparse_satisfies(pa_job *job, const pa_sparse *A, const fmpz_mat *X, const fmpz *d,
+                         const fmpz_mat *B)
+{
+    const slong *starts = A->pattern.starts;
+    double products = (double)(pa_sparse_size(A) * B->c), bits = (double)fmpz_bits(d);
+    _Atomic bool holds = true;
+    PA_PARALLEL_FOR(pa_team(job, products * (20 + bits / 32)))
+    for (slong first = 0; first < B->r; first += ROWS_PER_TASK) {
+        scoped_fmpz error = {0};
+        for (slong i = first; i < pa_min(first + ROWS_PER_TASK, B->r); i++)
+            for (slong c = 0; c < B->c && holds && pa_running(job); c++) {
+                fmpz_mul(error, d, fmpz_mat_entry(B, i, c));
+                for (slong e = starts[i]; e < starts[i + 1]; e++)
+                    fmpz_submul(error, A->values + e, fmpz_mat_entry(X, A->pattern.columns[e], c));
+                if (!fmpz_is_zero(error))
+                    holds = false;
+            }
+    }
+    return holds && pa_running(job);
+}

@@ -35,4 +35,8 @@ fmpz_mat pa_sparse_spread(pa_job *job, const pa_sparse *A);
 /* Hadamard's bound: every minor, of any order, is below 2^bits in magnitude. */
 slong pa_sparse_minor_bits(pa_job *job, const pa_sparse *A);
 
+/* Tells whether A·X = d·B. */
+bool pa_sparse_satisfies(pa_job *job, const pa_sparse *A, const fmpz_mat *X, const fmpz *d,
+                         const fmpz_mat *B);
+
 #endif

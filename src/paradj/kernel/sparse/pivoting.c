@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "sparse/costs.h"
+
 enum { NONE = -1 };
 
 /* The rows or the columns that are left, in a ring for each count of entries. Node n + c is the
@@ -171,6 +173,9 @@ static pivot next_pivot(state *s)
             (best.column == NONE || updates < best.updates + (entry.index == best.row)))
             best.column = entry.index, best.updates = updates;
     }
+    if (best.column == NONE)
+        return best;
+    s->column_queue.lowest = pa_max(s->column_queue.lowest, 1); /* An empty column stays so. */
     slong j = shortest(&s->column_queue);
     drop_spent_rows(s, s->columns + j);
     for (slong e = 0; e < s->columns[j].length; e++) {
@@ -249,13 +254,16 @@ void pa_pivoting_clear(pa_pivoting *pivoting)
     *pivoting = (pa_pivoting){0};
 }
 
-static bool eliminate(state *s, pa_pivoting *p, slong n, slong most_dependent, double most_updates)
+static bool eliminate(state *s, pa_pivoting *p, slong n, pa_pivoting_limits limits)
 {
-    while (p->rank + p->dependent < n && p->dependent < most_dependent && pa_running(s->job)) {
+    while (p->rank + p->dependent < n && p->dependent < limits.most_dependent &&
+           pa_running(s->job)) {
         pivot chosen = next_pivot(s);
-        if (updates_ahead(chosen, n - p->rank) > most_updates)
+        if (limits.leaves_dense_rest && pa_prefers_dense_rest(n - p->rank, chosen.updates))
+            break;
+        if (p->updates + updates_ahead(chosen, n - p->rank) > limits.most_updates)
             return false;
-        most_updates -= (double)chosen.updates;
+        p->updates += (double)chosen.updates;
         retire(s, chosen);
         if (chosen.column == NONE)
             p->rows[n - ++p->dependent] = chosen.row;
@@ -263,6 +271,9 @@ static bool eliminate(state *s, pa_pivoting *p, slong n, slong most_dependent, d
             p->rows[p->rank] = chosen.row, p->columns[p->rank++] = chosen.column;
     }
     memmove(p->rows + p->rank, p->rows + n - p->dependent, (size_t)p->dependent * sizeof(slong));
+    for (slong i = 0, k = p->rank + p->dependent; i < n; i++)
+        if (!has_left(&s->row_queue, i))
+            p->rows[k++] = i;
     for (slong j = 0, k = p->rank; j < n; j++)
         if (!has_left(&s->column_queue, j))
             p->columns[k++] = j;
@@ -270,7 +281,7 @@ static bool eliminate(state *s, pa_pivoting *p, slong n, slong most_dependent, d
 }
 
 bool pa_choose_pivots(pa_job *job, pa_pivoting *pivoting, const pa_sparse *A, pa_modulus modulus,
-                      slong most_dependent, double most_updates)
+                      pa_pivoting_limits limits)
 {
     slong n = A->pattern.n;
     *pivoting = (pa_pivoting){.rows = pa_alloc(job, 2 * n, sizeof(slong)),
@@ -290,7 +301,7 @@ bool pa_choose_pivots(pa_job *job, pa_pivoting *pivoting, const pa_sparse *A, pa
                .column_queue = queue_in(queues + queue_size(n), n),
                .by_column = by_column};
     load(&s, A);
-    bool finished = eliminate(&s, pivoting, n, most_dependent, most_updates);
+    bool finished = eliminate(&s, pivoting, n, limits);
     pivoting->pool = s.pool;
     return finished;
 }

@@ -18,9 +18,11 @@ typedef struct {
     slong begin, done, length, room;
 } pa_list;
 
-/* Pivot k < rank is A[rows[k]][columns[k]]. The next `dependent` rows vanished modulo the prime. */
+/* Pivot k < rank is A[rows[k]][columns[k]]. The next `dependent` rows vanished modulo the prime,
+ * and the others are still to be eliminated. */
 typedef struct {
     slong rank, dependent;
+    double updates; /* the multiplications that this took */
     slong *rows, *columns;
     pa_list *lists; /* the columns that each row of A came to have */
     pa_entry *pool;
@@ -28,9 +30,14 @@ typedef struct {
 
 void pa_pivoting_clear(pa_pivoting *pivoting);
 
-/* Goes on until the rows are used up or `most_dependent` of them have vanished. Gives up, with
- * false, once the fill looks set to take more than `most_updates` multiplications. */
+typedef struct {
+    slong most_dependent;   /* It stops once so many rows have vanished. */
+    double most_updates;    /* It gives up once the fill looks set to take more. */
+    bool leaves_dense_rest; /* It stops once the dense elimination would be quicker. */
+} pa_pivoting_limits;
+
+/* Goes on until the rows are used up or a limit is met. Returns false if it gave up. */
 bool pa_choose_pivots(pa_job *job, pa_pivoting *pivoting, const pa_sparse *A, pa_modulus modulus,
-                      slong most_dependent, double most_updates);
+                      pa_pivoting_limits limits);
 
 #endif

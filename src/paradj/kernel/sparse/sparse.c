@@ -5,6 +5,7 @@
 #include "fractions/lowest_terms.h"
 #include "operations.h"
 #include "sparse/costs.h"
+#include "sparse/dixon.h"
 #include "sparse/multimodular.h"
 
 double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits)
@@ -17,18 +18,28 @@ double pa_sparse_cycles(const pa_sparse *A, slong columns, slong right_bits)
     return pa_band_cycles((pa_sizes){n, columns, bits, right_bits}, reach);
 }
 
+static bool answer_sparsely(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A,
+                            const fmpz_mat *B, bool *scaled)
+{
+    scoped_with(pa_pivoting_clear) pa_pivoting pivots = {0};
+    if (scaled && B->c && pa_sparse_dixon(job, X, det, A, B, &pivots))
+        return *scaled = true;
+    return pa_sparse_multimodular(job, X, det, A, B, scaled, &pivots);
+}
+
 static void answer_whole(pa_job *job, fmpz_mat *X, fmpz *det, const pa_sparse *A, const fmpz_mat *B,
                          bool *scaled)
 {
-    if (A->pattern.n >= PA_SPARSE_MIN_ORDER && pa_sparse_multimodular(job, X, det, A, B, scaled))
+    if (A->pattern.n >= PA_SPARSE_MIN_ORDER && answer_sparsely(job, X, det, A, B, scaled))
         return;
     scoped_view dense = pa_sparse_spread(job, A);
     if (!pa_running(job))
         return;
-    pa_question q = {&dense, B, pa_mat_max_bits(&dense), pa_mat_max_bits(B), PA_AUTO};
+    pa_problem q = {&dense, B, pa_mat_max_bits(&dense), pa_mat_max_bits(B), PA_AUTO};
     pa_output out = pa_output_to(X);
     slong steps = scaled ? pa_dixon_steps(pa_sizes_of(q)) : 0;
-    if (steps && pa_solve_dixon(job, X, det, q, steps))
+    if (scaled &&
+        (pa_solve_short(job, X, det, q) || (steps && pa_solve_dixon(job, X, det, q, steps))))
         *scaled = true;
     else
         pa_cramer(job, &out, det, q);

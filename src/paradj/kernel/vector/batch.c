@@ -2,7 +2,8 @@
 
 #ifdef __x86_64__
 /* With AVX-512 a row of a panel is one register, so the plain product loads once for each
- * multiplication and waits on the cache. These tiles span the panels, and load 10 times for 24. */
+ * multiplication and waits on the cache. These tiles span several panels, and make 10 loads for 24
+ * multiplications. */
 #define TARGET __attribute__((target("avx512f,fma")))
 #define INLINE static inline TARGET __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 8")

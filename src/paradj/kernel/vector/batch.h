@@ -6,12 +6,12 @@
 
 enum { PA_MAX_BATCH = 4 };
 
-/* Up to PA_MAX_BATCH panels, which lie so many doubles apart in b and in c. */
+/* A batch is up to PA_MAX_BATCH panels, which lie so many doubles apart in b and in c. */
 typedef struct {
     slong panels, b_step, c_step;
 } pa_batch_shape;
 
-/* pa_vector->product for each panel, where c is not a. */
+/* Does pa_vector->product for each panel. Here c must not be a. */
 void pa_batch_product(const pa_product *job, pa_batch_shape shape);
 
 #endif

@@ -5,7 +5,7 @@
 #include "base/job.h"
 #include "vector/vector.h"
 
-/* Enough digits for any integer of this many bits. */
+/* Returns enough digits for any integer of this many bits. */
 static inline slong pa_digit_count(slong bits)
 {
     return pa_ceil_div(bits + 2, PA_DIGIT_BITS);
@@ -14,7 +14,7 @@ static inline slong pa_digit_count(slong bits)
 /* A block of so many digits fills so many limbs. */
 enum { PA_BLOCK_DIGITS = 8, PA_BLOCK_LIMBS = 3 };
 
-/* The rows that pa_vector->carry writes for this many digits. */
+/* Returns how many rows pa_vector->carry writes for this many digits. */
 static inline slong pa_limb_rows(slong digits)
 {
     return pa_ceil_div(digits, PA_BLOCK_DIGITS) * PA_BLOCK_LIMBS;
@@ -23,7 +23,7 @@ static inline slong pa_limb_rows(slong digits)
 /* Writes `count` digits of x, each of magnitude at most 2^23, to out[0], out[step], ... */
 void pa_digits(double *out, slong step, slong count, const fmpz *x);
 
-/* The same for the natural number in `size` bytes, low byte first. */
+/* Does the same for the natural number in `size` bytes, low byte first. */
 void pa_digits_of_bytes(double *out, slong step, slong count, const void *bytes, slong size);
 
 /* Row r of the matrix `out` becomes first[r]·2^(24k) mod m[r] for k < count, rounded up to whole

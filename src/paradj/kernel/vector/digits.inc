@@ -35,9 +35,10 @@ VECTOR void cancel_low_digits(double *q, double *sums, const double *M, double f
         }
 }
 
-/* ±1 in each lane, by Horner's rule from the top. A sum is at most 2^53, so in units of any row the
- * rows below it add less than 2^30. Hence the top two rows, modulo 2^48, are below 2^46 + 2^30; the
- * rule is exact from there until it passes 2^53; and from 2^30 on, the sign is settled. */
+/* Returns the sign, ±1, in each lane, by Horner's rule from the top. A sum is at most 2^53, so in
+ * units of any row the rows below it add less than 2^30. Hence the top two rows, modulo 2^48, are
+ * below 2^46 + 2^30; the rule is exact from there until it passes 2^53; and from 2^30 on, the sign
+ * is settled. */
 INLINE vec signs_of(const vec *sums, slong count)
 {
     const pa_modulus two_digits = {RADIX * RADIX, 1 / (RADIX * RADIX)};
@@ -57,14 +58,15 @@ INLINE vec signs_of(const vec *sums, slong count)
     return (vec)((limb_vec)(top < 0) << 63 | (limb_vec)((vec){0} + 1));
 }
 
-/* For integers of magnitude at most 2^53. */
+/* Converts integers of magnitude at most 2^53 from doubles to words. */
 INLINE limb_vec to_limbs(vec x)
 {
 #if WIDTH == 8 || defined(__aarch64__)
     typedef slong signed_vec __attribute__((vector_size(sizeof(vec))));
     return (limb_vec) __builtin_convertvector(x, signed_vec);
 #else
-    /* With no such instruction, two parts are read off the significands of rounded sums. */
+    /* With no instruction for that conversion, two parts are read off the significands of rounded
+     * sums. */
     const vec coarse = (vec){0} + PA_ROUNDER * RADIX, fine = (vec){0} + PA_ROUNDER;
     vec high = x + coarse, low = x - (high - coarse) + fine;
     return (((limb_vec)high - (limb_vec)coarse) << PA_DIGIT_BITS) + (limb_vec)low - (limb_vec)fine;

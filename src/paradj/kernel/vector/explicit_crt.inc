@@ -1,4 +1,4 @@
-/* Chinese remaindering modulo another number; see moduli/planes.c. */
+/* Chinese remaindering modulo another number; see moduli/rns.c. */
 
 VECTOR void crt_terms(double *terms, const double *x, slong step, slong rows,
                       const pa_crt_basis *basis)

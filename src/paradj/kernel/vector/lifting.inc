@@ -17,7 +17,8 @@ VECTOR void apply(slong *y, const double *x, const float *B, slong depth)
     }
 }
 
-/* Within 2^-12 of the nearest quotient for |x| <= 2^62, and exact for a multiple of p. */
+/* Estimates x/p. For |x| <= 2^62 the result is within 2^-12 of the nearest quotient, and for a
+ * multiple of p it is exact. */
 INLINE slong word_quotient(slong x, pa_modulus m)
 {
     return (slong)pa_round((double)x * m.inverse);

@@ -29,6 +29,7 @@ INLINE vec vec_from_floats(const float *x)
     return wide;
 }
 
+#include "vector/binary.inc"
 #include "vector/digits.inc"
 #include "vector/error_free.inc"
 #include "vector/explicit_crt.inc"
@@ -37,14 +38,23 @@ INLINE vec vec_from_floats(const float *x)
 #include "vector/product.inc"
 #include "vector/residues.inc"
 #include "vector/small_floats.inc"
+#include "vector/small_floats_exact.inc"
 #include "vector/sparse.inc"
+#include "vector/sparse_floats.inc"
 #include "vector/triple_product.inc"
+
+/* This builds on the sums in three words. */
+#include "vector/graded.inc"
 
 const pa_vector_ops OPS = {
     .name = NAME,
     .width = WIDTH,
     .product = product,
+    .paired_product = paired_product,
     .triple_product = triple_product,
+    .graded_product = graded_product,
+    .graded_triple_product = graded_triple_product,
+    .add_line_multiples = add_line_multiples,
     .apply = apply,
     .word_residues = word_residues,
     .carry_words = carry_words,
@@ -58,9 +68,12 @@ const pa_vector_ops OPS = {
     .cancel_low_digits = cancel_low_digits,
     .carry = carry,
     .round_small = round_small,
+    .exact_small_dets = exact_small_dets,
     .add_rows = add_rows,
     .balance = balance,
     .crt_terms = crt_terms,
     .eliminate = eliminate,
     .substitute = substitute,
+    .sparse_substitute = sparse_substitute,
+    .sparse_defects = sparse_defects,
 };

@@ -1,6 +1,6 @@
 /* The two recurrences of a pencil: on one row of residues, and on digits. */
 
-/* A single sum would wait on itself, so a few take turns. */
+/* Each addition to a single sum would wait for the one before, so a few sums take turns. */
 enum { PARTIAL_SUMS = 4 };
 
 VECTOR void add_rows(double *c, const double *x, const double *b, slong depth, pa_modulus m)

@@ -25,14 +25,21 @@ VECTOR void widen(double *out, slong step, const float *in, slong rows)
             ((vec *)(out + i * step))[v] = vec_from_floats(in + i * PA_LANES + v * WIDTH);
 }
 
-VECTOR void gather(double *out, float *const *images, slong offset, const double *factor,
-                   const pa_modulus *m, slong rows)
+VECTOR void gather(double *out, slong step, slong panels, float *const *images, slong offset,
+                   const double *factor, const pa_modulus *m, slong rows)
 {
+    enum { AHEAD = 16, LINE = 64 / sizeof(float) };
     for (slong k = 0; k < rows; k++) {
+        /* The CPU cannot guess where the next images lie. */
+        for (slong e = 0; k + AHEAD < rows && e < panels * PA_LANES; e += LINE)
+            __builtin_prefetch(images[k + AHEAD] + offset + e);
         const float *in = images[k] + offset;
-        for (int v = 0; v < PER_ROW; v++)
-            ((vec *)out)[k * PER_ROW + v] =
-                vec_reduce(factor[k] * vec_from_floats(in + v * WIDTH), m[k]);
+        const double multiplier = factor[k];
+        const pa_modulus modulus = m[k];
+        for (slong p = 0; p < panels; p++, in += PA_LANES)
+            for (int v = 0; v < PER_ROW; v++)
+                ((vec *)(out + p * step))[k * PER_ROW + v] =
+                    vec_reduce(multiplier * vec_from_floats(in + v * WIDTH), modulus);
     }
 }
 

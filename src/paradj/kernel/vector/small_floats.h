@@ -38,4 +38,20 @@ static inline int pa_small_rows(const pa_small_batch *batch)
     return batch->goal == PA_SMALL_DET ? 1 : batch->order;
 }
 
+/* The digits of an entry as an integer, and of a determinant, at most. */
+enum { PA_SMALL_DIGITS = 7, PA_SMALL_DET_DIGITS = PA_SMALL_ORDER * PA_SMALL_DIGITS + 1 };
+
+/* The exact determinants of the unfinished lanes of a batch. Each is 2^exponent times a number of
+ * `length` signed digits, at most a quarter of their range. A length of 0 marks a lane as open. */
+typedef struct pa_small_dets {
+    _Alignas(64) double digits[2][PA_SMALL_DET_DIGITS][PA_LANES];
+    int lengths[PA_LANES], exponents[PA_LANES];
+    void *table; /* scratch, of pa_small_det_rows rows of a panel */
+} pa_small_dets;
+
+static inline slong pa_small_det_rows(const pa_small_batch *batch)
+{
+    return ((slong)batch->parts * (batch->order * PA_SMALL_DIGITS + 1) + 1) << batch->order;
+}
+
 #endif

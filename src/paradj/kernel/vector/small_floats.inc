@@ -1,5 +1,5 @@
 /* Minors of small float matrices to about three words, and their rounding where an error bound
- * decides it. The bounds are proved in docs/algorithms.md, under "Small float matrices". */
+ * decides it. The bounds are proved in docs/proofs/floats.md, under "Small float matrices". */
 #include "vector/small_floats.h"
 
 /* The bits of a vec, or the outcome of a comparison. */

@@ -20,7 +20,7 @@ static bool select_if_named(const pa_vector_ops *ops, const char *name)
     return true;
 }
 
-/* A set together with loops on wide digits goes by a name of its own. */
+/* An instruction set combined with loops on wide digits goes by a name of its own. */
 static bool select_with_wide(const pa_vector_ops *ops, const pa_wide_ops *wide,
                              const char *own_name, const char *name)
 {
@@ -49,7 +49,7 @@ bool pa_vector_select(const char *name)
     if (avx2 && select_if_named(&pa_vector_avx2, name))
         return true;
 #endif
-    /* The last is for tests, and is reached only by its name. */
+    /* "plain-ifma" serves only the tests, and is reached only by its name. */
     return select_if_named(&pa_vector_portable, name) ||
            select_with_wide(&pa_vector_portable, &pa_wide_plain, "plain-ifma", name);
 }

@@ -37,11 +37,15 @@ static inline slong pa_wide_at(slong i, slong k, slong depth)
     return pa_at(k, i, pa_wide_band(depth));
 }
 
-/* The product of a sealed rows × depth matrix a and a panel b of digits. */
+/* This describes the product of a rows × depth matrix a, which `seal` has prepared, and a panel b
+ * of digits. */
 typedef struct {
     ulong *c;
     const ulong *a, *b;
     slong rows, depth;
+    /* The first `head_depth` rows of b, an even number, are read from here instead. */
+    const ulong *head;
+    slong head_depth;
     /* Row i of c, c_step after the one before, becomes a digit congruent to row i of the product
      * modulo B - gap[i * gap_step]. A gap is below 2^10. With NULL the product is added to
      * rows + 1 rows of sums instead, row i having the weight B^i. */
@@ -80,7 +84,7 @@ typedef struct {
                    ulong factor);
 } pa_wide_ops;
 
-/* The loops in use, or NULL. pa_vector_select sets it. */
+/* These are the loops in use, or NULL. pa_vector_select sets it. */
 extern const pa_wide_ops *pa_wide;
 
 #endif

@@ -14,7 +14,7 @@
 typedef slong signed_words __attribute__((vector_size(sizeof(words))));
 typedef double doubles __attribute__((vector_size(sizeof(words)), aligned(8), may_alias));
 
-/* The value low + 2^52·high, which is low + 2B·high. */
+/* This stands for the value low + 2^52·high, which is low + 2B·high. */
 typedef struct {
     words low, high;
 } halves;
@@ -24,10 +24,9 @@ INLINE halves add_halves(halves sum, words x, words y)
     return (halves){add_low(sum.low, x, y), add_high(sum.high, x, y)};
 }
 
-/* x₀·x₁ + x₂·x₃ + ... */
-INLINE halves sum_of_pairs(const words *x, slong depth)
+/* Returns sum + x₀·x₁ + x₂·x₃ + ... */
+INLINE halves add_pairs(halves sum, const words *x, slong depth)
 {
-    halves sum = {{0}, {0}};
     for (slong k = 0; k < depth; k += 2)
         sum = add_halves(sum, x[k], x[k + 1]);
     return sum;
@@ -36,13 +35,13 @@ INLINE halves sum_of_pairs(const words *x, slong depth)
 VECTOR void seal(ulong *a, slong rows, slong depth)
 {
     for (words *band = (words *)a; rows > 0; rows -= PA_LANES, band += depth + 2) {
-        halves pairs = sum_of_pairs(band, depth);
+        halves pairs = add_pairs((halves){0}, band, depth);
         band[depth] = -pairs.low;
         band[depth + 1] = -pairs.high;
     }
 }
 
-/* A digit congruent to 0 <= x < 2^111 modulo B - gap, where 2^52 ≡ 2·gap. */
+/* Returns a digit congruent to 0 <= x < 2^111 modulo B - gap, where 2^52 ≡ 2·gap. */
 INLINE words reduce(halves x, ulong gap)
 {
     const words once = ALL(gap), twice = ALL(2 * gap);
@@ -54,23 +53,28 @@ INLINE words reduce(halves x, ulong gap)
     return add_low(z & DIGIT_MASK, z >> PA_WIDE_BITS, once);
 }
 
+INLINE void add_terms(halves *sum, int rows, const ulong *a, const words *b, slong begin, slong end)
+{
+    for (slong k = begin; k < end; k += 2) {
+        const ulong *even = a + k * PA_LANES, *odd = even + PA_LANES;
+        UNROLL
+        for (int i = 0; i < rows; i++)
+            sum[i] = add_halves(sum[i], b[k + 1] + even[i], b[k] + odd[i]);
+    }
+}
+
 /* `rows` is a constant in each call. A whole band keeps 16 sums in registers, twice what two
  * multipliers with a latency of 4 cycles need. */
 INLINE void product_band(const pa_wide_product *job, slong first, int rows, halves b_pairs)
 {
     const ulong *a = job->a + pa_wide_at(first, 0, job->depth), *end = a + job->depth * PA_LANES;
-    const words *b = (const words *)job->b;
 
     halves sum[PA_LANES] = {0};
     UNROLL
     for (int i = 0; i < rows; i++)
         sum[i] = (halves){ALL(end[i]), ALL(end[PA_LANES + i])};
-    do {
-        UNROLL
-        for (int i = 0; i < rows; i++)
-            sum[i] = add_halves(sum[i], b[1] + a[i], b[0] + a[PA_LANES + i]);
-        a += 2 * PA_LANES, b += 2;
-    } while (a < end);
+    add_terms(sum, rows, a, (const words *)job->head, 0, job->head_depth);
+    add_terms(sum, rows, a, (const words *)job->b, job->head_depth, job->depth);
 
     if (job->gap) {
         UNROLL
@@ -93,7 +97,8 @@ INLINE void product_band(const pa_wide_product *job, slong first, int rows, halv
 VECTOR void product(const pa_wide_product *given)
 {
     const pa_wide_product job = *given; /* which no store can alias */
-    const halves b_pairs = sum_of_pairs((const words *)job.b, job.depth);
+    halves b_pairs = add_pairs((halves){0}, (const words *)job.head, job.head_depth);
+    b_pairs = add_pairs(b_pairs, (const words *)job.b + job.head_depth, job.depth - job.head_depth);
     slong first = 0;
     for (; first + PA_LANES <= job.rows; first += PA_LANES)
         product_band(&job, first, PA_LANES, b_pairs);
@@ -177,7 +182,7 @@ VECTOR unsigned carry(ulong *limbs, ulong *sums, slong count)
     return lanes;
 }
 
-/* Eight sums of x + q·M, each below 5B. */
+/* Returns eight sums of x + q·M, each below 5B. */
 INLINE words add_multiple(words x, words q, const ulong *M)
 {
     words high = add_high(ALL(0), q, *(const words *)(M - 1));
@@ -201,7 +206,7 @@ VECTOR void divide(ulong *out, const ulong *in, slong step, slong count, const u
     }
     if (!any_bit(seen, ALL(PA_WIDE_RADIX)))
         return;
-    /* Rare: a digit within 4 of B has received a carry. */
+    /* In rare cases a digit within 4 of B has received a carry, which must be passed on. */
     for (slong d = 0, carried = 0; d < count * PA_LANES; d++) {
         ulong *digit = out + pa_at(0, d, step), sum = *digit + (ulong)carried;
         *digit = sum & DIGIT_MASK;

@@ -1,0 +1,1 @@
+"""Algebraic numbers, as polynomials modulo their relations."""

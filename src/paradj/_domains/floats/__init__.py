@@ -1,0 +1,1 @@
+"""Floats of every kind, whose results are exact and then rounded once."""

@@ -1,0 +1,1 @@
+"""Polynomials in one variable or in many, and their quotients."""

@@ -1,0 +1,1 @@
+"""All that imports mpmath, apart from what SymPy brings."""

@@ -1,1 +1,0 @@
-"""Maps that several rings share. Each turns a question into an easier one, and back."""

@@ -1,0 +1,1 @@
+"""What surrounds a call into the kernel: supervision, memory limits and threads."""

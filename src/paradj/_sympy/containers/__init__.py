@@ -1,0 +1,1 @@
+"""SymPy's matrices and arrays."""

@@ -1,0 +1,1 @@
+"""SymPy's entries: the elements of its polynomial domains, and its expressions."""

@@ -1,0 +1,1 @@
+"""Reading expressions as polynomials, and building them again."""

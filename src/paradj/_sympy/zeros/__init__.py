@@ -1,0 +1,1 @@
+"""Whether an expression is zero, where that can be proved."""
