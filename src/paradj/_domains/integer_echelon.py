@@ -4,6 +4,7 @@ With A = [[P, C], [R, D]] as there, the kernel solves P·Y = d·C, and one produ
 """
 
 from bisect import bisect
+from functools import partial
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
@@ -12,35 +13,28 @@ from paradj import _driver
 from paradj._bridge import block_calls, fraction_calls
 from paradj._bridge.block_calls import block
 from paradj._domains import bulk_echelon
-from paradj._driver.echelon import free_columns
+from paradj._driver.echelon import free_columns, from_right_guess
 from paradj._errors import InconsistentSystemError
-from paradj._matrix import Dense, FlintMatrix, as_fmpq_mat, as_fmpz_mat
+from paradj._matrix import FlintMatrix, as_fmpq_mat, as_fmpz_mat
 from paradj._options import Options
 from paradj._problem import NUMERATORS, RANK, SOLUTION, Problem, Result
 from paradj._pure.pivots import Pivots
-from paradj._runtime.meter import WHOLE, Meter
 
 Integers = _driver.Domain[int, fmpq]
 
 
 def compute(integers: Integers, problem: Problem[int], options: Options) -> Result[Any]:
-    A, meter = as_fmpz_mat(problem.A), Meter(options.progress, WHOLE)
+    A = as_fmpz_mat(problem.A)
     problem = problem.with_matrices(FlintMatrix[int](A), problem.B)
     whole = block_calls.side_by_side(A, as_fmpz_mat(problem.B)) if problem.B else A
-    options = options.reporting_to(meter.part(WHOLE))
-    for pivots in integers.pivot_guesses(problem, options.reporting_to(None)):
-        if result := _if_right(pivots, integers, problem, whole, options):
-            meter.finish()
-            return result
-    raise AssertionError("the last guess of a domain must be right")
+    if_right = partial(_if_right, integers, problem, whole)
+    return from_right_guess(integers, problem, options, if_right)
 
 
 def _if_right(
-    pivots: Pivots, integers: Integers, problem: Problem[int], whole: fmpz_mat, options: Options
+    integers: Integers, problem: Problem[int], whole: fmpz_mat, pivots: Pivots, options: Options
 ) -> Result[Any] | None:
     (height, width), rank, operation = problem.A.shape, len(pivots.rows), problem.operation
-    if operation is RANK and rank == min(height, width):
-        return Result.of_echelon(Dense([]), pivots.columns)
     if operation is RANK and height < width:  # The transpose has fewer columns to check.
         whole, pivots, height = whole.transpose(), Pivots(*reversed(pivots)), width
     others, free = free_columns(pivots.rows, height), free_columns(pivots.columns, whole.ncols())

@@ -10,6 +10,7 @@ upper part is zero to the left of each pivot. That part is then the rest of the 
 
 from bisect import bisect
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import chain
 from typing import TypeVar, cast
 
@@ -50,21 +51,34 @@ def compute(
     domain: Domain[T, Q], driver: Driver, problem: Problem[T], options: Options
 ) -> Result[T] | Result[Q]:
     problem = in_a_field(problem) if domain.is_field else problem
+    return from_right_guess(domain, problem, options, partial(_if_right, domain, driver, problem))
+
+
+def from_right_guess(
+    domain: Domain[T, Q],
+    problem: Problem[T],
+    options: Options,
+    if_right: Callable[[Pivots, Options], Result[T] | Result[Q] | None],
+) -> Result[T] | Result[Q]:
+    """Offer the domain's guesses to `if_right`, which returns None for a wrong one."""
     meter = Meter(options.progress, WHOLE)
     options = options.reporting_to(meter.part(WHOLE))
     for pivots in domain.pivot_guesses(problem, options.reporting_to(None)):
-        if result := _if_right(pivots, domain, driver, problem, options):
+        result: Result[T] | Result[Q] | None
+        if problem.operation is RANK and len(pivots.rows) == min(problem.A.shape):
+            result = Result.of_echelon(Dense[T]([]), pivots.columns)
+        else:
+            result = if_right(pivots, options)
+        if result:
             meter.finish()
             return result
     raise AssertionError("the last guess of a domain must be right")
 
 
 def _if_right(
-    pivots: Pivots, domain: Domain[T, Q], driver: Driver, problem: Problem[T], options: Options
+    domain: Domain[T, Q], driver: Driver, problem: Problem[T], pivots: Pivots, options: Options
 ) -> Result[T] | Result[Q] | None:
     (height, width), rank, operation = problem.A.shape, len(pivots.rows), problem.operation
-    if operation is RANK and rank == min(height, width):
-        return Result.of_echelon(Dense[T]([]), pivots.columns)
     if operation is RANK and isinstance(problem.A, Sparse) and min(height, width) - rank > _FEW:
         parts = components(problem.A)
         if [part.shape for part in parts] != [problem.A.shape]:
