@@ -171,3 +171,26 @@ def test_the_matrix_is_evidence_for_its_right_side():
         read("5,2\n7,4\n9,6", SEMICOLONS)
     with pytest.raises(FileError, match="ambiguous"):
         read("1.500\n2.500\n3.500", SEMICOLONS)
+
+
+LABELLED = "Flows\n,coal,oil,gas\ncoal,1,0,0\noil,0,1,0\ngas,0,0,1"
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("coal,5\ngas,7\noil,9", COLUMN),
+        ("Demand\nsector,b,c\ncoal,5,2\ngas,7,4\noil,9,6", PAIRS),
+        ("coal gas oil\n5 7 9", [[5, 7, 9]]),
+        (",coal,gas,oil\nb,5,7,9", [[5, 7, 9]]),
+        ("| sector | b |\n| --- | --- |\n| coal | 5 |\n| gas | 7 |\n| oil | 9 |", COLUMN),
+    ],
+)
+def test_the_same_labels_in_another_order_draw_a_warning(content, expected):
+    with pytest.warns(FileWarning, match="'gas' stands where the matrix has 'oil'"):
+        assert read(content, LABELLED) == expected
+
+
+@pytest.mark.parametrize("content", ["coal,5\noil,7\ngas,9", "x,5\ny,7\nz,9", "5\n7\n9"])
+def test_other_labels_draw_none(content):
+    assert read(content, LABELLED) == COLUMN

@@ -1,7 +1,7 @@
 """CSV, TSV and space-separated text. The steps of reading are in cells, layout and notation."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from paradj._cli.files.brackets import check_nothing_cut_off
 from paradj._cli.files.cells import Row, split_table
@@ -44,7 +44,39 @@ def read_rows(table: list[Row], separator: str, lines: list[str], wanted: Wanted
         if rows[0].first_column == len(rows[0].cells) == 1:  # One column shows no separator.
             separator = wanted.separator or ","
     check_nothing_cut_off(table, rows)
-    return parse_rows(rows, separator, lines)
+    matrix = parse_rows(rows, separator, lines)
+    if wanted.order is None:
+        wanted.labels = _row_labels(table, rows)
+    else:
+        _warn_of_other_order(_right_labels(table, rows, wanted.order), wanted.labels)
+    return matrix
+
+
+def _row_labels(table: list[Row], matrix: list[Row]) -> list[str]:
+    if matrix[0].first_column == table[0].first_column:
+        return []
+    lines = {row.line for row in matrix}
+    return [row.cells[0] for row in table if row.line in lines]
+
+
+def _right_labels(table: list[Row], matrix: list[Row], order: int) -> list[str]:
+    """A vector in one row has its labels above it."""
+    if len(matrix) == order:
+        return _row_labels(table, matrix)
+    above = [row for row in table if row.line < matrix[0].line]
+    return above[-1].cells[-order:] if above else []
+
+
+def _warn_of_other_order(right: list[str], left: Sequence[str]) -> None:
+    if sorted(right) != sorted(left):
+        return
+    for own, other in zip(right, left, strict=True):
+        if own != other:
+            warn(
+                f"{quote(own)} stands where the matrix has {quote(other)};"
+                " rows are matched by position, so put both files in one order"
+            )
+            return
 
 
 def parse_rows(rows: list[Row], separator: str, lines: list[str]) -> Matrix:

@@ -1,7 +1,7 @@
 """What a reader is to find in a file: a matrix, square or of any shape, or a right side for it."""
 
 from collections.abc import Sequence, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from paradj._cli.files.errors import MAX_ORDER, MAX_SPARSE_ORDER, FileError, place
 
@@ -16,6 +16,8 @@ class Wanted:
     separator: str | None = None
     # Whether the matrix need not be square.
     rectangular: bool = False
+    # The table reader notes here the labels of the matrix's rows, if it has any.
+    labels: Sequence[str] = ()
 
     @property
     def has_any_shape(self) -> bool:
@@ -23,7 +25,7 @@ class Wanted:
         return self.rectangular and self.order is None
 
     def right_side(self, order: int) -> "Wanted":
-        return Wanted(order=order, separator=self.separator, rectangular=self.rectangular)
+        return replace(self, sparse=False, order=order)
 
     def is_likely(self, rows: int, columns: int) -> bool:
         """Whether two numbers at the top of a file look like the size of what is wanted."""
