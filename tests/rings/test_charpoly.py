@@ -17,11 +17,13 @@ from scipy.sparse import csr_array, diags_array
 
 import paradj
 from paradj import _core
+from paradj._bridge import pencil_calls
 from paradj._bridge.small_field_calls import working_primes
 from paradj._domains.integers import Integers
 from paradj._domains.rationals import _FlintRationals
 from paradj._domains.residues import Residues
 from paradj._matrix import Dense
+from paradj._options import Options
 
 MODULI = [2, 3, 4, 65521, 2**31 - 1, 2**61 - 1, 2**64 - 59, 2**64, 10**9, 2**127 - 1]
 UNLUCKY = prod(islice(working_primes(), 3))
@@ -216,6 +218,48 @@ def test_triangular_matrices_and_their_neighbours(n):
     for rows in upper, objects(upper).T.tolist(), disguised(rng, upper):
         assert paradj.charpoly(rows) == expected
         assert paradj.charpoly(rows, modulus=7) == [c % 7 for c in expected]
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize("n", [4, 9])
+def test_matrices_that_nearly_attain_the_bound(n):
+    """The lengths pass the points where the kernel needs one prime more."""
+    for bits in range(1, 80):
+        b = 2**bits - 1
+        A = Dense(square(n, lambda i, j, b=b: -b * (i == j)))
+        for s in 1, b, b**2:
+            found = pencil_calls.charpoly(A, Options(), 0, [flint.fmpz(s)] * n if s > 1 else None)
+            assert found == [comb(n, k) * s ** (n - k) * b**k for k in range(n + 1)]
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize(
+    "p", [2, 3, next(working_primes()), 2**24 - 3, 2**62 - 57, 2**62 + 135, 2**64 - 59]
+)
+def test_long_sums_of_the_largest_residues(p):
+    """The order exceeds the 128 products that are added before a reduction."""
+    rng, n = random.Random(p), 137
+    A = objects(square(n, lambda i, j: (i == j) + (j == i + 1 and j != 131)))
+    for _ in range(8 * n):
+        (i, j), c = rng.sample(range(n), 2), rng.randrange(p)
+        A[i] = (A[i] + c * A[j]) % p
+        A[:, j] = (A[:, j] - c * A[:, i]) % p
+    expected = [(-1) ** k * comb(n, k) % p for k in range(n + 1)]
+    assert paradj.charpoly(A.tolist(), modulus=p) == expected
+    for h in p // 2, p - 1:
+        rows = square(n, lambda i, j, h=h: h if i or j else 1)
+        expected = [1, (-1 - (n - 1) * h) % p, (n - 1) * (h - h * h) % p] + [0] * (n - 2)
+        assert paradj.charpoly(rows, modulus=p) == expected
+
+
+def test_flint_needs_no_prime():
+    """A composite that passed for a prime would get here, with zero divisors as its pivots."""
+    for rows in samples(17):
+        expected = of_integers(rows)
+        for m in 6**30, UNLUCKY * (2**61 - 1):
+            held = flint.fmpz_mod_mat(rows, flint.fmpz_mod_ctx(m))
+            found = [int(c) for c in reversed(held.charpoly().coeffs())]
+            assert found == [c % m for c in expected]
 
 
 def test_a_long_triangular_matrix_stays_sparse():
