@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* A solve adds up one product for each row of the dense block, and the sum must stay below 2^62. */
+enum { DENSE_ROWS_LIMIT = 1 << 16 };
+
 bool pa_sparse_factor(pa_job *job, pa_factors *factors, const pa_sparse *A, ulong p,
                       double most_updates)
 {
@@ -9,6 +12,8 @@ bool pa_sparse_factor(pa_job *job, pa_factors *factors, const pa_sparse *A, ulon
     const pa_pivoting_limits limits = {n, most_updates, .leaves_dense_rest = true};
     scoped_with(pa_pivoting_clear) pa_pivoting pivoting = {0};
     if (!pa_choose_pivots(job, &pivoting, A, pa_modulus_of(p), limits))
+        return false;
+    if (n - pivoting.rank - pivoting.dependent >= DENSE_ROWS_LIMIT)
         return false;
     *factors = pa_factors_new(job, &pivoting, n, pa_modulus_of(p));
     return pa_running(job);

@@ -6,7 +6,8 @@
 #include "sparse/factors.h"
 
 /* Factors a matrix that is padded to a square. Returns false, and leaves the factors unset, if the
- * job has failed or the fill looks set to take more than `most_updates`. */
+ * job has failed, if the fill looks set to take more than `most_updates`, or if the dense block is
+ * too large for a solve. */
 bool pa_sparse_factor(pa_job *job, pa_factors *factors, const pa_sparse *A, ulong p,
                       double most_updates);
 
