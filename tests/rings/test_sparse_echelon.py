@@ -33,7 +33,7 @@ def incidence(n):
     return sparse.csr_array((np.tile([1, -1], len(edges)), (rows, edges.ravel())))
 
 
-@pytest.mark.parametrize("modulus", [None, 2, 3, 65521])
+@pytest.mark.parametrize("modulus", [None, 2, 3, 65521, 2**24 - 3, 2**61 - 1])
 @pytest.mark.parametrize("shape", [(90, 90, 2), (70, 160, 3), (160, 70, 3), (150, 160, 14)])
 def test_against_flint(shape, modulus):
     A = scattered(*shape)
@@ -64,6 +64,59 @@ def test_entries_that_the_working_prime_divides():
     assert paradj.rref(sparse.csr_array(A))[1] == pivots
 
 
+def gauss_jordan(rows, modulus):
+    """Return the reduced form and its pivots, in residues or in fractions."""
+    reduce = (lambda x: x % modulus) if modulus else Fraction
+    rows, pivots = [list(map(reduce, row)) for row in rows], []
+    for j in range(len(rows[0])):
+        k = len(pivots)
+        if (i := next((i for i in range(k, len(rows)) if rows[i][j]), None)) is None:
+            continue
+        inverse = pow(rows[i][j], -1, modulus)
+        top = [x and reduce(x * inverse) for x in rows[i]]
+        rows[i] = rows[k]
+        for row in rows:
+            if factor := row[j]:
+                row[:] = [reduce(x - factor * y) if y else x for x, y in zip(row, top, strict=True)]
+        rows[k] = top
+        pivots.append(j)
+    return rows, tuple(pivots)
+
+
+@pytest.mark.parametrize("modulus", [None, 2, 257, 2**24 - 17, 2**24 + 43, 2**64 - 59, 2**64 + 13])
+@pytest.mark.parametrize(
+    "shape", [(60, 60, 1), (64, 70, 1), (90, 60, 10), (2, 400, 1), (400, 3, 1)]
+)
+def test_minors_that_the_primes_divide_among_stored_zeros(shape, modulus):
+    (height, width, parts), random = shape, Random(sum(shape))
+    p, q = (modulus, 1) if modulus else working_primes(2)
+    stored = []
+    for i in range(height):
+        places = range(i % parts, width, parts)
+        columns = random.sample(places, random.randint(0, 3))
+        stored.append({j: random.choice([0, 1, -1, 1, p, p + 1, p * q - 1]) for j in columns})
+    stored[-1] = {j: x + p * q * (j % 2) for j, x in stored[0].items()}
+    rows = [[row.get(j, 0) for j in range(width)] for row in stored]
+    A, (reduced, pivots) = Sparse.of(stored, width), gauss_jordan(rows, modulus)
+    assert paradj.rank(A, modulus=modulus) == len(pivots)
+    form, found = paradj.rref(A, modulus=modulus)
+    assert (np.array(form, object).tolist(), found) == (reduced, pivots)
+    X, _ = paradj.linsolve(A, [row[-1] for row in rows], modulus=modulus)
+    expected = {j: row[-1] for j, row in zip(pivots, reduced, strict=False)}
+    assert list(X) == [expected.get(j, 0) for j in range(width)]
+
+
+@pytest.mark.parametrize("modulus", [2, 3, 2**24 - 17, 2**61 - 1])
+def test_a_band_that_ends_in_a_singular_dense_block(modulus):
+    random = np.random.default_rng(modulus)
+    A = np.eye(400, dtype=int) + np.eye(400, k=1, dtype=int)
+    A[-70:, -70:] = random.integers(-9, 9, (70, 60)) @ random.integers(-(2**30), 2**30, (60, 70))
+    A = A[:, random.permutation(400)]
+    reduced, _ = nmod_mat(A.tolist(), modulus).rref()
+    form, _ = paradj.rref(sparse.csr_array(A), modulus=modulus)
+    assert form.tolist() == [list(map(int, row)) for row in reduced.tolist()]
+
+
 @pytest.fixture
 def little_memory(monkeypatch):
     def leave(available):
@@ -76,7 +129,7 @@ def little_memory(monkeypatch):
 
 
 @pytest.mark.kernel
-@pytest.mark.parametrize("modulus", [None, 2])
+@pytest.mark.parametrize("modulus", [None, 2, 2**31 - 1, 2**127 - 1])
 def test_a_large_graph_needs_little_memory(modulus, little_memory):
     D = incidence(n := 20_000)
     little_memory(2**27)
@@ -103,7 +156,7 @@ def test_a_dense_result_keeps_to_the_memory_limit(little_memory):
         paradj.nullspace(A)
 
 
-@pytest.mark.parametrize("modulus", [None, 65521])
+@pytest.mark.parametrize("modulus", [None, 65521, 2**61 - 1])
 @pytest.mark.parametrize("kind", [np.array, sparse.csr_array])
 @pytest.mark.parametrize("call", [paradj.rank, paradj.rref, paradj.nullspace])
 def test_progress_rises_to_the_end_and_can_interrupt(call, kind, modulus):

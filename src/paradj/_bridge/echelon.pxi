@@ -12,6 +12,12 @@ cdef extern from "sparse/echelon.h" nogil:
         pa_job *, unsigned *basis, const pa_factors *, const pa_sparse *, slong width
     )
 
+cdef extern from "moduli/sparse_lu.h" nogil:
+    slong pa_sparse_pivots_mod(
+        pa_job *, slong *rows, slong *columns, const pa_sparse *, const fmpz *prime,
+        double most_updates
+    )
+
 cdef extern from "recursion/blocks.h" nogil:
     ctypedef struct pa_branch:
         pass
@@ -27,23 +33,29 @@ cdef extern from "recursion/blocks.h" nogil:
 
 
 cdef class SparseEchelonTask(Task):
-    """Some largest regular submatrix modulo a working prime, of a sparse `Matrix` of ints.
+    """Some largest regular submatrix modulo a prime, of a sparse `Matrix` of ints.
 
-    The matrix is padded to a square from `width` columns. A basis of its nullspace is found too,
-    if that has at most `most_vectors`. The result is None if the fill exceeds `most_updates`.
+    The matrix is padded to a square from `width` columns. Modulo a working prime, a basis of its
+    nullspace is found too, if that has at most `most_vectors`. The result is None if the fill
+    exceeds `most_updates`.
     """
 
     cdef Operand A
-    cdef ulong prime
+    cdef ulong prime  # It is 0 unless it is a working prime.
+    cdef object held_modulus
+    cdef fmpz *modulus
     cdef slong width, most_vectors
     cdef double most_updates
     cdef pa_factors factors
     cdef unsigned *basis
     cdef bint is_factored
 
-    def __init__(self, ulong prime, A, slong width, slong most_vectors, most_updates, threads):
-        degree_of_small_field(prime, 0)
-        self.prime, self.A, self.width = prime, operand_of(A), width
+    def __init__(self, prime, A, slong width, slong most_vectors, most_updates, threads):
+        if prime < 2:
+            raise ValueError("the modulus is not a prime")
+        self.prime = prime if is_working_modulus(prime) else 0
+        self.held_modulus = flint_fmpz(prime)
+        self.modulus, self.A, self.width = integer_of(self.held_modulus), operand_of(A), width
         self.most_vectors, self.most_updates = most_vectors, most_updates
         if not 0 < width <= self.A.rows == self.A.columns:
             raise ValueError("the matrix is not padded to a square")
@@ -58,7 +70,20 @@ cdef class SparseEchelonTask(Task):
             raise ValueError("the matrix is not sparse")
         return 0
 
+    cdef void find_pivots_only(self) noexcept nogil:
+        cdef pa_factors *f = &self.factors
+        f.rows = <slong *>pa_alloc(&self.job, 2 * self.width, sizeof(slong))
+        if f.rows:
+            f.columns = f.rows + self.width
+            f.rank = pa_sparse_pivots_mod(
+                &self.job, f.rows, f.columns, &self.A.sparse, self.modulus, self.most_updates
+            )
+            self.is_factored = f.rank >= 0
+
     cdef void compute(self) noexcept nogil:
+        if not self.prime:
+            self.find_pivots_only()
+            return
         self.is_factored = pa_sparse_factor(
             &self.job, &self.factors, &self.A.sparse, self.prime, self.most_updates
         )

@@ -56,10 +56,16 @@ def reduced_form(field: SmallField, A: Matrix[int], options: Options) -> tuple[l
     return _others(last, A.shape[1]), (field.prime - rest) * (rest != 0)
 
 
+def some_pivots(prime: int, A: Matrix[int], options: Options) -> Pivots | None:
+    """Return a largest regular submatrix modulo any prime, or None if dense work is quicker."""
+    found = _eliminate(SmallField(prime), A, options, False)
+    return Pivots(*map(sorted, found[0])) if found else None
+
+
 def _eliminate(
     field: SmallField, A: Matrix[int], options: Options, wants_basis: bool
 ) -> tuple[Pivots, AnyArray | None] | None:
-    """Return None if dense elimination is quicker. The basis comes only if the rank is no less."""
+    """Return None if dense work is quicker. No basis comes if the nullity exceeds the rank."""
     if not isinstance(A, Sparse) or field.polynomial:
         return None
     height, width = A.shape

@@ -3,24 +3,33 @@
 from collections.abc import Callable, Iterable, Set
 from functools import lru_cache, partial, reduce
 from math import gcd
+from operator import not_
 from typing import Any, NoReturn
 
 from flint import fmpz, fmpz_mod, fmpz_mod_ctx, fmpz_mod_mat, nmod, nmod_mat
 
 from paradj import _driver
-from paradj._bridge import binding, integer_calls, pencil_calls, small_field_calls, values
+from paradj._bridge import (
+    binding,
+    integer_calls,
+    pencil_calls,
+    small_field_calls,
+    sparse_field_calls,
+    values,
+)
 from paradj._domains import bulk_echelon, flint_cramer, integers, rationals, small_fields
 from paradj._domains.integers import INTEGERS
 from paradj._driver import echelon
 from paradj._driver.domain import SHARE_WORTH_ORDERING
 from paradj._errors import SingularMatrixError
-from paradj._matrix import Array, Dense, FlintMatrix, Matrix, SparseRow, as_fmpz_mat
+from paradj._matrix import Array, Dense, FlintMatrix, Matrix, Sparse, SparseRow, as_fmpz_mat
 from paradj._options import Options
-from paradj._problem import RANK, Operation, Problem, Result
+from paradj._problem import RANK, SOLUTION, Operation, Problem, Result
 from paradj._pure import euclidean
 from paradj._pure.echelon import work_within_profile
+from paradj._pure.pivots import Pivots
 from paradj._runtime import memory_guard
-from paradj._runtime.meter import Meter
+from paradj._runtime.meter import WHOLE, Meter
 from paradj._subclasses import overrides_arithmetic
 
 WORD = 2**64
@@ -127,15 +136,57 @@ class Residues(_driver.Domain[int, int]):
         return [c % self.modulus for c in INTEGERS.polynomial_product(f, g, options)]
 
     def echelon_route(self, problem: Problem[int], options: Options) -> _driver.Route[int, int]:
+        is_small = max(problem.A.shape) <= _FLINT_ECHELON_ORDER
         if binding.AVAILABLE and small_field_calls.is_working_modulus(self.modulus):
-            is_small = max(problem.A.shape) <= _FLINT_ECHELON_ORDER
             if isinstance(problem.A, Array) or not is_small:
                 return partial(
                     small_fields.echelon_form, small_field_calls.SmallField(self.modulus)
                 )
         else:
             require_prime(self.modulus, problem.operation)
+            if binding.AVAILABLE and isinstance(problem.A, Sparse) and not is_small:
+                return self._sparse_echelon
         return self._by_flints_echelon
+
+    def _sparse_echelon(self, problem: Problem[int], options: Options) -> Result[int]:
+        """As `sparse_field_calls.reduced_form`, but the nullspace comes from a sparse solution."""
+        whole, width, meter = problem.A, problem.A.shape[1], Meter(options.progress, WHOLE)
+        if problem.B:
+            pairs = zip(whole.nonzero_rows(not_), problem.B.nonzero_rows(not_), strict=True)
+            rows = (row | {width + j: x for j, x in more.items()} for row, more in pairs)
+            whole = Sparse.of(rows, width + problem.columns)
+        first_half = options.reporting_to(meter.part(WHOLE // 2))
+        found = sparse_field_calls.some_pivots(self.modulus, whole, first_half)
+        options = options.reporting_to(meter.part(WHOLE - meter.done))
+        if found and problem.operation is RANK:
+            result = Result.of_echelon(Dense[int]([]), found.columns)
+        elif found and 2 * len(found.columns) >= whole.shape[1]:
+            pivots, rest = self._reduced_form(whole, found, options)
+            result = echelon.assemble(problem, pivots, rest, 0, 1, self.negate)
+        else:
+            result = self._by_flints_echelon(problem, options)
+        meter.finish()
+        return result
+
+    def _reduced_form(
+        self, A: Matrix[int], found: Pivots, options: Options
+    ) -> tuple[list[int], Matrix[int]]:
+        """Return the pivots and the other columns, given any largest regular submatrix."""
+        width, free = A.shape[1], echelon.free_columns(found.columns, A.shape[1])
+        if not free:
+            return found.columns, Dense([[] for _ in range(width)])
+        memory_guard.require(4 * width * len(free) * (8 + self.modulus.bit_length() // 8))
+        stored, places = list(A.nonzero_rows(not_)), {j: k for k, j in enumerate(found.columns)}
+        rows = [stored[i] for i in found.rows]
+        P = Sparse.of({places[j]: x for j, x in row.items() if j in places} for row in rows)
+        C = Dense([[row.get(j, 0) for j in free] for row in rows])
+        Y = _driver.solve(self, Problem(SOLUTION, P, C), options).matrix.rows
+        # The columns of [Y; -I] are a basis of the nullspace. Its places are reversed here.
+        basis = [Y[places[j]] if j in places else [-(j == k) for k in free] for j in range(width)]
+        reduced, _ = self._in_flint(Dense(basis[::-1])).transpose().rref()
+        last, rest = echelon.read_reduced(FlintMatrix[int](reduced).rows, width)
+        pivots = echelon.free_columns([width - 1 - j for j in last], width)
+        return pivots, Dense([row[::-1] for row in rest.rows[::-1]]).transposed().map(self.negate)
 
     def _by_flints_echelon(self, problem: Problem[int], options: Options) -> Result[int]:
         if binding.AVAILABLE:

@@ -145,8 +145,9 @@ bool pa_sparse_cramer_residues(pa_job *job, const pa_zmod *ring, const pa_residu
                                const pa_sparse *A, bool in_words, const pa_residues *B,
                                bool divided)
 {
+    const pa_sparse_lu_goal goal = {B->c, .stops_at_zero = divided || B->c == 0};
     scoped_with(pa_sparse_lu_clear) pa_sparse_lu lu;
-    if (!pa_sparse_lu_init(&lu, job, ring, A, in_words, B->c, divided || B->c == 0))
+    if (!pa_sparse_lu_init(&lu, job, ring, A, in_words, goal))
         return !divided;
     /* A pivot that is no unit rules out a quotient, so then only the determinant is wanted. */
     const bool is_refused = divided && lu.nonunits.length > 0;

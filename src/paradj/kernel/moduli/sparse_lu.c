@@ -80,6 +80,7 @@ typedef struct {
     pa_sparse_lu *lu;
     slong size, width; /* of a residue, and of an entry */
     slong right_columns;
+    bool reveals_rank; /* A column of zeros is then passed over, and takes no row. */
 
     pa_records *in_column; /* the rows with an entry there, some of which may be spent */
     bool *is_spent;
@@ -361,6 +362,8 @@ static void eliminate_column(state *s, slong j)
 {
     pa_sparse_lu *lu = s->lu;
     gather_front(s, j);
+    if (s->reveals_rank && s->front.length == 0)
+        return;
     bool is_unit = find_unit(s, j);
     if (!is_unit && s->front.length > 1) {
         reduce_front(s);
@@ -403,7 +406,7 @@ static bool step_pays(const state *s, slong height, slong length)
 }
 
 bool pa_sparse_lu_init(pa_sparse_lu *lu, pa_job *job, const pa_zmod *ring, const pa_sparse *A,
-                       bool in_words, slong right_columns, bool stops_at_zero)
+                       bool in_words, pa_sparse_lu_goal goal)
 {
     const slong n = A->pattern.n, size = ring->size;
     *lu = (pa_sparse_lu){job,
@@ -421,7 +424,8 @@ bool pa_sparse_lu_init(pa_sparse_lu *lu, pa_job *job, const pa_zmod *ring, const
     state s = {lu,
                size,
                size + 1,
-               right_columns,
+               goal.right_columns,
+               goal.reveals_rank,
                .in_column = lu->entries + n,
                .own_places = lu->entries + 2 * n,
                .is_spent = is_spent,
@@ -435,14 +439,20 @@ bool pa_sparse_lu_init(pa_sparse_lu *lu, pa_job *job, const pa_zmod *ring, const
     *lu->units = *s.det = 1;
     load(&s, A, in_words);
 
-    double share = pa_sparse_step_cycles(ring, 8, 8, 0);
+    double share = pa_sparse_step_cycles(ring, 8, 8, 0), updates = 0;
     pa_job_expect(job, 1.25 * share * (double)n);
-    while (lu->steps < n && pa_running(job)) {
+    for (slong left = n; left > 0 && pa_running(job); left--) {
         slong j = shortest_column(&s), length = prune(&s, s.in_column + j);
-        if (!step_pays(&s, s.count[j], length))
+        if (goal.reveals_rank) {
+            /* The steps that are left cost at least a third of this one on average, as a rule. */
+            double each = (double)(s.count[j] - 1) * (double)pa_max(length - 1, 0);
+            if ((updates += each) + each * (double)left / 3 > goal.most_updates)
+                return false;
+        } else if (!step_pays(&s, s.count[j], length)) {
             break;
+        }
         eliminate_column(&s, j);
-        if (stops_at_zero && pa_limbs_are_zero(s.det, size))
+        if (goal.stops_at_zero && pa_limbs_are_zero(s.det, size))
             return false;
         pa_job_advance(job, share);
     }
@@ -455,4 +465,18 @@ bool pa_sparse_lu_init(pa_sparse_lu *lu, pa_job *job, const pa_zmod *ring, const
             lu->columns[lu->step_of[k] = j++] = k;
     }
     return true;
+}
+
+slong pa_sparse_pivots_mod(pa_job *job, slong *rows, slong *columns, const pa_sparse *A,
+                           const fmpz *prime, double most_updates)
+{
+    const pa_sparse_lu_goal goal = {.reveals_rank = true, .most_updates = most_updates};
+    pa_zmod ring;
+    pa_zmod_init(&ring, prime);
+    scoped_with(pa_sparse_lu_clear) pa_sparse_lu lu;
+    if (!pa_sparse_lu_init(&lu, job, &ring, A, false, goal))
+        return -1;
+    memcpy(rows, lu.rows, (size_t)lu.steps * sizeof *rows);
+    memcpy(columns, lu.columns, (size_t)lu.steps * sizeof *columns);
+    return lu.steps;
 }

@@ -37,12 +37,26 @@ typedef struct {
     pa_record_pool pool;
 } pa_sparse_lu;
 
-/* With `in_words`, the values of A are residues of one word and not integers. The operations are
- * recorded if the right side has columns. With `stops_at_zero`, false is returned as soon as the
- * determinant is seen to vanish. So it is if the job fails. */
+typedef struct {
+    slong right_columns; /* The operations are recorded if the right side has columns. */
+    bool stops_at_zero;  /* It gives up as soon as the determinant is seen to vanish. */
+
+    /* Modulo a prime, the steps then number the rank, and the Schur block is zero. It gives up once
+     * the fill looks set to take more than `most_updates`. */
+    bool reveals_rank;
+    double most_updates;
+} pa_sparse_lu_goal;
+
+/* With `in_words`, the values of A are residues of one word and not integers. Returns false if it
+ * gave up, or if the job has failed. */
 bool pa_sparse_lu_init(pa_sparse_lu *lu, pa_job *job, const pa_zmod *ring, const pa_sparse *A,
-                       bool in_words, slong right_columns, bool stops_at_zero);
+                       bool in_words, pa_sparse_lu_goal goal);
 void pa_sparse_lu_clear(pa_sparse_lu *lu);
+
+/* Writes the rows and columns of a largest regular submatrix, and returns its order. Returns -1 if
+ * it gave up, or if the job has failed. */
+slong pa_sparse_pivots_mod(pa_job *job, slong *rows, slong *columns, const pa_sparse *A,
+                           const fmpz *prime, double most_updates);
 
 static inline ulong *pa_record_at(const pa_records *list, slong k, slong width)
 {
