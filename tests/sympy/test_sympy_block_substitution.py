@@ -16,6 +16,7 @@ from sympy import (
     S,
     Symbol,
     cancel,
+    cos,
     diag,
     fraction,
     sin,
@@ -143,6 +144,34 @@ def test_a_singular_block():
 def test_a_hidden_zero_on_the_diagonal(zero):
     with pytest.raises(NonInvertibleMatrixError):
         paradj.inv(Matrix([[1 / x, 0, 0], [1, zero, 0], [y, 1, 1]]))
+
+
+@pytest.mark.parametrize("form", ["auto", "expanded", "nested"])
+def test_a_hidden_zero_that_cancels_from_the_solution(form):
+    zero = sin(x) ** 2 + cos(x) ** 2 - 1
+    M = Matrix([[1 / x, 0, 0], [0, zero, 0], [y, 1, 1 / (x + y)]])
+    with pytest.raises(NonInvertibleMatrixError):
+        paradj.solve(M, Matrix([1, zero, 1]), form=form)
+    adj = paradj.adjugate(M, form=form).xreplace({sin(x): Rational(3, 5), cos(x): Rational(4, 5)})
+    assert value(adj) == value(M.xreplace({zero: 0})).adjugate()
+
+
+@pytest.mark.parametrize("ground", [ZZ, GF(2), GF(101), GF(2**89 - 1)])
+@pytest.mark.parametrize(("variables", "degree"), [(3, 1003), (8, 31)])
+@pytest.mark.parametrize("divides", [False, True])
+def test_a_factor_of_a_sparse_numerator_is_found_without_a_long_division(
+    ground, variables, degree, divides
+):
+    field = ground.frac_field(*symbols(f"a:{variables}"))
+    (a, b, *_), zero = field.gens, field.zero
+    ring, new = field.field.ring, field.field.raw_new
+    factor, powers = sum(ring.gens) + 1, sum(v**degree for v in ring.gens) + 1
+    top = powers * factor if divides else powers
+    rows = [[new(factor**2), zero, zero], [new(top), 1 / b, zero], [zero, zero, a]]
+    A = DomainMatrix(rows, (3, 3), field)
+    entry = paradj.inv(A).to_list()[1][0]
+    assert entry.numer == -powers * b.numer
+    assert entry.denom == (factor if divides else factor**2)
 
 
 def test_functions_long_numbers_and_high_powers():

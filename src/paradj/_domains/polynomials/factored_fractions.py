@@ -1,6 +1,6 @@
 """Rational functions whose denominators are kept as products of known irreducible factors.
 
-A common denominator then takes no gcd, and cancelling takes only trial divisions.
+A common denominator then takes no gcd, and cancelling need only try each factor.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,8 @@ from paradj._polynomial_types import Mpoly
 MAX_FACTORED_TERMS, MAX_FACTORED_DEGREE = 200, 32
 # A gcd with a long polynomial is charged as a product with one of so many terms.
 GCD_TERMS = 64
+# Up to this degree a polynomial is divided by a binomial on trial.
+MAX_TRIAL_DEGREE = 256
 
 Powers: TypeAlias = dict[int, int]  # From a known factor's number to an exponent other than 0.
 
@@ -112,11 +114,9 @@ class FactoredFractions:
             factor, exponent = self._factors[k], e
             while exponent < 0:
                 pairs += len(top) * len(factor)
-                try:
-                    top /= factor
-                except DomainError:
+                if (quotient := _exact_quotient(top, factor)) is None:
                     break
-                exponent += 1
+                top, exponent = quotient, exponent + 1
             if exponent:
                 powers[k] = exponent
         self._arithmetic.spend(pairs)
@@ -145,6 +145,21 @@ class FactoredFractions:
         if not (p.is_constant() or q.is_constant()):
             self._arithmetic.spend((len(p) + len(q)) * GCD_TERMS)
         return q if q.is_one() else p.gcd(q)
+
+
+def _exact_quotient(p: Mpoly, factor: Mpoly) -> Mpoly | None:
+    """Return None unless the irreducible factor divides p.
+
+    A division may fail only after a huge quotient, as that of xⁿ + yⁿ + zⁿ by x + y + z + 1 does,
+    and cannot be interrupted. With a binomial, each term of p leaves at most deg p terms in it.
+    """
+    may_try = len(factor) == 1 or (len(factor) == 2 and p.total_degree() <= MAX_TRIAL_DEGREE)
+    if not may_try and p.gcd(factor).is_constant():
+        return None
+    try:
+        return p / factor
+    except DomainError:
+        return None
 
 
 def negated(x: Fraction) -> Fraction:
