@@ -198,3 +198,15 @@ def test_integer_sums_are_built_as_sympy_builds_them(seed):
     terms.update({m: random.choice([1, -1]) for m in sorted(monomials)[: 2 * (seed % 3)]})
     expected = Add(*(Mul(S(c), *map(pow, variables, m)) for m, c in terms.items()))
     assert integer_sums.Builder(variables)(terms) == expected
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("call", [paradj.adjugate, paradj.inv])
+def test_powers_of_a_denominator_in_many_variables_are_not_multiplied_out(call):
+    rates = symbols("r:12")
+    M = Matrix(12, 12, lambda i, j: (i + 2) / Add(*rates) if j - i in (0, 1) else 0)
+    point = {r: Rational(k + 1, 7) for k, r in enumerate(rates)}
+    X, numbers = call(M, form="expanded"), M.xreplace(point)
+    scale = numbers.det() if call is paradj.adjugate else 1
+    assert X.xreplace(point) == numbers.inv() * scale
+    assert max(entry.count_ops() for entry in X) < 100

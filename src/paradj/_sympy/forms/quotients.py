@@ -232,6 +232,10 @@ def _shares_denominators(
     ]
     used = chain.from_iterable(inner) if problem.operation is DETERMINANT else lines
     denominators = [q for line in used for q in line if not q.is_constant()]
+    # Each block may raise that denominator to a higher power, which is long in many variables.
+    degrees = zip(*(q.degrees() for q in denominators), strict=True)
+    if sum(map(any, degrees)) > MAX_FAVOURED_VARIABLES:
+        return False
     is_short = _has_short_product([denominators], one, MAX_DENOMINATOR_TERMS)
     return is_short and all(map(_is_affordable, inner))
 
