@@ -93,3 +93,14 @@ def test_long_entries_that_mislead_the_short_search(fault):
     b = fmpz_mat(rows) * column(list(range(n)))
     b[0, 0] += prod([P] * 90) * (fault == "false start")
     check(rows, b)
+
+
+@pytest.mark.parametrize("is_short", [True, False])
+def test_one_long_entry(is_short):
+    random, n = Random(1), 100
+    rows = [[random.randint(-99, 99) for _ in range(n)] for _ in range(n)]
+    rows[7][3] = random.getrandbits(5000)
+    x = column([random.randint(-9, 9) for _ in range(n)])
+    B = fmpz_mat(rows) * x if is_short else x
+    found = paradj.solve(fmpz_mat(rows), B)
+    assert found == fmpq_mat(x) if is_short else fmpq_mat(rows) * found == fmpq_mat(B)

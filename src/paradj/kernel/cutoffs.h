@@ -318,12 +318,17 @@ static inline double pa_short_solution_cycles(pa_sizes s, slong steps)
     return limbs * (8 + (double)steps / 2) + pa_dixon_cycles(cut, steps);
 }
 
-/* The rounds of that search cost a few percent of the whole solve. */
-static inline bool pa_tries_short_solution(pa_sizes s, slong steps)
+/* The rounds of that search cost a few percent of the whole solve. That follows the bound on the
+ * determinant, and takes primes if a few long entries rule out lifting. */
+static inline bool pa_tries_short_solution(pa_sizes s, slong det_bits, slong steps)
 {
-    return s.n > 1 && s.columns > 0 && steps * PA_DIGIT_BITS < s.entry_bits &&
-           32 * pa_short_solution_cycles(s, steps) <
-               fmin(pa_cramer_cycles(s), pa_dixon_cycles(s, PA_ALL_STEPS));
+    if (s.n <= 1 || s.columns == 0 || steps * PA_DIGIT_BITS >= s.entry_bits)
+        return false;
+    bool are_even = pa_entries_are_even(s.n, s.entry_bits, det_bits);
+    s.entry_bits = pa_min(s.entry_bits, det_bits / s.n);
+    double whole = are_even ? fmin(pa_cramer_cycles(s), pa_dixon_cycles(s, PA_ALL_STEPS))
+                            : pa_multimodular_cycles(s);
+    return 32 * pa_short_solution_cycles(s, steps) < whole;
 }
 
 #endif

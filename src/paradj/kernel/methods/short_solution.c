@@ -15,14 +15,6 @@ static void reduce(pa_job *job, fmpz_mat *to, const fmpz_mat *from, const fmpz *
     });
 }
 
-static slong mean_bits(const fmpz_mat *A)
-{
-    slong total = 0;
-    for (slong e = 0; e < A->r * A->c; e++)
-        total += fmpz_bits(fmpz_mat_entry(A, e / A->c, e % A->c));
-    return total / (A->r * A->c);
-}
-
 static bool satisfies(pa_job *job, pa_problem q, const fmpz_mat *X, const fmpz *D)
 {
     scoped_fmpz error = {0};
@@ -52,16 +44,18 @@ static bool invert(pa_job *job, pa_echelon *echelon, const fmpz_mat *A)
 bool pa_solve_short(pa_job *job, fmpz_mat *X, fmpz *denominator, pa_problem q)
 {
     pa_sizes sizes = pa_sizes_of(q);
-    if (q.method != PA_AUTO || !pa_running(job) || !pa_tries_short_solution(sizes, FIRST_STEPS))
+    if (q.method != PA_AUTO || !pa_running(job) ||
+        !pa_tries_short_solution(sizes, sizes.n * sizes.entry_bits, FIRST_STEPS))
         return false;
-    sizes.entry_bits = mean_bits(q.A); /* A few long entries do not make the solve long. */
+    const slong det_bits = pa_bounds_of(job, q.A, q.entry_bits).det;
     const slong n = X->r, p = (slong)pa_prime_before(PA_PRIME_LIMIT);
     scoped_owned_echelon echelon = pa_owned_echelon_new(job, n, n);
     scoped_mat A = pa_mat_new(job, n, n);
     scoped_mat B = pa_mat_new(job, n, X->c);
     scoped_fmpz modulus = {0};
     echelon.modulus = pa_modulus_of((ulong)p);
-    for (slong steps = FIRST_STEPS; pa_tries_short_solution(sizes, steps); steps *= ROUND_RATIO) {
+    for (slong steps = FIRST_STEPS; pa_tries_short_solution(sizes, det_bits, steps);
+         steps *= ROUND_RATIO) {
         fmpz_pow_ui(modulus, &p, (ulong)steps);
         const slong bits = fmpz_bits(modulus);
         const double bytes = pa_integer_bytes((double)(n * (n + 2 * X->c)), (double)bits);
