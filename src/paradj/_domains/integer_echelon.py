@@ -39,9 +39,9 @@ def _if_right(
         whole, pivots, height = whole.transpose(), Pivots(*reversed(pivots)), width
     others, free = free_columns(pivots.rows, height), free_columns(pivots.columns, whole.ncols())
     nullity = len(free) - problem.columns
-    P, C = block(whole, pivots.rows, pivots.columns), block(whole, pivots.rows, free)
+    C = block(whole, pivots.rows, free)
     # The test of the other rows wants numerators, and the result may want them divided afterwards.
-    Y, scale = _solve(integers, P, C, operation.divides and not others, options)
+    Y, scale = _solve(integers, whole, pivots, C, operation.divides and not others, options)
     quiet = options.reporting_to(None)
     if others and free and isinstance(Y, fmpz_mat):
         R, D = block(whole, others, pivots.columns), block(whole, others, free)
@@ -50,7 +50,7 @@ def _if_right(
             return None
         if first < len(free):
             raise InconsistentSystemError
-    if operation is not RANK:
+    if operation is not RANK and free:
         starts = zip(block_calls.leading_columns(Y), pivots.columns, strict=True)
         if any(start < bisect(free, j) for start, j in starts):
             return None
@@ -62,11 +62,17 @@ def _if_right(
 
 
 def _solve(
-    integers: Integers, P: fmpz_mat, C: fmpz_mat, divides: bool, options: Options
+    integers: Integers,
+    whole: fmpz_mat,
+    pivots: Pivots,
+    C: fmpz_mat,
+    divides: bool,
+    options: Options,
 ) -> tuple[fmpz_mat | fmpq_mat, fmpz]:
     """Return Y and d with P·Y = d·C. If it divides, Y is of fractions and d is 1."""
     if not (C.nrows() and C.ncols()):
         return fmpq_mat(C) if divides else C, fmpz(1)
+    P = block(whole, pivots.rows, pivots.columns)
     posed: Problem[int] = Problem(SOLUTION, FlintMatrix(P), FlintMatrix(C))
     if divides:
         return as_fmpq_mat(_driver.solve(integers, posed, options).matrix), fmpz(1)
