@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar, cast
 
 from paradj._bridge import ordering
 from paradj._driver import expansion
-from paradj._driver.domain import SHARE_WORTH_ORDERING, Domain, Route
+from paradj._driver.domain import SHARE_WORTH_BLOCKS, SHARE_WORTH_ORDERING, Domain, Route
 from paradj._matrix import Dense, Matrix, Sparse, SparseRow
 from paradj._options import Options
 from paradj._problem import DETERMINANT, NUMERATORS, Problem, Result
@@ -24,6 +24,8 @@ Q = TypeVar("Q")
 MIN_ORDER = 3
 # A row is long if its size exceeds that of all the other rows together, and also this.
 MIN_LONG_SIZE = 16
+# From this order on, a matrix with at most this share of entries is kept in compressed rows.
+MIN_COMPRESSED_ORDER, SHARE_WORTH_COMPRESSING = 16, 1 / 4
 
 
 class Driver(Protocol):
@@ -60,6 +62,26 @@ def find(
     if (column := _long_row(sizes.transposed())) is not None:
         return Structure("a long column", partial(_expand_down, column, domain, driver))
     return None
+
+
+def compressed(problem: Problem[T]) -> Problem[T]:
+    """Leave out the entries that cannot matter, if most do not. An entry that is false is zero.
+
+    This serves a reduction whose entries take much longer to convert than to test.
+    """
+    n, is_det = problem.order, problem.operation is DETERMINANT
+    if problem.A.pattern or problem.operation.gives_whole_matrix:
+        return problem
+    share = SHARE_WORTH_BLOCKS if is_det else SHARE_WORTH_ORDERING
+    if (rows := problem.A.sparse_rows(None, share * n * n)) is None:
+        return problem
+    if is_det and (form := ordering.block_triangular_form(list(map(list, rows)))):
+        for begin, end in pairwise([0, *form.block_ends]):
+            columns = set(form.columns[begin:end])
+            for i in form.rows[begin:end]:
+                rows[i] = {j: rows[i][j] for j in columns.intersection(rows[i])}
+    is_worth = sum(map(len, rows)) <= SHARE_WORTH_COMPRESSING * n * n
+    return problem.with_matrices(Sparse.of(rows), problem.B) if is_worth else problem
 
 
 def _of_zeros(

@@ -22,6 +22,7 @@ from sympy.polys.matrices.sdm import SDM
 from paradj._bridge.fraction_calls import take_fractions
 from paradj._containers.container import Container, Reading, RightSide
 from paradj._domains import integers, rationals, residues
+from paradj._driver.structure import MIN_COMPRESSED_ORDER, SHARE_WORTH_COMPRESSING
 from paradj._errors import SingularMatrixError
 from paradj._matrix import Dense, Flint, FlintMatrix, Matrix, Rows, Sparse, as_fmpq_mat, as_fmpz_mat
 from paradj._options import Request
@@ -33,10 +34,6 @@ from paradj._sympy.domains.sides import Side
 from paradj._sympy.expressions.generators import to_rational
 
 SymPyMatrix: TypeAlias = MatrixBase | DomainMatrix
-
-# From this order on, a matrix with at most this share of non-zero entries is passed as sparse.
-MIN_SPARSE_ORDER = 16
-MAX_SPARSE_SHARE = 1 / 4
 
 
 class _Posed(Problem[Element]):
@@ -174,9 +171,9 @@ def _among_expressions(A: Side, B: Side) -> tuple[Side, Side]:
 
 def _is_sparse(matrix: DomainMatrix) -> bool:
     rep, (height, width) = matrix.rep, matrix.shape
-    if height < MIN_SPARSE_ORDER or rep.fmt != "sparse":
+    if height < MIN_COMPRESSED_ORDER or rep.fmt != "sparse":
         return False
-    return bool(rep.nnz() <= MAX_SPARSE_SHARE * height * width)
+    return bool(rep.nnz() <= SHARE_WORTH_COMPRESSING * height * width)
 
 
 def _stored(matrix: DomainMatrix) -> Matrix[Element]:

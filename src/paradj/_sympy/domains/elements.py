@@ -19,6 +19,7 @@ from paradj._domains.generic import OwnOperators
 from paradj._domains.integers import INTEGERS
 from paradj._domains.polynomials.multivariate import PolynomialTerms
 from paradj._domains.residues import Residues
+from paradj._driver import structure
 from paradj._errors import no_fractions
 from paradj._matrix import Dense
 from paradj._options import Options
@@ -81,6 +82,11 @@ class Elements(_driver.Reduction[Element]):
             return expressions.map(domain.zero.simplify)  # EX keeps its elements cancelled.
         if not problem.operation.is_cramers:
             return self._beyond_cramer(problem, options)
+        if problem.order >= structure.MIN_COMPRESSED_ORDER and options.method == "auto":
+            ground = coefficients.ground_of(domain)
+            # Among floats and expressions, even an entry that cannot matter may be refused.
+            if ground.is_Exact and not ground.is_EX:
+                problem = structure.compressed(problem)
         if divides or (domain.is_FractionField and coefficients.has_variables(domain)):
             return self._in_field(problem, options)
         if (lift := lift_of(domain)) is None:
