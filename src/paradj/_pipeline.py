@@ -31,8 +31,7 @@ def compute(
             problem, domain = container.read(operation, A, right, request)
             result = _driver.run(domain or domain_of(problem, request), problem, request.options)
             if operation is CHARPOLY:
-                coefficients = result.matrix.entries()
-                return None, [container.write_determinant(c, A, problem) for c in coefficients]
+                return None, container.write_coefficients(result.coefficients(), A, problem)
             has_matrix = operation is not DETERMINANT and operation is not RANK
             X = container.write(result.matrix, A, right, problem) if has_matrix else None
             if operation is DETERMINANT or with_determinant:

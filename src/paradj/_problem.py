@@ -23,7 +23,7 @@ class Operation(Enum):
     INVERSE = "inverse"
     SOLUTION = "solution"
 
-    # One column with the coefficients of det(x·I - A), the leading 1 first, in any such ring.
+    # One row with the coefficients of det(x·I - A), the leading 1 first, in any such ring.
     CHARPOLY = "characteristic polynomial"
 
     # The echelon form, of a matrix of any shape over a domain. These also give its pivots.
@@ -142,7 +142,7 @@ class Result(Generic[T]):
     @staticmethod
     def of_coefficients(coefficients: Iterable[U]) -> Result[U]:
         """For CHARPOLY."""
-        return Result(Dense([[c] for c in coefficients]), _unknown)
+        return Result(Dense([list(coefficients)]), _unknown)
 
     def coefficients(self) -> list[T]:
         return list(self.matrix.entries())

@@ -252,6 +252,26 @@ def test_long_sums_of_the_largest_residues(p):
         assert paradj.charpoly(rows, modulus=p) == expected
 
 
+@pytest.mark.parametrize("p", [2**24 + 43, 2**61 - 1])
+@pytest.mark.parametrize("share", [0, 0.003, 0.02, 0.1])
+def test_zeros_modulo_a_word_prime(p, share):
+    """The reduction to Hessenberg's form skips zeros, and exchanges lines where it meets one."""
+    rng, n = random.Random(p), 52
+    for holds in (
+        lambda i, j: i <= j,
+        lambda i, j: i >= j,
+        lambda i, j: abs(i - j) <= 1,
+        lambda i, j: i % 4 == j % 4,
+        lambda i, j: False,
+    ):
+        rows = square(
+            n, lambda i, j, h=holds: rng.randint(-3, 3) * (h(i, j) or rng.random() < share)
+        )
+        expected = [int(c) % p for c in reversed(flint.fmpz_mat(rows).charpoly().coeffs())]
+        assert paradj.charpoly(rows, modulus=p) == expected
+        assert list(map(int, paradj.charpoly(flint.nmod_mat(rows, p)))) == expected
+
+
 def test_flint_needs_no_prime():
     """A composite that passed for a prime would get here, with zero divisors as its pivots."""
     for rows in samples(17):

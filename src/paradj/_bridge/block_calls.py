@@ -1,6 +1,8 @@
 """Blocks of python-flint's matrices, copied and multiplied with no object for any entry."""
 
 from collections.abc import Sequence
+from itertools import count
+from operator import ge
 from typing import TypeVar
 
 from flint import fmpq_mat, fmpz, fmpz_mat, fmpz_mod_mat, nmod_mat
@@ -41,6 +43,10 @@ def side_by_side(A: F, B: F) -> F:
     copy(X, rows, range(width), A, rows, range(width))
     copy(X, rows, range(width, end), B, rows, range(end - width))
     return X
+
+
+def is_upper_triangular(A: Flint) -> bool:
+    return all(map(ge, leading_columns(A), count()))
 
 
 def negated(A: F) -> F:

@@ -60,6 +60,10 @@ class Container:
     def write_determinant(self, determinant: Any, A: Any, problem: Problem[Any]) -> Any:
         return determinant
 
+    def write_coefficients(self, values: list[Any], A: Any, problem: Problem[Any]) -> list[Any]:
+        """Return those of the characteristic polynomial, each of the determinant's type."""
+        return [self.write_determinant(c, A, problem) for c in values]
+
     def transpose(self, matrix: Any) -> Any:
         return matrix.transpose()
 

@@ -67,11 +67,14 @@ class FlintMatrices(Container):
         return block_calls.zeros_like(A, rank, 0) if is_served else None
 
     def write_determinant(self, determinant: Any, A: Flint, problem: Problem[Any]) -> Any:
+        return self.write_coefficients([determinant], A, problem)[0]
+
+    def write_coefficients(self, values: list[Any], A: Flint, problem: Problem[Any]) -> list[Any]:
         if isinstance(A, _RESIDUES):
-            return residues.as_entry_of(A, determinant)
+            return residues.as_entries_of(A, values)
         if isinstance(A, fmpq_mat):
-            return fmpq(determinant)
-        return determinant.p if isinstance(determinant, fmpq) else fmpz(determinant)
+            return list(map(fmpq, values))
+        return [x.p if isinstance(x, fmpq) else fmpz(x) for x in values]
 
 
 CONTAINER = FlintMatrices()

@@ -7,7 +7,7 @@ from numbers import Integral
 from operator import mul, neg
 from typing import Any
 
-from flint import fmpq, fmpz, fmpz_mat, fmpz_poly
+from flint import fmpq, fmpz, fmpz_poly
 
 from paradj import _driver
 from paradj._bridge import (
@@ -39,6 +39,8 @@ _FLINT_CHARPOLY_ORDER = 3
 SMALL_CHARPOLY_ORDER, _SMALL_CHARPOLY_WORK = 24, 2**25
 # Up to this order and length, linear factors are best multiplied one by one.
 _TRIANGULAR_CHARPOLY_ORDER, _TRIANGULAR_CHARPOLY_BITS = 200, 64
+# Up to these sizes, Python has multiplied two polynomials before they would be converted.
+_SCHOOLBOOK_LENGTH, _SCHOOLBOOK_BITS = 9, 2048
 # So many columns of a nullspace are lifted one by one.
 _LIFTED_COLUMNS = 8
 
@@ -87,7 +89,7 @@ class Integers(_driver.Domain[int, fmpq]):
             return _by_flints_charpoly
         if n <= _TRIANGULAR_CHARPOLY_ORDER and A.pattern is None:
             held = as_fmpz_mat(A)
-            if _is_upper_triangular(held) or _is_upper_triangular(held.transpose()):
+            if any(map(block_calls.is_upper_triangular, (held, held.transpose()))):
                 diagonal = [held[i, i] for i in range(n)]
                 if max(x.bit_length() for x in diagonal) <= _TRIANGULAR_CHARPOLY_BITS:
                     return partial(_of_eigenvalues, diagonal)
@@ -99,7 +101,9 @@ class Integers(_driver.Domain[int, fmpq]):
     def polynomial_product(self, f: list[int], g: list[int], options: Options) -> list[int]:
         """Read from the leading 1 up, the lists are the reversed polynomials."""
         length = len(f) + len(g) - 1
-        bits = sum(max(map(abs, h)).bit_length() for h in (f, g))
+        bits = sum([max(map(abs, h)).bit_length() for h in (f, g)])
+        if length <= _SCHOOLBOOK_LENGTH and bits <= _SCHOOLBOOK_BITS:
+            return super().polynomial_product(f, g, options)
         memory_guard.require(length * bits)  # FLINT's product takes several times its own room.
         product = list(map(int, (fmpz_poly(f) * fmpz_poly(g)).coeffs()))
         return product + [0] * (length - len(product))
@@ -183,10 +187,6 @@ def _by_flints_charpoly(problem: Problem[int], options: Options) -> Result[int]:
     if options.progress:
         Meter(options.progress, 1).finish()
     return Result.of_coefficients(map(int, reversed(polynomial.coeffs())))
-
-
-def _is_upper_triangular(A: fmpz_mat) -> bool:
-    return all(j >= i for i, j in enumerate(block_calls.leading_columns(A)))
 
 
 def _of_eigenvalues(values: list[fmpz], problem: Problem[int], options: Options) -> Result[int]:

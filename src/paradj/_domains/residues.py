@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Set
 from functools import lru_cache, partial, reduce
+from itertools import repeat
 from math import gcd
 from operator import not_
 from typing import Any, NoReturn
@@ -11,6 +12,7 @@ from flint import fmpz, fmpz_mod, fmpz_mod_ctx, fmpz_mod_mat, nmod, nmod_mat
 from paradj import _driver
 from paradj._bridge import (
     binding,
+    block_calls,
     integer_calls,
     pencil_calls,
     small_field_calls,
@@ -43,6 +45,9 @@ _FLINT_ECHELON_ORDER = 56
 _FLINT_CHARPOLY_ORDER = 128
 # So are its n³ products modulo a long prime, up to so many products of words.
 _FLINT_CHARPOLY_PRODUCTS = 2**27
+# Up to so many products of words, they are done before a search for blocks would be. FLINT first
+# tests the modulus for a prime, which is quick up to so many words.
+_SMALL_CHARPOLY_PRODUCTS, _QUICKLY_TESTED_WORDS = 2**17, 8
 # Modulo a prime in a word, FLINT is quicker than the kernel up to the first order. Up to the
 # second, the kernel is done before the blocks of a dense matrix would be read.
 _FLINT_PRIME_CHARPOLY_ORDER, _UNSPLIT_CHARPOLY_ORDER = 48, 400
@@ -91,12 +96,22 @@ class Residues(_driver.Domain[int, int]):
 
     def unsplit_charpoly_route(self, problem: Problem[int]) -> _driver.Route[int, int] | None:
         n, modulus = problem.order, self.modulus
-        if not (binding.AVAILABLE and modulus < WORD and _is_word_prime(modulus)):
+        if not binding.AVAILABLE or modulus == 1:
+            return None
+        words = modulus.bit_length() // 64 + 1
+        if n**4 * words**2 <= _SMALL_CHARPOLY_PRODUCTS and words <= _QUICKLY_TESTED_WORDS:
+            return self._by_flints_charpoly
+        if not (modulus < WORD and _is_word_prime(modulus)):
             return None
         if n <= _FLINT_PRIME_CHARPOLY_ORDER:
             return self._by_flints_charpoly
-        is_unsplit = problem.A.pattern is None and n <= _UNSPLIT_CHARPOLY_ORDER
-        return self._charpoly_in_words if is_unsplit else None
+        if problem.A.pattern is not None or n > _UNSPLIT_CHARPOLY_ORDER:
+            return None
+        # FLINT's elimination finds nothing to do below the diagonal.
+        held = problem.A.held if isinstance(problem.A, FlintMatrix) else None
+        if isinstance(held, nmod_mat) and block_calls.is_upper_triangular(held):
+            return self._by_flints_charpoly
+        return self._charpoly_in_words
 
     def charpoly_route(self, problem: Problem[int], options: Options) -> _driver.Route[int, int]:
         modulus = self.modulus
@@ -110,7 +125,7 @@ class Residues(_driver.Domain[int, int]):
         else:
             is_brief = n**3 * (bits // 64 + 1) ** 2 <= _FLINT_CHARPOLY_PRODUCTS
             # The test for a prime takes a product for each bit.
-            suits_flint = is_brief and n**3 > bits and bool(fmpz(modulus).is_probable_prime())
+            suits_flint = is_brief and n**3 > bits and _is_prime(modulus)
         return self._by_flints_charpoly if suits_flint else self._over_integers
 
     def _by_flints_charpoly(self, problem: Problem[int], options: Options) -> Result[int]:
@@ -118,11 +133,11 @@ class Residues(_driver.Domain[int, int]):
         if modulus < WORD and not isinstance(held, nmod_mat):
             held = nmod_mat(as_fmpz_mat(problem.A), modulus)
         elif not isinstance(held, (nmod_mat, fmpz_mod_mat)):
-            held = fmpz_mod_mat(as_fmpz_mat(problem.A), fmpz_mod_ctx(modulus))
-        coefficients = [int(c) for c in held.charpoly().coeffs()]
+            held = fmpz_mod_mat(as_fmpz_mat(problem.A), _context(modulus))
+        coefficients: list[Any] = held.charpoly().coeffs()
         if options.progress:
             Meter(options.progress, 1).finish()
-        return Result.of_coefficients(reversed(coefficients))
+        return Result.of_coefficients(map(int, reversed(coefficients)))
 
     def _charpoly_in_words(self, problem: Problem[int], options: Options) -> Result[int]:
         A = problem.A
@@ -130,7 +145,7 @@ class Residues(_driver.Domain[int, int]):
             A = A.with_rows(A.rows)
         found = pencil_calls.charpoly(A, options, self.modulus)
         assert found is not None
-        return Result.of_coefficients(c % self.modulus for c in found)
+        return Result.of_coefficients([c % self.modulus for c in found])
 
     def polynomial_product(self, f: list[int], g: list[int], options: Options) -> list[int]:
         return [c % self.modulus for c in INTEGERS.polynomial_product(f, g, options)]
@@ -339,8 +354,10 @@ def as_matrix_like(A: nmod_mat | fmpz_mod_mat, matrix: Matrix[int]) -> nmod_mat 
     return fmpz_mod_mat(as_fmpz_mat(matrix), values.context_of(A))
 
 
-def as_entry_of(A: nmod_mat | fmpz_mod_mat, x: int) -> nmod | fmpz_mod:
-    return nmod(x, A.modulus()) if isinstance(A, nmod_mat) else values.context_of(A)(x)
+def as_entries_of(A: nmod_mat | fmpz_mod_mat, numbers: list[int]) -> list[nmod] | list[fmpz_mod]:
+    if isinstance(A, nmod_mat):
+        return list(map(nmod, numbers, repeat(A.modulus())))
+    return list(map(values.context_of(A), numbers))
 
 
 def _refuse_zero_divisor() -> NoReturn:

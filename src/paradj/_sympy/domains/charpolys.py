@@ -26,7 +26,7 @@ def compute(
     rows = list(problem.A.nonzero_rows(lambda x: not x))
     if not (domain.is_FractionField and coefficients.has_variables(domain)):
         found = _pencil_det([domain.one] * len(rows), rows, domain, options, lifted)
-        return Result.of_quotient(Dense([found]).transposed()) if found else None
+        return Result.of_coefficients(found) if found else None
     # Each row is cleared on its own: one denominator for all would enter n times.
     ring = domain.get_ring()
     scales = [reduce(ring.lcm, {x.denom for x in row.values()}, ring.one) for row in rows]
@@ -38,8 +38,7 @@ def compute(
         return None
     # Dividing by the leading coefficient is a system of order 1.
     system = Problem(SOLUTION, Dense([found[:1]]), Dense([found]))
-    quotients = _driver.run(elements_of(ring), system, options.reporting_to(None))
-    return Result.of_quotient(quotients.matrix.transposed())
+    return _driver.run(elements_of(ring), system, options.reporting_to(None))
 
 
 def _pencil_det(

@@ -29,7 +29,7 @@ def compute(problem: Problem[Expr], generators: Generators, options: Options) ->
         coefficients = _expanded(problem, generators, options)
     else:
         coefficients = _in_better_form(problem, generators, options)
-    return Result.of_quotient(Dense([[c] for c in (S.One, *coefficients[1:])]))
+    return Result.of_coefficients([S.One, *coefficients[1:]])
 
 
 def _in_better_form(problem: Problem[Expr], generators: Generators, options: Options) -> list[Expr]:

@@ -1,6 +1,7 @@
 /* Solves A·L = L·H column by column, for a unit lower triangular L and a Hessenberg matrix H. The
  * characteristic polynomials of H's leading blocks follow by expansion along their last columns.
- * All the work is in dot products, which are reduced once each. */
+ * All the work is in dot products, which are reduced once each, and leave out the zeros at their
+ * ends. So a matrix that is nearly of Hessenberg's form takes n² steps. */
 #include "pencil/hessenberg.h"
 
 #include <string.h>
@@ -33,6 +34,8 @@ static ulong dot(const ulong *x, const ulong *y, slong length, ulong p)
     }
     for (; i < length; i++)
         carries += __builtin_add_overflow(sum, (two_words)x[i] * y[i], &sum);
+    if (!sum && !carries)
+        return 0;
     two_words high = ((two_words)carries << 64 | sum >> 64) % p;
     return (ulong)((high << 64 | (ulong)sum) % p);
 }
@@ -62,6 +65,7 @@ typedef struct {
     ulong *polynomials; /* row t holds the coefficients of x^t, for the blocks of order 0 to n */
     ulong *v, *h;       /* the latest columns of L and H */
     ulong *below;       /* item k is H[k][k - 1] */
+    ulong *ends;        /* row i of L is zero from column ends[i] on, but for its diagonal */
 } reduction;
 
 /* Leaves column k of H in h[0..k], and after it what remains of A·v. */
@@ -69,24 +73,32 @@ static void find_column(const reduction *R, slong k, int team)
 {
     slong n = R->n;
     ulong p = R->p, *h = R->h;
+    slong end = n;
+    while (!R->v[end - 1]) /* v[k] is 1. */
+        end--;
     PA_PARALLEL_FOR(team)
     for (slong first = 0; first < n; first += 32)
         for (slong i = first; i < pa_min(first + 32, n); i++)
-            h[i] = dot(R->A + i * n + k, R->v + k, n - k, p);
+            h[i] = dot(R->A + i * n + k, R->v + k, end - k, p);
     for (slong i = 1; i < n; i++)
-        h[i] = subtract(h[i], dot(R->L + i * n, h, pa_min(i, k + 1), p), p);
+        h[i] = subtract(h[i], dot(R->L + i * n, h, (slong)R->ends[i], p), p);
 }
 
 static void extend_polynomials(const reduction *R, slong k)
 {
     ulong p = R->p, chain = 1;
-    for (slong j = k; j >= 0; j--) {
+    slong first = 0, j = k;
+    while (first <= k && !R->h[first])
+        first++;
+    for (; j >= first && chain; j--) {
         R->h[j] = multiply(R->h[j], chain, p);
         chain = multiply(chain, R->below[j], p);
     }
+    first = j + 1;
     ulong *row = R->polynomials, shifted = 0;
     for (slong t = 0; t <= k + 1; t++, row += R->n + 1) {
-        row[k + 1] = subtract(shifted, dot(row + t, R->h + t, k + 1 - t, p), p);
+        slong from = pa_max(t, first);
+        row[k + 1] = subtract(shifted, dot(row + from, R->h + from, k + 1 - from, p), p);
         shifted = row[k];
     }
 }
@@ -102,21 +114,30 @@ static void find_vector(const reduction *R, slong k)
         swap(R->A + k, R->A + pivot, n, n);
         swap(R->L + k * n, R->L + pivot * n, k, 1);
         swap(R->h + k, R->h + pivot, 1, 1);
+        swap(R->ends + k, R->ends + pivot, 1, 1);
     }
-    ulong inverse = invert(R->below[k] = R->h[k], R->p);
+    ulong inverse = 0;
+    R->below[k] = R->h[k];
     R->v[k] = 1;
-    for (slong i = k + 1; i < n; i++)
-        R->L[i * n + k] = R->v[i] = multiply(R->h[i], inverse, R->p);
+    for (slong i = k + 1; i < n; i++) {
+        R->v[i] = 0;
+        if (R->h[i]) {
+            inverse = inverse ? inverse : invert(R->h[k], R->p);
+            R->L[i * n + k] = R->v[i] = multiply(R->h[i], inverse, R->p);
+            R->ends[i] = (ulong)k + 1;
+        }
+    }
 }
 
 void pa_word_charpoly(pa_job *job, ulong *c, const nmod_mat *A, ulong prime, double step_cycles)
 {
     slong n = A->r, square = (n + 1) * (n + 1);
-    scoped ulong *space = pa_alloc_zeros(job, 3 * (square + n), sizeof *space);
+    scoped ulong *space = pa_alloc_zeros(job, 3 * square + 4 * n, sizeof *space);
     if (!space)
         return;
     ulong *v = space + 3 * square;
-    reduction R = {n, prime, space, space + square, space + 2 * square, v, v + n, v + 2 * n};
+    reduction R = {n, prime, space,     space + square, space + 2 * square,
+                   v, v + n, v + 2 * n, v + 3 * n};
     for (slong i = 0; i < n; i++)
         memcpy(R.A + i * n, nmod_mat_entry(A, i, 0), (size_t)n * sizeof *space);
     R.polynomials[0] = 1;
