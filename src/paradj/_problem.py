@@ -31,7 +31,7 @@ class Operation(Enum):
     RREF = "reduced echelon form"
     NULLSPACE = "nullspace"  # Its columns stay in the ring.
     UNIT_NULLSPACE = "nullspace in fractions"  # Each column's free unknown is 1.
-    PARTICULAR = "particular solution"  # The free unknowns are 0.
+    PARTICULAR = "particular solution"  # The free unknowns are 0. Later pivots may be left out.
 
     def __init__(self, name: str) -> None:
         name = self._name_

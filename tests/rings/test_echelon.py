@@ -110,6 +110,16 @@ def test_minors_that_the_working_primes_divide(fault, count):
         check(A, B, Fraction)
 
 
+@pytest.mark.parametrize("n", [4, 30])
+def test_a_late_pivot_that_the_working_primes_hide(n):
+    """One right side needs the last column, another does without it, and a third has no solution."""
+    random, M = Random(n), prod(working_primes(2))
+    A = of_rank(random, n + 3, n + 4, n, lambda: random.randint(-5, 5))
+    A[-1][-1] += M
+    for b in [row[-1] for row in A], [row[0] - row[1] for row in A], range(n + 3):
+        check(A, [[x] for x in b], Fraction)
+
+
 @pytest.mark.parametrize("prime", [2, 251])
 def test_arrays_of_several_panels(prime):
     random = np.random.default_rng(prime)

@@ -32,13 +32,19 @@ def compute(integers: Integers, problem: Problem[int], options: Options) -> Resu
 
 
 def _if_right(
-    integers: Integers, problem: Problem[int], whole: fmpz_mat, pivots: Pivots, options: Options
+    integers: Integers,
+    problem: Problem[int],
+    whole: fmpz_mat,
+    pivots: Pivots,
+    end: int,
+    options: Options,
 ) -> Result[Any] | None:
     (height, width), rank, operation = problem.A.shape, len(pivots.rows), problem.operation
     if operation is RANK and height < width:  # The transpose has fewer columns to check.
-        whole, pivots, height = whole.transpose(), Pivots(*reversed(pivots)), width
-    others, free = free_columns(pivots.rows, height), free_columns(pivots.columns, whole.ncols())
-    nullity = len(free) - problem.columns
+        whole, pivots, height, end = whole.transpose(), Pivots(*reversed(pivots)), width, height
+    others, free = free_columns(pivots.rows, height), free_columns(pivots.columns, end)
+    nullity = len(free)
+    free += range(width, width + problem.columns)
     C = block(whole, pivots.rows, free)
     # The test of the other rows wants numerators, and the result may want them divided afterwards.
     Y, scale = _solve(integers, whole, pivots, C, operation.divides and not others, options)

@@ -10,6 +10,7 @@ upper part is zero to the left of each pivot. That part is then the rest of the 
 
 from bisect import bisect
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import chain
 from typing import TypeVar, cast
@@ -58,25 +59,38 @@ def from_right_guess(
     domain: Domain[T, Q],
     problem: Problem[T],
     options: Options,
-    if_right: Callable[[Pivots, Options], Result[T] | Result[Q] | None],
+    if_right: Callable[[Pivots, int, Options], Result[T] | Result[Q] | None],
 ) -> Result[T] | Result[Q]:
-    """Offer the domain's guesses to `if_right`, which returns None for a wrong one."""
-    meter = Meter(options.progress, WHOLE)
+    """Offer the domain's guesses to `if_right`, which returns None for a wrong one.
+
+    It is also told how many of the first columns of A it must look at.
+    """
+    meter, width = Meter(options.progress, WHOLE), problem.A.shape[1]
     options = options.reporting_to(meter.part(WHOLE))
-    for pivots in domain.pivot_guesses(problem, options.reporting_to(None)):
-        result: Result[T] | Result[Q] | None
+
+    def tried(pivots: Pivots) -> Result[T] | Result[Q] | None:
         if problem.operation is RANK and len(pivots.rows) == min(problem.A.shape):
-            result = Result.of_echelon(Dense[T]([]), pivots.columns)
-        else:
-            result = if_right(pivots, options)
-        if result:
+            return Result.of_echelon(Dense[T]([]), pivots.columns)
+        # The columns after the last pivot matter to a solution only if there is none without them.
+        if problem.operation is PARTICULAR and (end := max(pivots.columns, default=-1) + 1) < width:
+            with suppress(InconsistentSystemError):
+                return if_right(pivots, end, options)
+        return if_right(pivots, width, options)
+
+    for pivots in domain.pivot_guesses(problem, options.reporting_to(None)):
+        if result := tried(pivots):
             meter.finish()
             return result
     raise AssertionError("the last guess of a domain must be right")
 
 
 def _if_right(
-    domain: Domain[T, Q], driver: Driver, problem: Problem[T], pivots: Pivots, options: Options
+    domain: Domain[T, Q],
+    driver: Driver,
+    problem: Problem[T],
+    pivots: Pivots,
+    end: int,
+    options: Options,
 ) -> Result[T] | Result[Q] | None:
     (height, width), rank, operation = problem.A.shape, len(pivots.rows), problem.operation
     if operation is RANK and isinstance(problem.A, Sparse) and min(height, width) - rank > _FEW:
@@ -87,7 +101,8 @@ def _if_right(
             return Result.of_echelon(Dense[T]([]), range(rank))
     if operation is RANK and height < width:  # The transpose has fewer columns to check.
         problem, pivots = Problem(RANK, problem.A.transposed()), Pivots(*reversed(pivots))
-    free = free_columns(pivots.columns, problem.A.shape[1])
+        end = height
+    free = free_columns(pivots.columns, end)
     Y, scale = _eliminate(pivots, free, domain, driver, problem, options)
     is_zero = cast("Callable[[T | Q], bool]", domain.is_zero)
     if not all(is_zero(x) for row in Y[rank:] for x in row[: len(free)]):
@@ -210,7 +225,7 @@ def assemble(
                 row[j] = x
     elif operation is PARTICULAR:
         for pivot, entries in zip(pivots, rest.rows, strict=True):
-            rows[pivot] = entries[len(free) :]
+            rows[pivot] = entries[len(entries) - problem.columns :]
     else:
         for k, (j, entries) in enumerate(zip(free, rest.transposed().rows, strict=True)):
             column = [*map(negate, entries), scale]
