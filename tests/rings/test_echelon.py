@@ -112,7 +112,7 @@ def test_minors_that_the_working_primes_divide(fault, count):
 
 @pytest.mark.parametrize("n", [4, 30])
 def test_a_late_pivot_that_the_working_primes_hide(n):
-    """One right side needs the last column, another does without it, and a third has no solution."""
+    """One right side needs the last column, another does not, and a third has no solution."""
     random, M = Random(n), prod(working_primes(2))
     A = of_rank(random, n + 3, n + 4, n, lambda: random.randint(-5, 5))
     A[-1][-1] += M
