@@ -13,6 +13,8 @@
 
 /* A prime that divides a minor can show too low a rank. After so many, other methods take over. */
 enum { MOST_PRIMES = 3 };
+/* A kernel vector is short if it takes at most one in so many of the steps that are allowed. */
+enum { SHORT_SHARE = 64 };
 
 typedef enum { SOLVED, TOO_LONG, INCONSISTENT } outcome;
 
@@ -125,7 +127,7 @@ static outcome lift(const solver *s, fmpz_mat *X, fmpz *D, const fmpz_mat *B)
 }
 
 /* If a column without a pivot is a combination of those that have one, A is singular. */
-static outcome prove_singular(const solver *s)
+static outcome find_kernel_vector(const solver *s)
 {
     const slong n = s->factors.n, column = s->factors.columns[s->factors.rank];
     const pa_pattern *pattern = &s->A->pattern;
@@ -137,6 +139,45 @@ static outcome prove_singular(const solver *s)
             if (pattern->columns[e] == column)
                 fmpz_set(b.entries + i, s->A->values + e);
     return pa_running(s->job) ? lift(s, &x, denominator, &b) : TOO_LONG;
+}
+
+static bool factor(solver *s, const pa_pivoting *pivoting, pa_modulus modulus)
+{
+    const slong n = s->A->pattern.n;
+    bool fits = n - pivoting->rank < 1 << 16; /* This is the limit of pa_vector->apply. */
+    if (!fits || !pa_sparse_digits_init(s->job, &s->digits, s->A, modulus))
+        return false;
+    s->factors = pa_factors_new(s->job, pivoting, n, modulus);
+    return pa_running(s->job);
+}
+
+static bool choose_pivots(pa_job *job, pa_pivoting *pivoting, const pa_sparse *A,
+                          pa_modulus modulus)
+{
+    return pa_choose_pivots(job, pivoting, A, modulus,
+                            (pa_pivoting_limits){A->pattern.n, INFINITY, true});
+}
+
+static bool has_short_relation_of_rows(const solver *brief)
+{
+    pa_job *job = brief->job;
+    pa_modulus modulus = brief->factors.modulus;
+    scoped_sparse T = pa_sparse_transposed(job, brief->A);
+    scoped_with(pa_pivoting_clear) pa_pivoting pivoting = {0};
+    scoped_with(solver_clear) solver s = {
+        .job = job, .A = &T, .step_cycles = brief->step_cycles, .most_steps = brief->most_steps};
+    return pa_running(job) && choose_pivots(job, &pivoting, &T, modulus) &&
+           factor(&s, &pivoting, modulus) && find_kernel_vector(&s) == SOLVED;
+}
+
+/* A redundant equation leaves a long kernel vector, but a short one of the transpose. */
+static outcome prove_singular(const solver *s)
+{
+    solver brief = *s;
+    if ((brief.most_steps /= SHORT_SHARE) >= 3 &&
+        (find_kernel_vector(&brief) == SOLVED || has_short_relation_of_rows(&brief)))
+        return SOLVED;
+    return find_kernel_vector(s);
 }
 
 static double entries_of_factors(const pa_pivoting *p, slong n)
@@ -188,16 +229,12 @@ bool pa_sparse_dixon(pa_job *job, fmpz_mat *X, fmpz *denominator, const pa_spars
         pa_modulus modulus = pa_modulus_of(p = pa_prime_before(p));
         scoped_with(pa_pivoting_clear) pa_pivoting pivoting;
         scoped_with(solver_clear) solver s = {.job = job, .A = A};
-        if (!pa_choose_pivots(job, &pivoting, A, modulus, (pa_pivoting_limits){n, INFINITY, true}))
+        if (!choose_pivots(job, &pivoting, A, modulus))
             break;
         plan(&s, &pivoting, sizes, minor_bits);
         outcome found = TOO_LONG;
-        bool fits = n - pivoting.rank < 1 << 16; /* This is the limit of pa_vector->apply. */
-        if (fits && s.most_steps >= 3 && pa_sparse_digits_init(job, &s.digits, A, modulus)) {
-            s.factors = pa_factors_new(job, &pivoting, n, modulus);
-            if (pa_running(job))
-                found = s.factors.rank < n ? prove_singular(&s) : lift(&s, X, denominator, B);
-        }
+        if (s.most_steps >= 3 && factor(&s, &pivoting, modulus))
+            found = s.factors.rank < n ? prove_singular(&s) : lift(&s, X, denominator, B);
         if (found == SOLVED)
             return true;
         if (tried == 0 && pivoting.rank == n)

@@ -90,6 +90,25 @@ pa_sparse pa_sparse_block(pa_job *job, const pa_sparse *A, slong begin, slong en
     return S;
 }
 
+pa_sparse pa_sparse_transposed(pa_job *job, const pa_sparse *A)
+{
+    const slong n = A->pattern.n, *starts = A->pattern.starts, *columns = A->pattern.columns;
+    pa_sparse T = sparse_new(job, n, starts[n]);
+    scoped slong *next = pa_alloc_zeros(job, n + 1, sizeof *next);
+    if (!pa_running(job))
+        return T;
+    for (slong e = 0; e < starts[n]; e++)
+        next[columns[e] + 1]++;
+    for (slong j = 0; j < n; j++)
+        T.pattern.starts[j + 1] = next[j + 1] += next[j];
+    for (slong i = 0; i < n; i++)
+        for (slong e = starts[i]; e < starts[i + 1]; e++) {
+            slong place = next[columns[e]]++;
+            T.pattern.columns[place] = i, T.values[place] = A->values[e];
+        }
+    return T;
+}
+
 fmpz_mat pa_sparse_spread(pa_job *job, const pa_sparse *A)
 {
     fmpz_mat view = pa_mat_new(job, A->pattern.n, A->pattern.n);

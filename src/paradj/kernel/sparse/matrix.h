@@ -29,6 +29,8 @@ pa_sparse pa_sparse_ordered(pa_job *job, const pa_sparse *A, const pa_ordering *
 /* Rows and columns `begin` to `end` - 1. */
 pa_sparse pa_sparse_block(pa_job *job, const pa_sparse *A, slong begin, slong end);
 
+pa_sparse pa_sparse_transposed(pa_job *job, const pa_sparse *A);
+
 /* All n² entries, as a view. */
 fmpz_mat pa_sparse_spread(pa_job *job, const pa_sparse *A);
 
