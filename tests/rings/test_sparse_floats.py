@@ -14,6 +14,7 @@ from paradj._bridge import sparse_float_calls as calls
 from paradj._domains.floats import exact
 from paradj._domains.floats import sparse as route
 from paradj._domains.floats.sparse import bounds, system
+from paradj._options import Options
 
 pytestmark = pytest.mark.kernel
 
@@ -72,6 +73,8 @@ def sample(kind, random):
         "general": R + 0.1 * identity,
         "shuffled": (R + identity).tocsr()[random.permutation(N)],
         "scaled": scales[0] @ (R + 9 * identity),
+        "units": scales[0] @ (R + 0.1 * identity) @ scales[1],
+        "growing": chain(N, 0.3, -50.0, 1.1, 1e-9, 0.0),
         "triangular": sparse.tril(R, -1) + identity,
         "complex": R + 1j * scattered(random) + 0.3 * identity,
         "complex dominant": R + 1j * scattered(random) + 30j * identity,
@@ -83,6 +86,7 @@ def sample(kind, random):
 KINDS = [
     *("dominant", "leontief", "definite", "negative", "indefinite", "general", "shuffled"),
     *("scaled", "triangular", "complex", "complex dominant", "hermitian", "nearly singular"),
+    *("units", "growing"),
 ]
 
 
@@ -107,6 +111,39 @@ def test_the_bound_holds_for_the_worst_residual(kind, is_large, monkeypatch):
     solver, bound = found[0]
     A = solver.scaled.A.toarray() * 2.0 ** -bound.rows[:, None]
     assert (np.abs(np.linalg.inv(A)).sum(1) <= 2.0**bound.columns).all()
+
+
+@pytest.mark.parametrize("distance", [1e-3, 1e-7])
+def test_a_large_indefinite_matrix_needs_no_inverse(distance, no_fractions, monkeypatch):
+    monkeypatch.setattr(bounds, "_CHEAP_INVERSE", 0)
+    monkeypatch.setattr(calls, "inverse_defect", lambda *_: pytest.fail("it costs n solves"))
+    path = chain(7, -1.0, 2 * np.cos(3 * np.pi / 8) + distance, -1.0)
+    check(sparse.kronsum(path, path).tocsr(), np.random.default_rng(9).normal(size=49))
+
+
+def test_the_defect_of_cholesky_makes_a_matrix_definite():
+    random, successes = np.random.default_rng(10), 0
+    for _ in range(60):
+        n = int(random.integers(2, 14))
+        G = random.normal(size=(n, n - 1)) * (random.random((n, n - 1)) < 0.6)
+        # The product is singular but for its rounding errors, which have either sign.
+        T = np.tril(G @ G.T) * 2.0 ** random.integers(-30, 30)
+        if (defect := calls.cholesky_defect(sparse.csr_matrix(T), Options())) < np.inf:
+            successes += 1
+            assert defect < 2.0**-55 * T.max()
+            M = fmpq_mat([[exact.to_fmpq(x) for x in row] for row in T + np.tril(T, -1).T])
+            for i in range(n):
+                M[i, i] += exact.to_fmpq(defect)
+            assert all(c > 0 for c in (-M).charpoly().coeffs())
+    assert 10 < successes < 50
+
+
+def test_a_full_border_takes_no_memory_of_its_square(no_fractions, monkeypatch):
+    monkeypatch.setattr(bounds, "_CHEAP_INVERSE", 0)
+    monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "100M")
+    border, x = np.ones((2000, 1)), np.random.default_rng(11).integers(1, 9, 2001)
+    A = sparse.bmat([[chain(2000, -2.0, 1.0, 3.0), border], [border.T, None]], "csr")
+    assert (paradj.solve(A, A @ x) == x).all()
 
 
 def test_the_inverse_is_bounded_with_each_instruction_set(instruction_set, no_fractions):
@@ -203,6 +240,20 @@ def test_singular_matrices_and_their_neighbours():
     neumann[0, 0], twice[5, 9] = 1 + 2.0**-52, np.nextafter(twice[5, 9], 9)
     check(neumann, b)
     check(twice, b)
+
+
+@pytest.mark.parametrize("change", [0, 1])
+def test_a_redundant_equation_in_a_grid(change):
+    path = chain(12, -1.3, 2.1, -0.7)
+    A, b = sparse.kronsum(path, path).tolil(), np.ones(144)
+    A[7] = 2 * A[100]
+    A[7, 100] += change * np.spacing(A[7, 100])
+    for M in A, A.T:
+        if change:
+            check(M, b)
+        else:
+            with pytest.raises(paradj.SingularMatrixError):
+                paradj.solve(M, b)
 
 
 def test_an_entry_that_is_not_finite_is_named():

@@ -1,4 +1,6 @@
-/* Cholesky's factorisation S ≈ G·Gᵀ by rows, whose success proves S all but positive definite. */
+/* Cholesky's factorisation S ≈ G·Gᵀ by rows, whose success proves S all but positive definite.
+ * G is in fixed point, so that all sums are exact and S - G·Gᵀ holds the remainders of divisions.
+ */
 #include <math.h>
 
 #include "floats/ball.h"
@@ -51,92 +53,148 @@ double pa_cholesky_fill(pa_job *job, const pa_float_rows *S)
     return fill;
 }
 
-/* Column j holds values[k] in rows[k], for starts[j] ≤ k < ends[j]. Its rows are consecutive from
- * runs[j] on, which in a dense part of G is nearly all of them. */
+/* An entry of G counts units of 2^-62, and a sum counts units of 2^-124. */
+typedef __int128 wide;
+static const slong ONE = (slong)1 << 62;
+/* So many nested columns are subtracted in one pass. */
+enum { GROUP = 4 };
+
+/* Column j holds values[k] in rows[k], for starts[j] ≤ k < ends[j]. */
 typedef struct {
-    slong *starts, *ends, *runs;
+    slong *starts, *ends, *diagonal, *values;
     int *rows;
-    double *values, *diagonal;
 } factor;
 
-static void subtract_column(double *restrict x, const factor *G, slong j, double g)
+/* Returns the exponent of a power of two above the diagonal of S. */
+static int diagonal_exponent(const pa_float_rows *S)
 {
-    const double *restrict values = G->values;
-    slong run = G->runs[j], end = G->ends[j];
-    for (slong k = G->starts[j]; k < run; k++)
-        x[G->rows[k]] -= g * values[k];
-    if (run < end) {
-        double *restrict target = x + G->rows[run];
-        for (slong k = 0; k < end - run; k++)
-            target[k] -= g * values[run + k];
+    double largest = 0;
+    for (slong i = 0; i < S->height; i++) {
+        double sum = 0;
+        for (slong k = S->starts[i]; k < S->starts[i + 1]; k++)
+            sum += S->columns[k] == i ? fabs(S->values[k]) : 0;
+        largest = fmax(largest, sum);
+    }
+    int exponent;
+    frexp(largest * PA_UPWARD, &exponent);
+    return exponent;
+}
+
+/* Adds row i of the lower triangle to x. Fails unless its entries stay within ±1. */
+static bool read_row(wide *x, const pa_float_rows *S, int i, double scale)
+{
+    for (slong k = S->starts[i]; k < S->starts[i + 1]; k++) {
+        int j = S->columns[k];
+        double value = S->values[k] * scale;
+        if (j > i)
+            continue;
+        if (!(fabs(value) + fabs((double)x[j]) < 0x1p124))
+            return false;
+        x[j] += (wide)value;
+    }
+    return true;
+}
+
+/* Tells whether the rows of each column are the next column and the rows of that one. Those of a
+ * column are always among its parent's, so their numbers decide. */
+static bool are_nested(const factor *G, const int *columns)
+{
+    for (int t = 0; t < GROUP - 1; t++) {
+        slong j = columns[t], next = columns[t + 1];
+        if (G->ends[j] - G->starts[j] != G->ends[next] - G->starts[next] + 1 ||
+            G->rows[G->starts[j]] != next)
+            return false;
+    }
+    return true;
+}
+
+/* Subtracts the sum of g[t] times column t, for columns that share their rows. */
+static inline void subtract(wide *restrict x, const int *rows, slong length, int count,
+                            const slong *g, const slong *const *columns)
+{
+    for (slong k = 0; k < length; k++) {
+        wide sum = 0;
+        for (int t = 0; t < count; t++)
+            sum += (wide)g[t] * columns[t][k];
+        x[rows[k]] -= sum;
     }
 }
 
-/* Returns the largest row sum of |G|·|G|ᵀ, given n zeros as work space. */
-static double largest_row_sum(const factor *G, slong n, double *sums)
+/* Completes row i of G from the sums x, which it leaves zero, and adds the sizes of the remainders
+ * to the `errors` of their rows and columns. The squares in a row of G sum to about 1 at most, so
+ * by Cauchy's inequality no sum passes ±3. */
+static bool eliminate_row(factor *G, wide *x, double *errors, int i, const int *columns,
+                          slong count)
 {
-    double largest = 0;
-    for (slong j = 0; j < n; j++) {
-        double column = G->diagonal[j];
-        for (slong k = G->starts[j]; k < G->ends[j]; k++)
-            column += fabs(G->values[k]);
-        for (slong k = G->starts[j]; k < G->ends[j]; k++)
-            sums[G->rows[k]] += fabs(G->values[k]) * column;
-        largest = fmax(largest, sums[j] + G->diagonal[j] * column);
+    wide pivot = x[i];
+    x[i] = 0;
+    for (slong c = 0, size; c < count; c += size) {
+        size = c + GROUP <= count && are_nested(G, columns + c) ? GROUP : 1;
+        slong g[GROUP], last = columns[c + size - 1];
+        slong shared = size > 1 ? G->ends[last] - G->starts[last] : 0;
+        const slong *tails[GROUP];
+        for (slong t = 0; t < size; t++) {
+            slong j = columns[c + t], start = G->starts[j], end = G->ends[j]++;
+            wide quotient = x[j] / G->diagonal[j];
+            if (quotient > ONE || quotient < -ONE || (pivot -= quotient * quotient) <= 0)
+                return false;
+            G->rows[end] = i;
+            G->values[end] = g[t] = (slong)quotient;
+            double error = fabs((double)(slong)(x[j] - (wide)g[t] * G->diagonal[j]));
+            errors[i] += error;
+            errors[j] += error;
+            x[j] = 0;
+            const slong *head = G->values + start;
+            subtract(x, G->rows + start, end - start - shared, 1, g + t, &head);
+            tails[t] = G->values + end - shared;
+        }
+        subtract(x, G->rows + G->starts[last], shared, GROUP, g, tails);
     }
-    return largest;
+    if (pivot <= 0)
+        return false;
+    /* One step of Newton's method gives the bits that a double lacks. */
+    slong root = (slong)sqrt((double)pivot);
+    G->diagonal[i] = root = (slong)((root + pivot / root) / 2);
+    errors[i] += fabs((double)(pivot - (wide)root * root));
+    return true;
 }
 
 double pa_cholesky_defect(pa_job *job, const pa_float_rows *S)
 {
-    slong n = S->height, fill = 0, longest = 0;
+    slong n = S->height, fill = 0;
     scoped slong *places = pa_alloc_zeros(job, 3 * n, sizeof *places);
     count_columns(job, places, S);
     if (!pa_running(job))
         return INFINITY;
-    factor G = {.starts = places, .ends = places + n, .runs = places + 2 * n};
+    factor G = {.starts = places, .ends = places + n, .diagonal = places + 2 * n};
     double cycles = 0;
     for (slong j = 0; j < n; j++) {
         slong count = places[j];
-        G.starts[j] = G.ends[j] = G.runs[j] = fill;
+        G.starts[j] = G.ends[j] = fill;
         fill += count;
         cycles += (double)count * (double)(count + 1) / 2;
     }
     scoped int *space = pa_alloc_zeros(job, 3 * n, sizeof *space);
     scoped int *rows = G.rows = pa_alloc(job, fill + 1, sizeof *rows);
-    scoped double *values = G.values = pa_alloc(job, fill + 1, sizeof *values);
-    scoped double *x = pa_alloc_zeros(job, 2 * n, sizeof *x);
+    scoped slong *values = G.values = pa_alloc(job, fill + 1, sizeof *values);
+    scoped wide *x = pa_alloc_zeros(job, n, sizeof *x);
+    scoped double *errors = pa_alloc_zeros(job, n, sizeof *errors);
     if (!pa_running(job))
         return INFINITY;
-    G.diagonal = x + n;
     tree T = {space, space + n, space + 2 * n};
+    double scale = ldexp(1, 124 - diagonal_exponent(S)), largest = 0;
     pa_job_expect(job, cycles);
     for (int i = 0; i < n; i++) {
-        for (slong k = S->starts[i]; k < S->starts[i + 1]; k++)
-            if (S->columns[k] <= i)
-                x[S->columns[k]] = S->values[k];
         slong top = row_pattern(&T, S, i), work = 0;
-        double pivot = x[i];
-        x[i] = 0;
-        for (slong k = top; k < n; k++) {
-            slong j = T.stack[k], end = G.ends[j];
-            double g = x[j] / G.diagonal[j];
-            x[j] = 0;
-            subtract_column(x, &G, j, g);
-            pivot -= g * g;
-            if (end > G.starts[j] && rows[end - 1] != i - 1)
-                G.runs[j] = end;
-            rows[end] = i;
-            values[end] = g;
-            work += ++G.ends[j] - G.starts[j];
-        }
-        /* An infinity or a NaN anywhere in the row ends up in the pivot. */
-        if (!(pivot > 0x1p-200) || !pa_running(job))
+        if (!(pa_running(job) && read_row(x, S, i, scale) &&
+              eliminate_row(&G, x, errors, i, T.stack + top, n - top)))
             return INFINITY;
-        G.diagonal[i] = sqrt(pivot);
-        longest = pa_max(longest, n - top);
+        for (slong k = top; k < n; k++)
+            work += G.ends[T.stack[k]] - G.starts[T.stack[k]];
         pa_job_advance(job, (double)work);
     }
-    /* The last term covers every underflow. */
-    return (double)(longest + 3) * 0x1p-53 * largest_row_sum(&G, n, x) * PA_UPWARD + 0x1p-800;
+    for (slong i = 0; i < n; i++)
+        largest = fmax(largest, errors[i]);
+    /* Each of fewer than 2^31 given values lost less than a unit when it was read. */
+    return (largest + 0x1p31) * PA_UPWARD / scale;
 }

@@ -48,7 +48,8 @@ double pa_inverse_defect(pa_job *job, double *sizes, const pa_float_rows *A,
 double pa_cholesky_fill(pa_job *job, const pa_float_rows *S);
 
 /* Returns a δ such that S + δ·I is positive definite, which is infinite if Cholesky's
- * factorisation breaks down. Only the lower triangle is read; its entries are below 2^40. */
+ * factorisation breaks down. Only the lower triangle is read, and values in the same place are
+ * added exactly. They are below 2^40. */
 double pa_cholesky_defect(pa_job *job, const pa_float_rows *S);
 
 #endif

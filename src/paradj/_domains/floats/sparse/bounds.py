@@ -7,7 +7,7 @@ from math import frexp, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix, identity
+from scipy.sparse import csr_matrix, hstack, identity
 
 from paradj._bridge import sparse_float_calls as calls
 from paradj._bridge.sparse_float_calls import Csr, Doubles, Exponents, Extended, Triangle, extended
@@ -21,9 +21,12 @@ _UPWARD = 1 + 2.0**-20
 _UNIT = 2.0**-53
 # The estimate of a least singular value is too large, by a factor that is seldom above 2.
 _MARGIN = 8
+# Cholesky's factorisation cannot resolve a smaller eigenvalue.
+_LEAST_SHIFT = 2.0**-61
 # The product of the order and the fill up to which the whole inverse is cheaper than A·Aᵀ.
 _CHEAP_INVERSE = 2e9
-# A column that is nearly full would make A·Aᵀ dense.
+# A long column makes a dense block in A·Aᵀ, which may be this many times as large as the factors.
+_LONG_COLUMN = 4
 _MOST_PRODUCTS = 10**8
 
 
@@ -126,16 +129,21 @@ def _is_plainly_no_m_matrix(M: Csr) -> bool:
     return False
 
 
+def is_large(factors: Factors) -> bool:
+    return bool(factors.scaled.order * factors.fill > _CHEAP_INVERSE)
+
+
 def of_any_matrix(factors: Factors, options: Options) -> Bound | None:
+    """Try what is cheap. For a large matrix that leaves `of_approximate_inverse`."""
     scaled = factors.scaled
-    is_large = scaled.order * factors.fill > _CHEAP_INVERSE
-    if scaled.is_balanced or is_large:
+    if scaled.is_balanced or is_large(factors):
         least = _least_singular_value(factors) / _MARGIN
         if scaled.is_balanced and _is_definite(factors, least, options):
             return _of_norm(scaled, least / 2)
-        if is_large and _has_definite_square(scaled, least * least, options):
-            return _of_norm(scaled, least / 2)
-    return _of_approximate_inverse(factors, options)
+        if is_large(factors):
+            is_proved = _has_definite_square(factors, least * least, options)
+            return _of_norm(scaled, least / 2) if is_proved else None
+    return of_approximate_inverse(factors, options)
 
 
 def _of_norm(scaled: Scaled, least: float) -> Bound:
@@ -165,35 +173,46 @@ def _is_definite(factors: Factors, shift: float, options: Options) -> bool:
     ):
         return False
     S = factors.scaled.matrix
-    return _exceeds(S * np.sign(S.diagonal()[0]), shift, 0, factors.row_places, options)
+    return _exceeds([S * np.sign(S.diagonal()[0])], shift, 0, factors.row_places, options)
 
 
-def _has_definite_square(scaled: Scaled, shift: float, options: Options) -> bool:
+def _has_definite_square(factors: Factors, shift: float, options: Options) -> bool:
     """Prove that the eigenvalues of M·Mᵀ are above shift/2, for the scaled matrix M."""
-    M, sizes = scaled.matrix, abs(scaled.matrix)
+    M, ones = factors.scaled.matrix, np.ones(factors.scaled.order)
     longest = int(np.diff(M.indptr).max())
-    error = (longest + 1) * _UNIT * (sizes @ (sizes.T @ np.ones(scaled.order))).max() * _UPWARD
-    products = int((np.bincount(M.indices) ** 2).sum())
-    if not 4 * error < shift or products > _MOST_PRODUCTS:
+    # The entries of `high` are so short that its square is exact.
+    high, grain = M.copy(), 2.0 ** -((51 - longest.bit_length()) // 2)
+    high.data = np.rint(M.data / grain) * grain
+    low = M - high
+    small, large = abs(low), abs(M) + abs(low)
+    sums = large @ (small.T @ ones) + small @ (large.T @ ones)
+    error = (longest + 1) * _UNIT * sums.max() * _UPWARD + 2.0**-900
+    lengths = np.bincount(M.indices)
+    products = int(lengths @ lengths)
+    is_dense = products > _MOST_PRODUCTS or lengths.max() ** 2 > _LONG_COLUMN * factors.fill
+    if is_dense or not max(4 * error, _LEAST_SHIFT) < shift:
         return False
-    memory_guard.require(48 * products)
-    S = (M @ M.T).tocsr()
-    return _exceeds(S, shift, error, solvers.fill_reducing_places(S, options.progress), options)
+    memory_guard.require(96 * products)
+    places = solvers.fill_reducing_places((large @ large.T).tocsr(), options.progress)
+    return _exceeds([high @ high.T, high @ low.T, low @ M.T], shift, error, places, options)
 
 
 def _exceeds(
-    S: Csr, shift: float, error: float, places: NDArray[np.intc], options: Options
+    terms: list[Csr], shift: float, error: float, places: NDArray[np.intc], options: Options
 ) -> bool:
-    """Prove that a symmetric matrix within `error` of S has no eigenvalue below shift/2."""
-    shifted = solvers.permuted((S - shift * identity(S.shape[0])).tocsr(), places, places)
-    error += 2 * _UNIT * np.abs(shifted.diagonal()).max()
-    return bool(
-        2 * error < shift
-        and (error + calls.cholesky_defect(shifted, options)) * _UPWARD < shift / 2
-    )
+    """Prove that a symmetric matrix has no eigenvalue below shift/2.
+
+    Either triangle of the sum of the terms gives it to within `error`.
+    """
+    n = len(places)
+    # The kernel adds the terms, which is exact there.
+    moved = [solvers.permuted(T, places, places) for T in terms]
+    beside = hstack([*moved, -shift * identity(n, format="csr")], "csr")
+    S = csr_matrix((beside.data, beside.indices % n, beside.indptr), (n, n))
+    return bool((error + calls.cholesky_defect(S, options)) * _UPWARD < shift / 2)
 
 
-def _of_approximate_inverse(factors: Factors, options: Options) -> Bound | None:
+def of_approximate_inverse(factors: Factors, options: Options) -> Bound | None:
     """The kernel bounds columns, so it is given the transpose."""
     scaled = factors.scaled
     transpose = solvers.permuted(scaled.matrix, factors.row_places, factors.column_places).T.tocsr()

@@ -19,6 +19,8 @@ _BYTES_PER_ENTRY = 40
 _FULL_BAND = 3
 # A diagonal entry is kept as the pivot while it is this share of the largest candidate.
 _PIVOT_SHARE = 0.01
+# Pivots off the diagonal spoil a symmetric ordering, so only this share of it may be smaller.
+_WEAK_PIVOTS = 0.002
 # A line is long if it has this many times the average number of entries.
 _LONG_LINE = 20
 # Elimination of fewer steps ends before anyone could press Ctrl-C.
@@ -56,6 +58,12 @@ class Scaled:
             self.rows = np.maximum.reduceat(sizes, A.indptr[:-1])
             self.columns = np.full(self.order, calls.ZERO_EXPONENT)
             np.maximum.at(self.columns, A.indices, sizes - self.rows[self.row_of_entry])
+        # A pivot in a long column would fill the factors, so such a column is made small.
+        lengths = np.bincount(A.indices, minlength=self.order)
+        is_long = (lengths**2 > _LONG_LINE * A.nnz) & (not self.is_balanced)
+        self.units = -self.columns
+        """The exponents that the unknowns are expected to have."""
+        self.columns = self.columns + is_long * np.frexp(lengths)[1]
         shifts = self.rows[self.row_of_entry] + self.columns[A.indices]
         self.matrix = csr_matrix((calls.times_power(A.data, -shifts), A.indices, A.indptr), A.shape)
 
@@ -114,7 +122,7 @@ class Factors(NamedTuple):
         n, width, M = scaled.order, scaled.half_width, scaled.matrix
         if n * width <= _FULL_BAND * M.nnz:
             ordering = "NATURAL"
-        elif (np.abs(M.diagonal()) >= _PIVOT_SHARE).mean() > 0.9 and M.diagonal().all():
+        elif (np.abs(M.diagonal()) < _PIVOT_SHARE).mean() < _WEAK_PIVOTS and M.diagonal().all():
             ordering = _symmetric_ordering(M)
         else:
             ordering = "COLAMD"

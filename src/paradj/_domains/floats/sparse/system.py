@@ -1,13 +1,14 @@
 """A sparse system from its arrays to its rounded solution, by the cheapest proof that holds."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from scipy.sparse import csr_matrix, kron
 
 from paradj._bridge import sparse_float_calls
 from paradj._bridge.float_calls import Dtype, Floats
-from paradj._bridge.sparse_float_calls import Csr, Doubles, Extended, extended
+from paradj._bridge.sparse_float_calls import ZERO_EXPONENT, Csr, Doubles, Extended, extended
 from paradj._domains.floats.sparse import bounds
 from paradj._domains.floats.sparse.bounds import Bound
 from paradj._domains.floats.sparse.coincidences import Dependence
@@ -24,6 +25,8 @@ from paradj._runtime.supervise import PROGRESS_STEPS
 _BYTES_PER_ENTRY = 96
 # Refining by this many bits costs about as much as a new factorisation and its proof.
 _NEAR_BITS = 500
+# The unknowns are scaled anew, a few times, while that moves them apart by more bits than this.
+_LEAST_RESCALING, _MOST_SCALINGS = 10, 5
 
 
 def solve(arrays: CompressedArrays, B: Floats, dtype: Dtype, options: Options) -> Floats | None:
@@ -79,8 +82,37 @@ def _proofs(
         yield iteration, bound
     if factors := Factors.of(scaled, step(4).progress):
         bound = bound or bounds.of_h_matrix(given, factors, step(8))
-        if bound := bound or bounds.of_any_matrix(factors, step(2)):
-            yield factors, bound
+        if proof := (factors, bound) if bound else _bounded(factors, _MOST_SCALINGS, step(2)):
+            yield proof
+
+
+def _bounded(given: Factors, scalings: int, options: Options) -> tuple[Solver, Bound] | None:
+    """Try several scalings, since unknowns of very different sizes make A seem ill-conditioned."""
+    meter, last = Meter(options.progress, PROGRESS_STEPS), given
+
+    def step() -> Options:
+        return options.reporting_to(meter.part((PROGRESS_STEPS - meter.done) // 2))
+
+    for last in islice(_rescalings(given), scalings):
+        if bound := bounds.of_any_matrix(last, step()):
+            return last, bound
+    for factors in [given] if last is given else [last, given]:
+        if bounds.is_large(factors) and (bound := bounds.of_approximate_inverse(factors, step())):
+            return factors, bound
+    return None
+
+
+def _rescalings(factors: Factors | None) -> Iterator[Factors]:
+    """Solutions for random right sides show the sizes of the unknowns, even from poor factors."""
+    random = np.random.default_rng(0)
+    while factors:
+        yield factors
+        scaled = factors.scaled
+        rights = (extended(b, scaled.rows) for b in random.normal(size=(4, scaled.order)))
+        sizes = np.max([factors.solve(b)["exponent"] for b in rights], axis=0)
+        if not _LEAST_RESCALING < np.ptp(sizes - scaled.units) < -ZERO_EXPONENT // 2:
+            return
+        factors = Factors.of(Scaled(scaled.A, sizes), None)
 
 
 def _for_decay(A: Csr, x: Extended, options: Options) -> tuple[Solver, Bound] | None:
@@ -91,8 +123,7 @@ def _for_decay(A: Csr, x: Extended, options: Options) -> tuple[Solver, Bound] | 
     sizes[:] = largest.max()
     np.minimum.at(sizes, A.indices, np.repeat(largest, np.diff(A.indptr)))
     factors = Factors.of(Scaled(A, sizes), None)
-    bound = factors and bounds.of_any_matrix(factors, options)
-    return (factors, bound) if factors and bound else None
+    return _bounded(factors, 1, options) if factors else None
 
 
 def _real_form(A: Csr) -> Csr:
