@@ -251,7 +251,6 @@ static inline double pa_cramer_cycles(pa_sizes s)
 
 enum { PA_ALL_STEPS = INT32_MAX };
 
-/* With several columns, one combination of them is lifted first, which costs one column more. */
 static inline double pa_dixon_cycles(pa_sizes s, slong most_steps)
 {
     double steps = fmin(pa_numerator_bits(s) / PA_DIGIT_BITS, (double)most_steps);
@@ -260,8 +259,7 @@ static inline double pa_dixon_cycles(pa_sizes s, slong most_steps)
     double column =
         steps * step + (double)s.n * 5 * pa_multiplication_cycles(steps * PA_DIGIT_BITS);
     return pa_image_cycles(s.n, s.entry_bits, true) + pa_solver_cycles(s) + left * step +
-           2 * pa_gcd_cycles(steps * PA_DIGIT_BITS) +
-           (double)(s.columns + (s.columns > 1)) * column;
+           2 * pa_gcd_cycles(steps * PA_DIGIT_BITS) + (double)s.columns * column;
 }
 
 static inline double pa_adjugate_product_cycles(pa_sizes s)

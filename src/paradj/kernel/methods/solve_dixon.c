@@ -78,7 +78,7 @@ static void lift_columns(const linear_system *s, fmpz_mat *X, slong steps)
     slong n = X->r;
     double cycles = (double)(steps * X->c) * pa_lifting_step_cycles(n, s->bounds.entry);
     int team = pa_team(job, cycles);
-    int each = n >= PA_SHARED_LIFTING_ORDER && 2 * X->c < team ? team : 1;
+    int each = n >= PA_SHARED_LIFTING_ORDER && 2 * X->c <= team ? team : 1;
     pa_job_expect(job, cycles);
     PA_SIDE_BY_SIDE(each > 1 ? 1 : team, j, (int)X->c, {
         scoped_lifting lifting = pa_lifting_new(job, s->solvers->sides, s->problem.B->entries + j,
@@ -88,7 +88,24 @@ static void lift_columns(const linear_system *s, fmpz_mat *X, slong steps)
     });
 }
 
-/* One combination of the columns nearly always shows the length and the denominator of all. */
+static fmpz weight_of(const fmpz_mat *X, slong column)
+{
+    return column == X->c - 1 ? 1 : pa_noise((ulong)(2 * X->r + column));
+}
+
+/* Finds the last column of X from the others, given that their combination is scale·x. */
+static void find_last_column(fmpz_mat *X, const fmpz_mat *x, const fmpz *scale)
+{
+    for (slong i = 0; i < X->r; i++) {
+        fmpz *last = fmpz_mat_entry(X, i, X->c - 1);
+        fmpz_mul(last, fmpz_mat_entry(x, i, 0), scale);
+        for (slong j = 0; j < X->c - 1; j++)
+            fmpz_submul(last, fmpz_mat_entry(X, i, j), &(fmpz){weight_of(X, j)});
+    }
+}
+
+/* One combination of the columns nearly always shows the length and the denominator of all. It
+ * also takes the place of the last column, which is not lifted. */
 static bool solve_columns(const linear_system *s, fmpz_mat *X, fmpz *D, slong most)
 {
     pa_job *job = s->job;
@@ -97,16 +114,18 @@ static bool solve_columns(const linear_system *s, fmpz_mat *X, fmpz *D, slong mo
     scoped_mat x = pa_mat_new(job, n, 1);
     for (slong i = 0; i < n && pa_running(job); i++)
         for (slong j = 0; j < X->c; j++)
-            fmpz_addmul(b + i, fmpz_mat_entry(s->problem.B, i, j),
-                        &(fmpz){pa_noise((ulong)(2 * n + j))});
+            fmpz_addmul(b + i, fmpz_mat_entry(s->problem.B, i, j), &(fmpz){weight_of(X, j)});
+    fmpz_mat others = {X->entries, n, X->c - 1, X->stride};
     slong steps = pa_running(job) ? solve_vector(s, &x, D, b, most) : 0;
     for (slong booked = 0; steps && steps <= most && pa_running(job); booked = steps, steps *= 2) {
         scoped_fmpz guess = {0};
         fmpz_set(guess, D);
         pa_job_book(
             job, pa_integer_bytes((double)(n * X->c), (double)((steps - booked) * PA_DIGIT_BITS)));
-        lift_columns(s, X, steps);
-        if (pa_running(job) && rationalise(s, X, guess, s->problem.right_bits, steps)) {
+        lift_columns(s, &others, steps);
+        if (pa_running(job) && rationalise(s, &others, guess, s->problem.right_bits, steps)) {
+            fmpz_divexact(D, guess, D);
+            find_last_column(X, &x, D);
             fmpz_swap(D, guess);
             return true;
         }
