@@ -229,3 +229,30 @@ def test_an_undecided_matrix_goes_to_sympy(form):
     for name in "inv", "solve", "**-2":
         found = patched(CALLS[name], A, A[:, 1], form=form)
         assert (found - CALLS[name](A, A[:, 1])).applyfunc(cancel).is_zero_matrix
+
+
+@pytest.mark.parametrize("form", [None, "auto"])
+@pytest.mark.parametrize("row", range(5))
+def test_a_triangle_with_a_row_of_zeros_has_determinant_zero(row, form):
+    A = Matrix(5, 5, lambda i, j: i + j + 2 if row != i <= j else 0)
+    for M in A, A / 3, A[::-1, ::-1], 0 * A, SparseMatrix(A):
+        assert patched(type(M).det, M, form=form) == 0
+
+
+@pytest.mark.parametrize("rows", [(1, 0, 2, 3), (0, 1, 3, 2), (3, 2, 1, 0), (0, 1, 2, 3)])
+def test_a_form_keeps_the_sign_of_sympys_denominator(rows):
+    A = Matrix([[x, 1, 2, 1], [0, x, 1, 3], [0, 0, 2, x], [0, 0, 0, x + 1]])[list(rows), :].to_DM()
+    assert patched(lambda: A.inv_den()) == A.inv_den()
+
+
+@pytest.mark.parametrize("root", [sqrt(x), x ** Rational(1, 3), exp(x), 2**x])
+def test_a_factor_cancels_between_powers_of_one_base(root):
+    A = Matrix([[root + 1, 0, 0], [1, y, 1], [0, 1, y]])
+    b = Matrix([root**6 - 1, 0, 0])
+    expected = sum((-1) ** (k + 1) * root**k for k in range(6))
+    assert patched(lambda: A.solve(b))[0] == expected
+
+
+def test_a_characteristic_polynomial_cancels_a_squared_root():
+    boost = Matrix([[1, x, 0], [x, 1, 0], [0, 0, sqrt(1 - x**2)]]) / sqrt(1 - x**2)
+    assert patched(lambda: boost.charpoly()).all_coeffs()[-1] == -1

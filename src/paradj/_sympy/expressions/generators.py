@@ -25,6 +25,8 @@ _FRACTION = fraction_types.builder(Rational)
 _MIN_SHARED_TERMS = 32
 # A relation is dense, so a higher root of an integer is a variable like any other.
 MAX_ROOT_DEGREE = 256
+# Beyond this, the higher degree would cost a gcd more than the lost variable saves.
+MAX_MERGED_POWER = 12
 _NOT_FINITE = (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 
 _Value = TypeVar("_Value", fmpq, Mpoly)
@@ -67,6 +69,24 @@ class Generators:
         else:
             generator, exponent = _as_power(node)
             self._powers[node] = self.index.setdefault(generator, len(self.index)), exponent
+
+    def merge_powers(self) -> None:
+        """Read b^(m·u) as (b^u)^m where both are variables, so that a gcd finds √x in x."""
+        families: dict[tuple[Expr, Expr], dict[Expr, int]] = {}
+        for x, k in self.index.items():
+            base, exponent = x.as_base_exp()
+            c, rest = exponent.as_coeff_Mul(rational=True)
+            if c > 0 and not (base.is_Number and rest is S.One):
+                families.setdefault((base, rest), {})[c] = k
+        merged = {}
+        for family in families.values():
+            least = min(family)
+            for c, k in family.items():
+                if (m := c / least).is_Integer and m <= MAX_MERGED_POWER:
+                    merged[k] = family[least], m.p
+        for node, (k, exponent) in self._powers.items():
+            k, m = merged.get(k, (k, 1))
+            self._powers[node] = k, m * exponent
 
     @cached_property
     def hold_floats(self) -> bool:

@@ -70,7 +70,7 @@ def _expanded(problem: Problem[Expr], given: Generators, options: Options) -> li
     if options.form == "auto" and (known := list(squares.identities(generators))):
         polynomials = [squares.shortened(p, context.constant(1), known)[0] for p in polynomials]
     sums = list(map(generators.to_expression, polynomials))
-    has_denominators = any(v.is_Pow and v.exp is S.NegativeOne for v in generators.index)
+    has_denominators = any(v.is_Pow and v.exp.is_Rational and v.exp < 0 for v in generators.index)
     if not has_denominators or generators.precision or generators.hold_floats:
         return sums
     return [_shorter(c, options.reporting_to(None)) for c in sums]

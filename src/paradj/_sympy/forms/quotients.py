@@ -164,6 +164,8 @@ def _read(problem: Problem[Expr], given: Generators, budget: int | None) -> _Rea
     has_denominators = any(split(x)[1] is not S.One for x in given.index)
     pairs = problem.map(cache(lambda x: split(x) if has_denominators else (x, S.One)))
     generators = _scanned(chain.from_iterable(pairs.entries()), divides)
+    if divides:
+        generators.merge_powers()
 
     def to_polynomial(x: Expr) -> Mpoly:
         if budget is None:

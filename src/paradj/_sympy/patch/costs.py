@@ -78,7 +78,7 @@ def has_short_elimination(held: DomainMatrix, clears_above: bool) -> bool:
         return True
     if len(rows) > MAX_FORMULA_ORDER + 1:
         return False
-    entries = [x for row in rows for x in row.values() if not getattr(x, "is_number", True)]
+    entries = [x for row in rows for x in row.values() if not getattr(x, "is_Number", True)]
     return length(entries, len(rows)) <= len(rows)
 
 

@@ -148,10 +148,10 @@ def _with_form(form: Form | None, kwargs: dict[str, object]) -> dict[str, object
 
 
 def _det_of_rationals(matrix: MatrixBase) -> Expr:
-    """SymPy needs only the diagonal of a triangular matrix."""
+    """SymPy needs only the diagonal of a triangular matrix. Its `diagonal` skips rows of zeros."""
     held, n = matrix._rep, matrix.rows
     if n > 3 and held.nnz() <= n * (n + 1) // 2 and len(held.scc()) == n:
-        return held.domain.to_sympy(prod(held.diagonal()))
+        return held.domain.to_sympy(prod(held.rep.getitem(i, i) for i in range(n)))
     return compute("det", matrix)
 
 

@@ -87,7 +87,11 @@ def _solve_as_by_elimination(form: Form | None, A: DomainMatrix, b: DomainMatrix
     if (form or is_rational or type(A.rep) is DFM) and pivot_signs.seems_singular(A):
         return NotImplemented
     if not is_rational or _is_fraction_free(A, b):
-        if (sign := 1 if form else pivot_signs.denominator_sign(A)) is None:
+        has_known_sign = known_sources.is_unchanged("solve_den") and is_served(
+            _call_for(b), A, None
+        )
+        sign = pivot_signs.denominator_sign(A) if has_known_sign else None
+        if sign is None and not form:
             return NotImplemented
         top, bottom = _cramer(form, A, b)
         if not bottom:
