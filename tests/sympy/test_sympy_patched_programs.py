@@ -19,6 +19,7 @@ from sympy import (
     exp,
     eye,
     limit,
+    log,
     pi,
     sin,
     sqrt,
@@ -256,3 +257,26 @@ def test_a_factor_cancels_between_powers_of_one_base(root):
 def test_a_characteristic_polynomial_cancels_a_squared_root():
     boost = Matrix([[1, x, 0], [x, 1, 0], [0, 0, sqrt(1 - x**2)]]) / sqrt(1 - x**2)
     assert patched(lambda: boost.charpoly()).all_coeffs()[-1] == -1
+
+
+@pytest.mark.parametrize("root", [I, sqrt(2), sqrt(5)])
+@pytest.mark.parametrize("size", [1, 4700, Rational(22, 10**12)])
+def test_a_factor_with_a_square_root_cancels(root, size):
+    stage = size * x + root * y
+    cascade = Matrix([[stage, 1, 0], [0, s + root, 1], [0, 1, x * root + 1]])
+    assert patched(lambda: cascade.inv())[2, 2].free_symbols == {s, x}
+    nodal = Matrix([[1 / stage + 1, -1 / stage, 0], [-1 / stage, 1 / stage + s, 1], [0, 1, 2]])
+    found = patched(lambda: nodal.solve(Matrix([1, 0, 0])))
+    assert all(part.as_poly(y).degree() <= 1 for e in found for part in e.as_numer_denom())
+    assert list(map(number, nodal * found + Matrix([0, 2, 3]))) == pytest.approx([1, 2, 3])
+
+
+def test_a_factor_cancels_once_the_length_of_a_bar_is_squared():
+    bar = sqrt(x**2 + y**2)
+    A = Matrix([[1, x / bar, 0], [x / bar, 1, s], [0, 0, 1]])
+    assert patched(lambda: A.solve(Matrix([y / bar, 0, 0])))[1] == -x / y
+
+
+def test_logarithms_of_numbers_cancel():
+    A = Matrix([[log(2), 0, 0], [1, s, 1], [0, 1, x]])
+    assert patched(lambda: A.solve(Matrix([log(4), 0, 0])))[0] == 2

@@ -225,6 +225,13 @@ def test_charpoly_with_functions(served):
     assert_same(lambda: system("gaussian", "regular", 3)[:, :3].charpoly(y), form="auto")
 
 
+def test_a_small_matrix_of_irrational_numbers_is_served(served):
+    A = Matrix(4, 4, lambda i, j: sympy.Integer(i + 2) ** (j / sympy.S(5)))
+    with paradj.patch_sympy(form="auto"):
+        assert A.rank() == 4  # It is Vandermonde's matrix of distinct fifth roots.
+    assert served
+
+
 def test_a_hidden_zero_is_no_pivot():
     f = Function("f")(x)
     A = Matrix([[sin(x) ** 2, 1 - cos(x) ** 2, f], [1, 1, x], [y, y, x * y]])

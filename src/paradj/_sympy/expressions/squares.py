@@ -1,9 +1,9 @@
-"""The identities cos² + sin² = 1 and cosh² - sinh² = 1, among the variables of polynomials."""
+"""The identities cos² + sin² = 1, cosh² - sinh² = 1 and (√a)² = a, in polynomials."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from sympy import cos, cosh, sin, sinh
+from sympy import Expr, S, cos, cosh, sin, sinh
 
 from paradj._domains.polynomials.rational_functions import cancel
 from paradj._polynomial_types import Mpoly
@@ -11,6 +11,7 @@ from paradj._sympy.expressions.generators import Generators
 
 # Each trial takes a gcd, and a longer fraction does not become a short one.
 MAX_SHORTENED_TERMS = 2000
+MAX_RADICAND_DEGREE = 4
 
 
 class Square(NamedTuple):
@@ -30,7 +31,7 @@ class Square(NamedTuple):
         return total
 
 
-def identities(generators: Generators) -> Iterator[tuple[Square, Square]]:
+def identities(generators: Generators) -> Iterator[tuple[Square, ...]]:
     """Yield each solved for the even function, and for the odd one."""
     places = {(type(x), x.args): k for x, k in generators.index.items()}
     for x, j in generators.index.items():
@@ -40,7 +41,24 @@ def identities(generators: Generators) -> Iterator[tuple[Square, Square]]:
                 yield Square(j, 1 - sign * s**2), Square(k, sign * (1 - c**2))
 
 
-def shortened(p: Mpoly, q: Mpoly, known: list[tuple[Square, Square]]) -> tuple[Mpoly, Mpoly]:
+def radicals(generators: Generators) -> list[Expr]:
+    """Return the square roots of short polynomials in symbols, such as the length of a bar."""
+    roots = (x for x in generators.index if x.is_Pow and x.exp is S.Half and x.base.is_Add)
+    return [x for x in roots if all(map(_is_monomial, x.base.args))]
+
+
+def of_radicals(generators: Generators) -> list[tuple[Square]]:
+    """Their radicands must have been scanned."""
+    places = generators.index
+    return [(Square(places[x], generators.to_reduced(x.base)),) for x in radicals(generators)]
+
+
+def _is_monomial(term: Expr) -> bool:
+    powers = (x.as_base_exp() for x in term.as_coeff_mul()[1])
+    return all(b.is_Symbol and e.is_Integer and 0 < e <= MAX_RADICAND_DEGREE for b, e in powers)
+
+
+def shortened(p: Mpoly, q: Mpoly, known: Iterable[tuple[Square, ...]]) -> tuple[Mpoly, Mpoly]:
     """Apply to a cancelled fraction each identity that leaves it no more terms."""
     for ways in known:
         if len(p) + len(q) > MAX_SHORTENED_TERMS:

@@ -19,7 +19,13 @@ from paradj._options import Options
 from paradj._polynomial_types import Mpoly, Quotient
 from paradj._problem import DETERMINANT, Problem, Result
 from paradj._runtime import collector
-from paradj._sympy.expressions import graphs, integer_sums, squares, symbol_fractions
+from paradj._sympy.expressions import (
+    graphs,
+    integer_sums,
+    quadratic_factors,
+    squares,
+    symbol_fractions,
+)
 from paradj._sympy.expressions.denominators import Splitter
 from paradj._sympy.expressions.generators import Generators
 from paradj._sympy.expressions.symbol_fractions import MAX_DEGREE
@@ -65,11 +71,15 @@ def _computed(
 
     weighing = budgets.weighing(options)
     identities = list(squares.identities(generators)) if weighing else []
+    identities += squares.of_radicals(generators) if problem.operation.divides else []
 
     def cancelled(pair: Quotient) -> Quotient:
         if any(generators.relations):
             pair = reduced(pair[0]), reduced(pair[1])
-        return squares.shortened(*rational_functions.lowest_terms(pair), identities)
+        pair = rational_functions.lowest_terms(pair)
+        if problem.operation.divides and generators.roots and not generators.precision:
+            pair = quadratic_factors.cancelled(*pair, generators)
+        return squares.shortened(*pair, identities)
 
     def to_expression(pair: Quotient) -> Expr:
         p, q = pair
@@ -165,6 +175,8 @@ def _read(problem: Problem[Expr], given: Generators, budget: int | None) -> _Rea
     pairs = problem.map(cache(lambda x: split(x) if has_denominators else (x, S.One)))
     generators = _scanned(chain.from_iterable(pairs.entries()), divides)
     if divides:
+        for x in squares.radicals(generators):
+            generators.scan(x.base)
         generators.merge_powers()
 
     def to_polynomial(x: Expr) -> Mpoly:

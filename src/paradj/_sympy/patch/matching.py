@@ -77,7 +77,8 @@ def _in_form(
 
 def _as_by_sympy(operation: Operation, budget: int, *operands: MatrixBase) -> MatrixBase | Expr:
     """Follow SymPy's `dotprodsimp`, which expands at every depth and then cancels."""
-    found = compute(operation, *map(_with_parts_expanded, operands), form="expanded", budget=budget)
+    given = (_with_parts_expanded(matrix, operation in DIVIDING) for matrix in operands)
+    found = compute(operation, *given, form="expanded", budget=budget)
     if operation in DIVIDING:
         return found
     reach = costs.REACHABLE_TERMS_OF_SUM // prod(_radicand_terms(parts(*operands)))
@@ -86,8 +87,11 @@ def _as_by_sympy(operation: Operation, budget: int, *operands: MatrixBase) -> Ma
     return found.applyfunc(partial(_cancelled, reach=reach // len(found)))
 
 
-def _with_parts_expanded(matrix: MatrixBase) -> MatrixBase:
-    """Expand what paradj would take for a variable: a function's arguments, or a high power."""
+def _with_parts_expanded(matrix: MatrixBase, divides: bool) -> MatrixBase:
+    """Expand what paradj would take for a variable: a function's arguments, or a high power.
+
+    In cancelling a quotient, SymPy also writes log(4) as 2*log(2).
+    """
     changed = {}
     for x in parts(matrix):
         is_high_power = (
@@ -95,7 +99,8 @@ def _with_parts_expanded(matrix: MatrixBase) -> MatrixBase:
         )
         is_variable = is_high_power or (x.args and not is_arithmetic(x))
         if is_variable and costs.expanded_terms(x) <= costs.MAX_EXPANDED_PART:
-            expanded = x.expand(power_base=False, power_exp=False, log=False, basic=False)
+            log = divides and x.is_number
+            expanded = x.expand(power_base=False, power_exp=False, log=log, basic=False)
             if expanded != x:
                 changed[x] = expanded
     return matrix.xreplace(changed) if changed else matrix
