@@ -256,8 +256,8 @@ def test_a_denominator_that_the_projection_misses(hidden):
 
 def test_columns_that_cancel_in_their_combination():
     rng, n = Random(0), 150
-    rows, (first, second) = dense(rng, n), unlucky.noise(2 * n, 2 * n + 2)
-    check_solve(rows, [[second * x, -first * x] for (x,) in dense(rng, n, columns=1)])
+    rows, (weight,) = dense(rng, n), unlucky.noise(2 * n, 2 * n + 1)
+    check_solve(rows, [[x, -weight * x] for (x,) in dense(rng, n, columns=1)])
 
 
 @pytest.mark.parametrize("seeming", [0, 1, -1, 5])

@@ -8,6 +8,7 @@ from flint import fmpq_mat, fmpz, fmpz_mat
 from integer_matrices import dense, diagonal, of_rank, product, shuffled, with_smith_form
 from unlucky_matrices import (
     WORKING_LIMIT,
+    dot,
     noise,
     plus_outer_products,
     retry_primes,
@@ -82,10 +83,20 @@ def test_a_denominator_that_neither_the_projection_nor_the_combination_shows(hid
     base = diagonal([1] * n)
     rows = plus_outer_products(base, [(hidden + k, e, e) for k, e in enumerate(unseen)])
     rows = product(rows, dense(rng, n, 2))
-    first, second = noise(2 * n, 2 * n + 2)
+    (weight,) = noise(2 * n, 2 * n + 1)
     column = dense(rng, n, columns=1)
-    cancelling = [[second * x, -first * x] for (x,) in column]
+    cancelling = [[x, -weight * x] for (x,) in column]
     check(rows, column, added(cancelling, product(rows, dense(rng, n, columns=2))))
+
+
+@pytest.mark.parametrize("denominators", [(1, 1, 77), (77, 1, 1), (2**90, 3**50, 35), (6, 10, 15)])
+def test_columns_with_denominators_of_their_own(denominators, rng):
+    """The last column comes from the combination, in which it has the weight 1."""
+    n, common = 60, prod(denominators)
+    base, weights = dense(rng, n), noise(2 * n, 2 * n + 2)
+    numerators = product(dense(rng, n, columns=3), diagonal([common // d for d in denominators]))
+    cancelling = [[x, y, common * z - dot(weights, (x, y))] for x, y, z in numerators]
+    check(scaled(base, common), product(base, numerators), product(base, cancelling))
 
 
 @pytest.mark.thorough_except(sign=[-1], bits=[22, 23, 24, 63, 64])

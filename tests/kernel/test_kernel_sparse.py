@@ -143,6 +143,20 @@ def test_singular_bands(rng, instruction_set, nullity):
         check(rng, shuffled(rng, rows))
 
 
+@pytest.mark.parametrize("change", [0, PRIMES[0], prod(PRIMES[:4])])
+def test_a_short_relation_of_rows_that_may_hold_only_modulo_the_primes(rng, change):
+    rows = [[x * rng.randint(1, 2**20) for x in row] for row in grid_laplacian(16)]
+    rows[60] = [2 * x - 3 * y for x, y in zip(rows[59], rows[61], strict=True)]
+    rows[60][60] += change
+    B = fmpz_mat([[rng.randint(1, 9)] for _ in rows])
+    for A in fmpz_mat(rows), fmpz_mat(rows).transpose():
+        if change:
+            assert paradj.solve(A, B) == A.solve(B)
+        else:
+            with pytest.raises(paradj.SingularMatrixError):
+                paradj.solve(A, B)
+
+
 @pytest.mark.thorough_except(bits=[8])
 @pytest.mark.parametrize("bits", [1, 8, 300])
 def test_trees_and_hessenberg_matrices(rng, bits):

@@ -138,6 +138,23 @@ def test_the_defect_of_cholesky_makes_a_matrix_definite():
     assert 10 < successes < 50
 
 
+@pytest.mark.parametrize("scale", [2.0**35, 1.0, 2.0**-890])
+def test_cholesky_adds_the_values_in_one_place_exactly(scale):
+    """A sum of doubles would lose the term that decides whether the matrix is definite."""
+    n = 9
+    ones, identity = np.ones((n, n)), np.eye(n)
+
+    def defect(least):
+        terms = scale * np.hstack([least * identity, ones, -np.triu(ones, 1)])
+        T = sparse.csr_matrix(terms)
+        T = sparse.csr_matrix((T.data, T.indices % n, T.indptr), (n, n))
+        return calls.cholesky_defect(T, Options()) / scale
+
+    assert defect(2.0**-56) < 2.0**-57
+    for bits in range(50, 140):
+        assert defect(-(2.0**-bits)) > 2.0**-bits
+
+
 def test_a_full_border_takes_no_memory_of_its_square(no_fractions, monkeypatch):
     monkeypatch.setattr(bounds, "_CHEAP_INVERSE", 0)
     monkeypatch.setenv("PARADJ_MEMORY_LIMIT", "100M")

@@ -1,7 +1,7 @@
 /* Solves A·L = L·H column by column, for a unit lower triangular L and a Hessenberg matrix H. The
  * characteristic polynomials of H's leading blocks follow by expansion along their last columns.
  * All the work is in dot products, which are reduced once each, and leave out the zeros at their
- * ends. So a matrix that is nearly of Hessenberg's form takes n² steps. */
+ * ends. So an upper triangular or a tridiagonal matrix takes n² steps. */
 #include "pencil/hessenberg.h"
 
 #include <string.h>
