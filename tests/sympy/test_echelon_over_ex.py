@@ -61,3 +61,11 @@ def test_plain_coefficients_are_served(domain):
 def test_the_inverse_does_not_divide_by_a_hidden_zero(domain):
     with pytest.raises(DMNonInvertibleMatrixError):
         paradj.inv(matrix([[ONE * x, x], [1, 1]], domain))
+
+
+@over_ex
+def test_a_solution_needs_no_late_pivot_that_is_hard_to_see(domain):
+    tiny = sqrt(2) - S(str(sqrt(2).n(60)), rational=True)
+    X, N = paradj.linsolve(matrix([[x, 0, 0], [0, 0, tiny]], domain), matrix([[1], [0]], domain))
+    assert X.to_Matrix() == Matrix([1 / x, 0, 0])
+    assert N.to_Matrix() == Matrix([0, 1, 0])

@@ -7,7 +7,7 @@ from sympy.polys.domains.domain import Domain
 from paradj import _driver
 from paradj._errors import InconsistentSystemError, SingularMatrixError
 from paradj._options import Options
-from paradj._problem import RANK, Problem, Result
+from paradj._problem import PARTICULAR, RANK, Problem, Result
 from paradj._sympy.domains.coefficients import Element
 from paradj._sympy.domains.echelon import EchelonElements
 from paradj._sympy.domains.expressions import EXPRESSIONS
@@ -32,7 +32,12 @@ def echelon_form(
         to_sympy = (field if problem.operation.divides else domain).to_sympy
         denominators = (to_sympy(x).as_numer_denom()[1] for x in result.matrix.entries())
         is_zero = ZeroTest(options.proved_only)
-        if list(result.pivots) == list(pivots) and not any(map(is_zero, denominators)):
+        agrees = list(result.pivots) == list(pivots)
+        if problem.operation is PARTICULAR and not agrees:
+            # Either may omit late pivots. Only one solution is zero outside the true ones.
+            rest = (row for j, row in enumerate(result.matrix.rows) if j not in pivots)
+            agrees = all(is_zero(to_sympy(x)) for row in rest for x in row)
+        if agrees and not any(map(is_zero, denominators)):
             return result
     raise ValueError(
         f"the coefficients hide a zero that {domain} cannot see; "
