@@ -152,3 +152,51 @@ def test_singular_matrices(root):
         paradj.inv(
             Matrix([[2 ** Rational(1, 4), sqrt(2)], [root(1, 3), root(1, 3) * 2 ** S("1/4")]])
         )
+
+
+def dihedral_characters(n):
+    """For an odd n."""
+    steps = range(1, (n + 1) // 2)
+    planes = [[2, *(2 * cos(2 * pi * (j * k % n) / n) for k in steps), 0] for j in steps]
+    return Matrix([[1] * (len(steps) + 1) + [sign] for sign in (1, -1)] + planes)
+
+
+def cosine_transform(n):
+    return Matrix(n, n, lambda j, k: cos(pi * (j * (2 * k + 1) % (4 * n)) / (2 * n)))
+
+
+@pytest.mark.parametrize("n", [7, 9, 11, 17])
+def test_a_real_character_table_is_inverted_by_orthogonality(n):
+    table = dihedral_characters(n)
+    centralizers = [2 * n] + [n] * (n // 2) + [2]
+    assert paradj.inv(table) == Matrix.diag(*(Rational(1, c) for c in centralizers)) * table.T
+
+
+@pytest.mark.parametrize("n", [5, 7, 8, 9])
+def test_the_inverse_of_a_cosine_transform_is_its_scaled_transpose(n):
+    C = cosine_transform(n)
+    assert paradj.inv(C) == C.T * Matrix.diag(1, *[2] * (n - 1)) / n
+
+
+@pytest.mark.parametrize("extra", [1, I, x, sqrt(7), cbrt(2), by_exp(1, 3), cos(y)])
+def test_cosines_beside_other_entries(extra):
+    random = Random(str(extra))
+    A = Matrix(3, 3, lambda i, j: random.randint(1, 5) * cos(pi * (1 + (i + j) % 3) / 7) + i * j)
+    A[0, 1] += extra
+    check(A, Matrix([sin(pi / 14), 0, x]))
+
+
+def test_cosines_that_make_a_matrix_singular():
+    a, b, c = (cos(k * pi / 7) for k in (1, 2, 3))
+    A = Matrix([[a - b + c, 1, 0], [1, 2, 0], [x, 1, 1]])
+    assert paradj.det(A) == 0
+    with pytest.raises(NonInvertibleMatrixError):
+        paradj.inv(A)
+
+
+def test_unrelated_angles_and_expanded_determinants_keep_their_cosines():
+    a, b, c = (cos(k * pi / 180) for k in (1, 11, 37))
+    assert paradj.inv(Matrix.diag(a, b, c)) == Matrix.diag(1 / a, 1 / b, 1 / c)
+    a, b, c = (cos(k * pi / 7) for k in (1, 2, 3))
+    assert paradj.det(Matrix.diag(a, b, c), form="expanded") == a * b * c
+    assert paradj.det(Matrix.diag(a, b, c)) == Rational(1, 8)

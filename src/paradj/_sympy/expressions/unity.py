@@ -1,4 +1,4 @@
-"""Roots of unity among the variables of expressions, as elements of one cyclotomic field."""
+"""Roots of unity among the variables of expressions, and their cosines, in one cyclotomic field."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from math import lcm, prod
 from operator import sub
 
 from flint import fmpq
-from sympy import Add, Dummy, Expr, I, S, exp, pi, sqrt
+from sympy import Add, Dummy, Expr, I, Mul, S, cos, exp, pi, sin, sqrt
 
 from paradj._domains.algebraic import cyclotomic
 from paradj._domains.algebraic.embeddings import IntegralRelation
@@ -18,9 +18,12 @@ from paradj._sympy.expressions import radicals
 from paradj._sympy.expressions.generators import MAX_ROOT_DEGREE, Generators, to_fmpq, to_rational
 from paradj._sympy.expressions.sums import SumBuilder
 
-_HALF = fmpq(1, 2)
+_HALF, _QUARTER = fmpq(1, 2), fmpq(1, 4)
 # No higher order has a degree within MAX_ROOT_DEGREE, so none need be factored.
 _MAX_ORDER = 5 * MAX_ROOT_DEGREE
+# Cosines are read as numbers of the field only if there are so many, and one for so many units of
+# its degree. Those of a few unrelated angles make shorter results as variables.
+_MIN_COSINES, _DEGREE_PER_COSINE = 3, 6
 
 
 def turn_of(x: Expr) -> fmpq | None:
@@ -41,6 +44,25 @@ def turn_of(x: Expr) -> fmpq | None:
     return _principal(total) if x.is_Mul else None
 
 
+def _turn_of_cosine(x: Expr) -> fmpq | None:
+    """Return t if x is written as a sine or cosine, and is cos(2π·t)."""
+    if isinstance(x, (cos, sin)):
+        multiple, rest = x.args[0].as_coeff_Mul()
+        if not (multiple.is_Rational and rest is pi):
+            return None
+        turn = to_fmpq(multiple) / 2
+        return turn if isinstance(x, cos) else _QUARTER - turn
+    is_nested = x.is_Pow and x.exp is S.Half and x.base.is_Add and x.is_number
+    return _nested_radicals().get(x) if is_nested else None
+
+
+@cache
+def _nested_radicals() -> dict[Expr, fmpq]:
+    """SymPy writes these cosines, and builds some others from them, as roots of sums."""
+    turns = (fmpq(k, n) for k in (1, 3) for n in (16, 20))
+    return {cos(2 * pi * to_rational(t)): t for t in turns}
+
+
 def _principal(turn: fmpq) -> fmpq:
     return turn + (_HALF - turn).floor()
 
@@ -51,11 +73,14 @@ class RootsOfUnity:
     The first `numbers` variables are those with a relation.
     """
 
-    def __init__(self, given: Generators, turns: dict[Expr, fmpq], order: int) -> None:
+    def __init__(
+        self, given: Generators, turns: dict[Expr, fmpq], cosines: dict[Expr, fmpq], order: int
+    ) -> None:
         self._given, self._field = given, cyclotomic.CyclotomicField(order)
         self._turns = {_principal(sign * t) for t in turns.values() for sign in (1, -1)}
         self._given_order = lcm(*(int(t.q) for t in turns.values()))
-        self._writes_exp = any(isinstance(x, exp) for x in turns)
+        self._writes_exp = bool(cosines) or any(isinstance(x, exp) for x in turns)
+        self._is_real, self._cosines = not turns, {t: x for x, t in cosines.items()}
         radicands = _radicands(given)
         self._radicands = prod(radicands.values())
 
@@ -64,7 +89,7 @@ class RootsOfUnity:
         dependent = radicals.dependent_square_roots({r: r for r in left})
         free = [r for r in left if r not in dependent]
         others = {x: given.relations[k] for x, k in given.index.items()}
-        kept = [x for x in others if x not in turns and x not in radicands]
+        kept = [x for x in others if not (x in turns or x in cosines or x in radicands)]
         kept.sort(key=lambda x: not others[x])
 
         self._own = own = len(self._field.relations)
@@ -85,6 +110,9 @@ class RootsOfUnity:
         images = dict(zip(kept, gens[own + len(free) :], strict=True))
         for x, turn in turns.items():
             images[x] = self._field.root(turn).compose(*gens[:own], ctx=context)
+        for x, turn in cosines.items():
+            twice = self._field.root(turn) + self._field.root(-turn)
+            images[x] = twice.compose(*gens[:own], ctx=context) / 2
         for x, (y, r) in split.items():
             images[x] = y.compose(*gens[:own], ctx=context) * roots[r]
         places = self.generators.index
@@ -93,18 +121,25 @@ class RootsOfUnity:
             places[x]: places.get(x.base) for x in reciprocals if not x.base.is_Add
         }
         self._images = [images[x] for x in given.index]
-        self._unit, self._sum = cache(self._unit_of), cache(self._sum_of)
+        self._unit = cache(self._real_unit_of if self._is_real else self._unit_of)
+        self._sum = cache(self._sum_of)
         self._short_sum = cache(lambda x: self._field.short_sum(dict(x), self._radicands))
 
     @classmethod
-    def among(cls, given: Generators) -> "RootsOfUnity | None":
+    def among(cls, given: Generators, *, reads_cosines: bool = False) -> "RootsOfUnity | None":
         """Return None if there is no root but I, or floats, or if the field's degree is high."""
-        turns = {x: turn for x in given.index if (turn := turn_of(x)) is not None}
-        order = lcm(*(int(t.q) for t in turns.values()))
-        if 4 % order == 0 or order > _MAX_ORDER or given.precision or given.hold_floats:
+        if given.precision or given.hold_floats:
             return None
-        order = cyclotomic.least_order(order, prod(_radicands(given).values()))
-        return cls(given, turns, order) if cyclotomic.degree(order) <= MAX_ROOT_DEGREE else None
+        turns = {x: turn for x in given.index if (turn := turn_of(x)) is not None}
+        candidates = given.index if reads_cosines else ()
+        cosines = {x: turn for x in candidates if (turn := _turn_of_cosine(x)) is not None}
+        # A nested radical counts twice, since several cosines are built from it.
+        if (count := sum(2 if x.is_Pow else 1 for x in cosines)) >= _MIN_COSINES:
+            most = min(_DEGREE_PER_COSINE * (count + len(turns)), MAX_ROOT_DEGREE)
+            if order := _order_of(turns | cosines, given, most):
+                return cls(given, turns, cosines, order)
+        order = _order_of(turns, given, MAX_ROOT_DEGREE)
+        return cls(given, turns, {}, order) if order else None
 
     def to_polynomial(self, expr: Expr) -> Mpoly:
         polynomial = self._given.to_polynomial(expr)
@@ -144,10 +179,12 @@ class RootsOfUnity:
         for monomial, c in terms:
             coefficients[monomial[self._own :]][monomial[: self._own]] = c
         parts: defaultdict[tuple[fmpq, int], Terms] = defaultdict(dict)
+        with_sign = _with_acute_angle if self._is_real else self._with_natural_sign
         for monomial, x in coefficients.items():
             for term in self._short_sum(tuple(x.items())):
-                c, turn = self._with_natural_sign(term.coefficient, term.turn)
-                parts[turn, term.radicand][monomial] = c
+                c, turn = with_sign(term.coefficient, term.turn)
+                part = parts[turn, term.radicand]
+                part[monomial] = part.get(monomial, 0) + c
         return Add(*(self._unit(*unit)(x) for unit, x in parts.items()))
 
     def _with_natural_sign(self, c: int | fmpq, turn: fmpq) -> tuple[int | fmpq, fmpq]:
@@ -166,6 +203,32 @@ class RootsOfUnity:
         factors = [x for x in (root, sqrt(radicand)) if x is not S.One]
         build, ones = SumBuilder([*factors, *self._variables]), (1,) * len(factors)
         return lambda terms: build({ones + m: to_rational(c * sign.p) for m, c in terms.items()})
+
+    def _real_unit_of(self, turn: fmpq, radicand: int) -> Callable[[Terms], Expr]:
+        """The same with the root's real part, which is all that counts in a real sum."""
+        cosine = self._cosines[turn] if turn in self._cosines else cos(2 * pi * to_rational(turn))
+        factors = [x * sqrt(radicand) for x in Add.make_args(cosine)]
+        build = SumBuilder(self._variables)
+
+        def times_unit(terms: Terms) -> Expr:
+            rest = Add.make_args(build({m: to_rational(c) for m, c in terms.items() if c}))
+            return Add(*(Mul(x, y) for x in factors for y in rest))
+
+        return times_unit
+
+
+def _order_of(turns: dict[Expr, fmpq], given: Generators, max_degree: int) -> int | None:
+    order = lcm(*(int(t.q) for t in turns.values()))
+    if 4 % order == 0 or order > _MAX_ORDER:
+        return None
+    order = cyclotomic.least_order(order, prod(_radicands(given).values()))
+    return order if cyclotomic.degree(order) <= max_degree else None
+
+
+def _with_acute_angle(c: int | fmpq, turn: fmpq) -> tuple[int | fmpq, fmpq]:
+    """Return the same c·cos(2π·turn), with a turn from 0 to a quarter."""
+    turn = abs(_principal(turn))
+    return (c, turn) if turn <= _QUARTER else (-c, _HALF - turn)
 
 
 def _radicands(given: Generators) -> dict[Expr, int]:

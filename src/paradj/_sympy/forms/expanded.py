@@ -70,7 +70,9 @@ def _in_field(
         if sums:
             problem = problem.map(lambda x: x.xreplace(sums))
             generators = scanned(problem)
-    if (field := RootsOfUnity.among(generators)) is None:
+    # The expanded form of a determinant or an adjugate is a polynomial in the cosines as given.
+    reads_cosines = problem.operation.divides or options.form == "auto"
+    if (field := RootsOfUnity.among(generators, reads_cosines=reads_cosines)) is None:
         return None
     if cyclotomic.sum_denominators(generators):
         own = scanned(problem.of_determinant())
