@@ -172,7 +172,7 @@ def copy_block(target, target_rows, target_columns, source, rows, columns, bint 
             for k in range(step):
                 if swaps:
                     to[k], entry[k] = entry[k], to[k]
-                elif are_words or not (<ulong>(to[k] | entry[k]) >> FMPZ_SMALL_BITS):
+                elif are_words or (fmpz_is_small(to + k) and fmpz_is_small(entry + k)):
                     to[k] = entry[k]
                 else:
                     fmpz_set(to + k, entry + k)

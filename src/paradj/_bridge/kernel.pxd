@@ -49,6 +49,7 @@ cdef extern from "base/binding.h" nogil:
     void fmpz_set(fmpz *, const fmpz *)
     void fmpz_set_si(fmpz *, slong)
     void fmpz_set_signed_uiui(fmpz *, ulong high, ulong low)
+    bint fmpz_is_small(const fmpz *)
     ulong fmpz_fdiv_ui(const fmpz *, ulong)
 
 

@@ -168,6 +168,7 @@ cdef class Operand:
     cdef int load_words(self, pa_job *job, ulong modulus) except -1:
         cdef slong i, j
         cdef fmpz *x
+        cdef ulong raised
         if self.kind == FROM_NMOD_MAT:
             return 0
         if self.kind != FROM_ARRAY:
@@ -181,9 +182,11 @@ cdef class Operand:
                 continue
             for j in range(self.columns):
                 x = fmpz_mat_entry(&self.integers, i, j)
+                # The signs are random, so a mask is quicker than a branch. A negative number that
+                # is still negative after this wraps round to more than the modulus.
+                raised = <ulong>x[0] + (modulus & <ulong>(x[0] >> 63))
                 nmod_mat_entry(&self.words, i, j)[0] = (
-                    x[0] if <ulong>x[0] < modulus and not <ulong>x[0] >> FMPZ_SMALL_BITS
-                    else fmpz_fdiv_ui(x, modulus)
+                    raised if raised < modulus and fmpz_is_small(x) else fmpz_fdiv_ui(x, modulus)
                 )
         if self.owns_integers:
             pa_mat_clear(&self.integers)
