@@ -186,6 +186,17 @@ def test_cosines_beside_other_entries(extra):
     check(A, Matrix([sin(pi / 14), 0, x]))
 
 
+@pytest.mark.parametrize("n", [7, 9, 11, 16])
+@pytest.mark.parametrize("f", [sin, cos])
+def test_a_gcd_that_is_not_real_leaves_a_real_denominator(f, n):
+    a, b, c = (f(k * pi / n) for k in (1, 2, 3))
+    for entry in a * x + b, b * x + c * y, (a * x + b) * (c * y + 1):
+        for right in c, a * (a * x + b):
+            solution = paradj.solve(Matrix([[entry]]), Matrix([right]))
+            with mpmath.workdps(60):
+                assert mpmath.norm(values(solution) - values(Matrix([right / entry]))) < 1e-40
+
+
 def test_cosines_that_make_a_matrix_singular():
     a, b, c = (cos(k * pi / 7) for k in (1, 2, 3))
     A = Matrix([[a - b + c, 1, 0], [1, 2, 0], [x, 1, 1]])

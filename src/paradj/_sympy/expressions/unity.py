@@ -12,6 +12,7 @@ from sympy import Add, Dummy, Expr, I, Mul, S, cos, exp, pi, sin, sqrt
 from paradj._domains.algebraic import cyclotomic
 from paradj._domains.algebraic.embeddings import IntegralRelation
 from paradj._domains.algebraic.numbers import reduction
+from paradj._domains.polynomials.rational_functions import content
 from paradj._domains.polynomials.terms import context_of, terms_of
 from paradj._polynomial_types import Monomial, Mpoly, Terms
 from paradj._sympy.expressions import radicals
@@ -166,6 +167,8 @@ class RootsOfUnity:
 
     def to_quotient(self, p: Mpoly, q: Mpoly) -> Expr:
         """Write p/q, with both multiplied by the power of each x that clears them of 1/x."""
+        if self._is_real:
+            p, q = self._with_real_denominator(p, q)
         degrees = enumerate(map(max, p.degrees(), q.degrees()))
         shifts = [int(d) if k in self._reciprocals else 0 for k, d in degrees]
         top, bottom = (
@@ -173,6 +176,21 @@ class RootsOfUnity:
             for x in (p, q)
         )
         return top / bottom
+
+    def _with_real_denominator(self, p: Mpoly, q: Mpoly) -> tuple[Mpoly, Mpoly]:
+        """A gcd may have cancelled a factor such as i, but only real parts are written."""
+        if (conjugate := self.conjugate(q)) == q:
+            return p, q
+        own, terms = self._own, terms_of(conjugate)
+        leading = next(iter(terms))[own:]
+        number = {m[:own] + (0,) * len(leading): c for m, c in terms.items() if m[own:] == leading}
+        factor = self.context.from_dict(number)
+        if (bottom := self.reduced(q * factor)) != self.conjugate(bottom):
+            factor, bottom = conjugate, self.reduced(q * conjugate)
+        elif q + conjugate:
+            return p, q  # Real parts only replace a common number by its real part, which is not 0.
+        unit = content(top := self.reduced(p * factor), bottom)
+        return top / unit, bottom / unit
 
     def _sum_of(self, terms: tuple[tuple[Monomial, int | fmpq], ...]) -> Expr:
         coefficients: defaultdict[Monomial, Terms] = defaultdict(dict)
