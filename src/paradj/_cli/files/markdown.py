@@ -23,6 +23,8 @@ def recognises(text: str) -> bool:
 
 def read(text: str, wanted: Wanted) -> Matrix:
     lines = uncommented_lines(text)
+    if wanted.has_any_shape and _is_augmented(lines):
+        return table.read(text.replace("|", " "), wanted)
     rows: list[Row] = []
     header = None
     for number, line in enumerate(lines, 1):
@@ -39,6 +41,15 @@ def read(text: str, wanted: Wanted) -> Matrix:
     if header and header is rows[0] and all(map(is_numeral, header.cells)):
         return _read_under_numbers(rows, lines, wanted)
     return table.read_rows(rows, "|", lines, wanted)
+
+
+def _is_augmented(lines: list[str]) -> bool:
+    """Whether spaces part the entries, and one bar marks the right side, as in "1 2 | 3"."""
+    rows = [[side.split() for side in line.split("|")] for line in lines if "|" in line]
+    return all(
+        len(sides) == 2 and len(sides[0]) > 1 and all(map(is_numeral, sides[0] + sides[1]))
+        for sides in rows
+    )
 
 
 def _read_under_numbers(rows: list[Row], lines: list[str], wanted: Wanted) -> Matrix:

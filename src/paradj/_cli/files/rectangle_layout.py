@@ -31,6 +31,7 @@ from paradj._cli.files.wanted import Wanted
 _COUNT = re.compile(r"\d{1,9}", re.ASCII)
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _THOUSANDS = re.compile(r"0\d\d(?:\.\d*+)?")
+_JOINED_DIGITS = re.compile(r"[01]{3,}|0\d+")
 _INDEX_NAME = re.compile(r"id|index|idx|no\.?|nr\.?|row|year|unnamed: 0", re.IGNORECASE)
 
 
@@ -59,6 +60,7 @@ def find_rectangle(rows: list[Row], separator: str, lines: list[str], wanted: Wa
     warn_of_headings(layout)
     _warn_of_kept_headings(layout)
     _warn_of_skipped_rows(rows, layout)
+    _warn_of_joined_digits(layout.matrix)
     if separator != " ":
         _warn_of_unlike_header(layout)
     return layout.matrix
@@ -128,6 +130,14 @@ def _warn_of_skipped_rows(rows: list[Row], layout: Layout) -> None:
         is_damaged = is_text(row.cells) and not any(map(str.isalpha, "".join(row.cells)))
         if is_damaged or (row.line > last.line and len(row.cells) > 1):
             warn(f"took row {row.line} for text, not entries")
+
+
+def _warn_of_joined_digits(matrix: list[Row]) -> None:
+    """The matrix of a code is often typed as 1011 over 0110, which is one column of numbers."""
+    cells = [cell for row in matrix for cell in row.cells]
+    is_block = len(cells) == len(matrix) > 1 and len(set(map(len, cells))) == 1
+    if is_block and all(map(str.isdigit, cells)) and any(map(_JOINED_DIGITS.fullmatch, cells)):
+        warn(f"took {quote(cells[0])} for one entry; if each digit is one, put spaces between them")
 
 
 def _warn_of_unlike_header(layout: Layout) -> None:
