@@ -241,3 +241,25 @@ def test_a_large_sparse_matrix_stays_sparse():
     tracemalloc.stop()
     assert det == n + 1 and solution.tolist() == list(range(n, 0, -1))
     assert peak < n * n
+
+
+@pytest.mark.parametrize("method", ["auto", "paradj", "division-free"])
+@pytest.mark.parametrize("modulus", [None, 7])
+def test_empty_results_of_an_fmpz_mat_have_the_type_of_full_ones(method, modulus):
+    Z, Q, options = flint.fmpz_mat, flint.fmpq_mat, {"method": method, "modulus": modulus}
+    kind = Z if modulus else Q
+    assert type(paradj.inv(Z(0, 0), **options)) is kind
+    for left, width in (Z(0, 0), 2), (Z(A), 0):
+        n = left.nrows()
+        assert type(paradj.solve(left, Z(n, width), **options)) is kind
+        assert type(paradj.adjugate(left, times=Q(n, width), **options)) is kind
+        assert type(paradj.adjugate(left, times=Z(n, width), **options)) is Z
+
+
+@pytest.mark.parametrize("entry", [3, 2**63, Fraction(1, 2), flint.fmpz_poly([1, 2])], ids=str)
+def test_an_empty_stack_of_right_sides_leaves_the_determinant_its_type(entry):
+    left = np.empty((1, 1), object)
+    left[0, 0] = entry
+    _, det = paradj.adj_det(left, times=np.zeros((0, 1, 1), int))
+    assert type(det) is type(entry)
+    assert det == entry

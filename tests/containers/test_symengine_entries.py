@@ -182,3 +182,16 @@ def test_beside_sympy():
 def test_entries_must_be_finite(entry, form):
     with pytest.raises(ValueError, match=r"entry \(0, 1\)"):
         paradj.det(se.Matrix([[x, entry], [1, 1]]), form=form)
+
+
+def test_nesting_multiplies_a_number_into_a_sum_so_that_equal_terms_cancel():
+    assert paradj.det([[x - 2, x - 2], [3, 3]], form="nested") == 0
+    assert paradj.adjugate([[x, 1 - x], [2, y]], form="nested") == [[y, x - 1], [-2, x]]
+    equal = [[x - 2, 3], [x - 2, 3]]
+    assert paradj.adj_det(equal, times=[1, 1], form="nested") == ([0, 0], 0)
+    assert paradj.solve([[2]], [x + 4], form="nested") == [x / 2 + 2]
+
+
+def test_a_method_that_cannot_nest_is_refused_for_a_singular_matrix_too():
+    with pytest.raises(ValueError, match="expands"):
+        paradj.inv([[x, y], [x, y]], "paradj", form="nested")

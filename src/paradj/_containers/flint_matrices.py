@@ -46,7 +46,10 @@ class FlintMatrices(Container):
                 operation, _objects(A) if request.modulus is None else FlintMatrix(A), right
             ), None
         numbers = None if right is None else _numbers(A, right)
-        if isinstance(A, fmpz_mat) and not isinstance(numbers, fmpq_mat):
+        # An empty quotient has no entry to show that it is of fractions.
+        is_empty = not A.nrows() or (numbers is not None and not numbers.ncols())
+        needs_fractions = isinstance(numbers, fmpq_mat) or (is_empty and operation.divides)
+        if isinstance(A, fmpz_mat) and not needs_fractions:
             B = None if numbers is None else FlintMatrix(numbers)
             return Problem(operation, FlintMatrix(A), B), integers.INTEGERS
         B = None if numbers is None else FlintMatrix(fmpq_mat(numbers))
@@ -58,7 +61,8 @@ class FlintMatrices(Container):
     ) -> Flint:
         if isinstance(A, _RESIDUES):
             return residues.as_matrix_like(A, X)
-        if isinstance(A, fmpq_mat) or fmpq in X.types():
+        read = problem.A.held if isinstance(problem.A, FlintMatrix) else A
+        if isinstance(read, fmpq_mat) or fmpq in X.types():
             return as_fmpq_mat(X)
         return as_fmpz_mat(X)
 

@@ -32,7 +32,8 @@ def run(domain: object, problem: Problem[T], options: Options, compute: Compute[
 
     def determinants() -> T:
         if 0 in problem.stack:  # No matrix of A has met a right side.
-            return compute(problem.of_determinant(), options.reporting_to(None)).determinant()
+            found = compute(problem.of_determinant(), options.reporting_to(None)).determinant()
+            return found if own else cast("T", objects([found], ()))
         repeated = np.asarray(result.determinant())
         first: list[int | slice[None, int, None]] = [0] * (repeated.ndim - len(own))
         return cast("T", repeated[(*first, *map(slice, own), ...)])

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from symengine import Add, Basic, Integer, Mul, sympify
+from symengine import Add, Basic, Integer, Mul, Rational, sympify
 
 from paradj._errors import SingularMatrixError
 from paradj._options import Options
@@ -17,9 +17,22 @@ from paradj._sympy.forms.nodes import Nodes, Product
 _ZERO = Integer(0)
 
 
+def _spread(x: Basic) -> Basic:
+    """Multiply a lone number into a sum, as SymPy does. Else s - s would not become zero."""
+    if type(x) is Mul and len(parts := x.args) == 2:
+        number, rest = parts
+        if type(rest) is Add and isinstance(number, Rational):
+            return Add(*(number * term for term in rest.args))
+    return x
+
+
 class _Nodes(Nodes):
     zero, one = _ZERO, Integer(1)
-    total, product = staticmethod(Add), staticmethod(Mul)
+    total = staticmethod(Add)
+
+    @staticmethod
+    def product(*factors: Basic) -> Basic:
+        return _spread(Mul(*factors))
 
     @staticmethod
     def is_zero(x: Basic) -> bool:
@@ -27,7 +40,7 @@ class _Nodes(Nodes):
 
     def sum(self, products: Iterable[Product]) -> Basic:
         terms = [-(a * b) if negated else a * b for negated, a, b in products]
-        return self.shared(Add(*terms))
+        return self.shared(Add(*map(_spread, terms)))
 
 
 def compute(problem: Problem[Any], options: Options) -> Result[Basic]:
@@ -39,10 +52,11 @@ def compute(problem: Problem[Any], options: Options) -> Result[Basic]:
     def nest(translated: Problem[Any], generators: Generators, options: Options) -> Result[Basic]:
         if generators.precision or generators.hold_floats:  # Only SymPy's floats are widened.
             return choice.in_nested_form(translated, generators, options)
+        own = problem.map(lambda x: x if isinstance(x, Basic) else back(translation.to_sympy(x)))
+        result = _nested(own, options)
         if problem.operation.divides:
             expanded.require_regular(translated, generators, options)
-        own = problem.map(lambda x: x if isinstance(x, Basic) else back(translation.to_sympy(x)))
-        return _nested(own, options)
+        return result
 
     def back(x: Any) -> Basic:
         return x if isinstance(x, Basic) else translation.to_symengine(x)
@@ -58,10 +72,10 @@ def _needs_no_sympy(problem: Problem[Any]) -> bool:
 
 
 def _nested(problem: Problem[Basic], options: Options) -> Result[Basic]:
-    result = nested.cramer(problem.undivided(), options, _Nodes())
+    result = nested.cramer(problem.undivided().map(_spread), options, _Nodes())
     if not problem.operation.divides:
         return result
     if _Nodes.is_zero(det := result.determinant()):
         raise SingularMatrixError
     reciprocal = 1 / det
-    return result.map(lambda x: x * reciprocal)
+    return result.map(lambda x: _spread(x * reciprocal))
