@@ -234,7 +234,7 @@ def test_matrices_that_nearly_attain_the_bound(n):
 
 @pytest.mark.kernel
 @pytest.mark.parametrize(
-    "p", [2, 3, next(working_primes()), 2**24 - 3, 2**62 - 57, 2**62 + 135, 2**64 - 59]
+    "p", [2, 3, *islice(working_primes(), 1), 2**24 - 3, 2**62 - 57, 2**62 + 135, 2**64 - 59]
 )
 def test_long_sums_of_the_largest_residues(p):
     """The order exceeds the 128 products that are added before a reduction."""
