@@ -3,20 +3,22 @@
 from random import Random
 
 import pytest
-from sympy import GF, QQ, RR, ZZ, ZZ_I, sqrt
+from sympy import GF, QQ, RR, ZZ, ZZ_I, I, sqrt
 from sympy.abc import x
 from sympy.polys.matrices import DomainMatrix
 
 import paradj
 
 ORDER = 17
-ROOT_FIELD = QQ.algebraic_field(sqrt(2))
 GENERATORS = {
-    ZZ_I: ZZ_I(0, 1),
-    ROOT_FIELD: ROOT_FIELD.from_sympy(sqrt(2)),
-    ZZ[x]: ZZ[x](x),
-    GF(7)[x]: GF(7)[x](x),
-    QQ.frac_field(x): QQ.frac_field(x).from_sympy(1 / x),
+    domain: domain.from_sympy(generator)
+    for domain, generator in [
+        (ZZ_I, I),
+        (QQ.algebraic_field(sqrt(2)), sqrt(2)),
+        (ZZ[x], x),
+        (GF(7)[x], x),
+        (QQ.frac_field(x), 1 / x),
+    ]
 }
 
 
